@@ -1,0 +1,40 @@
+"""The portfolio that the circuit starts from."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.problem import Problem
+
+INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
+
+
+def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> tuple[int, ...]:
+    """Lots for a name in `INITIAL_STATES`, `max-bias:ASSET`, or lots as numbers or `7,0,0`."""
+    n, total = problem.num_assets, problem.total_lots
+    if not isinstance(initial, str):
+        return problem.portfolio(initial).lots
+    name, colon, asset = initial.partition(":")
+    if name == "max-bias":
+        if colon and asset not in problem.assets:
+            raise InputError(f"max-bias asset {asset!r} is not among {', '.join(problem.assets)}")
+        chosen = problem.assets.index(asset) if colon else 0
+        return tuple(total if t == chosen else 0 for t in range(n))
+    if initial == "warm-start":
+        return problem.warm_start().lots
+    if initial == "equal":
+        return tuple(total // n + (t < total % n) for t in range(n))
+    if initial == "random":
+        # Dividers among the lots: each choice of their places is one portfolio.
+        rng = np.random.default_rng(whole_number("seed", seed, 0))
+        dividers = np.sort(rng.choice(total + n - 1, n - 1, replace=False))
+        return tuple((np.diff(dividers, prepend=-1, append=total + n - 1) - 1).tolist())
+    try:
+        lots = [int(part) for part in initial.split(",")]
+    except ValueError:
+        raise InputError(
+            f"unknown initial state {initial!r}; use {', '.join(INITIAL_STATES)}, "
+            "or lots such as 7,0,0"
+        ) from None
+    return problem.portfolio(lots).lots

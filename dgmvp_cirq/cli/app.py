@@ -1,0 +1,67 @@
+"""The command table, and the one place where bad input becomes a message and exit code 2."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from dgmvp_cirq.errors import InputError
+
+# Each is a module of this package with a function `command`. They import the heavy libraries
+# inside that function, which keeps `--help` quick.
+COMMANDS = ("solve", "inspect", "simulate", "compile", "estimate", "decode", "devices", "study")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import dgmvp_cirq
+
+        print(f"dgmvp-cirq {dgmvp_cirq.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Take a whole-lot minimum-variance portfolio problem to quantum hardware."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in COMMANDS:
+        if find_spec(f"dgmvp_cirq.cli.{name}"):
+            app.command(name)(import_module(f"dgmvp_cirq.cli.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    try:
+        build_app()(arguments, prog_name="dgmvp")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except ValueError as error:
+        if not isinstance(error, InputError):
+            from transpile import TranspileError
+
+            if not isinstance(error, TranspileError):
+                raise
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0

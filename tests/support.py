@@ -1,0 +1,46 @@
+"""Inputs and slow, obvious references that several test files share."""
+
+import itertools
+
+import numpy as np
+
+from dgmvp_cirq import Problem
+from dgmvp_cirq.ansatz.mixer import mixer_gates
+
+
+def random_problem(n, bits, seed=0):
+    factors = np.random.default_rng(seed).normal(size=(n, n + 2))
+    return Problem(factors @ factors.T / n, bits)
+
+
+def all_portfolios(n, total):
+    return [lots for lots in itertools.product(range(total + 1), repeat=n) if sum(lots) == total]
+
+
+def slow_amplitudes(ansatz, gammas, betas):
+    """The output state as {lots: amplitude}, one gate and one basis state at a time."""
+    problem = ansatz.problem
+    state = {tuple(problem.encode(ansatz.initial_lots).tolist()): 1 + 0j}
+    turns = {(1, 0): 1, (0, 1): -1, (0, 1, 1): 1, (1, 0, 0): -1}
+    for gamma, beta in zip(gammas, betas, strict=True):
+        for bits in state:
+            weights = problem.decode(bits) / problem.total_lots
+            cost = weights @ problem.covariance @ weights
+            state[bits] *= np.exp(-1j * gamma * cost / ansatz.cost_scale)
+        for _, qubits in mixer_gates(problem.num_assets, problem.bits, ansatz.reach):
+            after = {}
+            for bits, amplitude in state.items():
+                sign = turns.get(tuple(bits[q] for q in qubits))
+                if sign:
+                    flipped = tuple(bit ^ (q in qubits) for q, bit in enumerate(bits))
+                    after[flipped] = after.get(flipped, 0) + sign * np.sin(beta) * amplitude
+                after[bits] = after.get(bits, 0) + (np.cos(beta) if sign else 1) * amplitude
+            state = after
+    return {tuple(problem.decode(bits).tolist()): value for bits, value in state.items()}
+
+
+def slow_probabilities(ansatz, gammas, betas):
+    """Probabilities in the order of `Problem.portfolios()`."""
+    state = slow_amplitudes(ansatz, gammas, betas)
+    portfolios = ansatz.problem.portfolios().tolist()
+    return np.array([abs(state.get(tuple(lots), 0)) ** 2 for lots in portfolios])

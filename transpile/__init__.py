@@ -1,0 +1,17 @@
+"""Compile Cirq circuits of exchange, carry and quadratic-phase gates for quantum hardware."""
+
+from transpile.compiled import CompiledCircuit
+from transpile.devices import Device, load_device
+from transpile.errors import TranspileError
+from transpile.gates import JSON_RESOLVERS, CarryGate, ExchangeGate, QuadraticPhaseGate
+
+__all__ = [
+    "JSON_RESOLVERS",
+    "CarryGate",
+    "CompiledCircuit",
+    "Device",
+    "ExchangeGate",
+    "QuadraticPhaseGate",
+    "TranspileError",
+    "load_device",
+]
