@@ -1,0 +1,117 @@
+"""The flags of every command that reads market data. Nothing heavy is imported here.
+
+A command takes them all as one parameter:
+
+    @with_data_options
+    def command(data: DataOptions, bits: Bits = None) -> None:
+        market = data.load()
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from dgmvp_cirq.cli.output import note
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.market import MarketData
+
+# Five sectors, few enough to solve and to simulate in seconds.
+EXAMPLE_BASKET = ("AAPL", "JPM", "MRK", "WMT", "XOM")
+
+
+def _flag(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """The data flags as given; each but `files` is the argument of `read_market` of that name."""
+
+    files: Annotated[
+        list[Path] | None,
+        Argument(
+            metavar="FILE",
+            help="Prices, returns or a covariance: files or folders.  [default: the example]",
+            show_default=False,
+            readable=False,
+        ),
+    ] = None
+    assets: Annotated[str | None, _flag("A,B", "The assets to use, in this order.")] = None
+    start: Annotated[str | None, _flag("DATE", "The first date to use: 2023-03-01.")] = None
+    end: Annotated[str | None, _flag("DATE", "The last date to use, itself included.")] = None
+    kind: Annotated[
+        str | None,
+        _flag("KIND", "What the data is: auto, prices, returns or covariance.  [default: auto]"),
+    ] = None
+    covariance_of: Annotated[
+        str | None, _flag("WHAT", "returns, or prices as in the paper.  [default: returns]")
+    ] = None
+    column: Annotated[
+        str | None, _flag("NAME", "The column to read.  [default: adjusted close, else close]")
+    ] = None
+    sheet: Annotated[str | None, _flag("NAME", "A workbook's sheet, by name or number.")] = None
+    table: Annotated[int | None, _flag("N", "Which of a file's tables to read, from 1.")] = None
+    date_order: Annotated[
+        str | None, _flag("ORDER", "dmy, mdy or ymd, where the dates do not show it.")
+    ] = None
+    decimal: Annotated[
+        str | None, _flag("MARK", "point or comma, where the numbers do not show it.")
+    ] = None
+    encoding: Annotated[
+        str | None, _flag("NAME", "The code page of a file that is not Unicode: cp1251.")
+    ] = None
+
+    def given(self) -> list[str]:
+        """The flags that the user set, as typed."""
+        return [
+            "FILE" if field.name == "files" else "--" + field.name.replace("_", "-")
+            for field in fields(self)
+            if getattr(self, field.name) not in (None, [])
+        ]
+
+    def load(self, basket: bool = False) -> "MarketData":
+        """Read the data and print its notes.
+
+        With `basket`, no file and no --assets give a few of the example's assets, not all 20.
+        """
+        from dgmvp_cirq.market import read_market
+
+        options = {name: value for name, value in vars(self).items() if value is not None}
+        options.pop("files", None)
+        small = basket and not self.files and self.assets is None
+        if small:
+            options["assets"] = EXAMPLE_BASKET
+        market = read_market(self.files or None, **options)
+        if not self.files:
+            chosen = f"{', '.join(EXAMPLE_BASKET)} from " if small else ""
+            remedy = "; --assets picks others" if small else ""
+            said = f"no file given: using {chosen}the bundled example (S&P 500, 2022){remedy}"
+            market = replace(market, notes=(said, *market.notes))
+        for line in market.notes:
+            note(f"note: {line}")
+        return market
+
+
+def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer every data flag in place of the command's parameter `data`."""
+    flags = inspect.signature(DataOptions).parameters
+    parameters = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for own in inspect.signature(command, eval_str=True).parameters.values()
+        for parameter in (flags.values() if own.name == "data" else [own])
+    ]
+
+    @functools.wraps(command)
+    def expanded(**arguments: Any) -> None:
+        data = DataOptions(**{name: arguments.pop(name, None) for name in flags})
+        command(data=data, **arguments)
+
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded
