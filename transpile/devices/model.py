@@ -3,19 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from statistics import median
+from typing import Any
 
 import cirq
 import networkx as nx
 
+from transpile.errors import TranspileError
 
-@dataclass(frozen=True, eq=False)
+GATESETS = ("cx", "cz", "ecr", "sqrt-iswap", "sycamore", "rzz", "ms")
+MAX_DEVICE_QUBITS = 10_000
+
+QUBIT_VALUES = ("t1_us", "t2_us", "one_qubit_error", "one_qubit_ns", "readout_error", "readout_ns")
+COUPLER_VALUES = ("two_qubit_error", "two_qubit_ns")
+
+Coupler = tuple[int, int]
+
+
+class DeviceTooSmallError(TranspileError):
+    """The device is sound, but has fewer working qubits than the circuit needs."""
+
+
+def coupler(a: int, b: int) -> Coupler:
+    """The key of the coupler between two qubits."""
+    return (a, b) if a < b else (b, a)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Device:
-    """Where a circuit runs.
+    """Where a circuit runs. A value that the calibration lacks is absent from its mapping.
 
     Attributes:
         name: What reports call it.
         graph: Working qubits, by the device's own numbers, and the working couplers between them.
+            It is connected.
         gateset: The gate set used unless another is asked for.
         one_way: Couplers (control, target) whose two-qubit gate runs in that direction only.
         phased_xz: Whether one-qubit gates are PhasedXZ, as on Google's devices, not rz, sx and x.
@@ -24,21 +46,110 @@ class Device:
         one_qubit_error: Average infidelity of one pulse, by qubit.
         readout_error: The chance of reading the wrong bit, by qubit.
         cirq_qubits: The vendor's Cirq qubit for each number; `cirq.LineQubit` where absent.
+        readout_flips: P(read 1 | 0) and P(read 0 | 1), where the two are known apart.
+        t1_us, t2_us: Relaxation and dephasing times in µs, by qubit, with T2 ≤ 2·T1.
+        one_qubit_ns, two_qubit_ns, readout_ns: Durations in ns, by qubit or coupler.
+        native_gatesets: The gate sets that the hardware runs; empty for an abstract device.
+        by_gateset: `two_qubit_error` and `two_qubit_ns` of its other native gate sets.
+        processor_id: The name under which cirq-google ships its noise properties.
+        positions: Where to draw each qubit, dead ones included: (column, row).
+        unusable: Couplers that the hardware has and `graph` leaves out.
+        description: A few words for listings.
+        notes: What was left out or corrected on loading.
     """
 
     name: str
     graph: nx.Graph
     gateset: str = "cx"
-    one_way: frozenset[tuple[int, int]] = frozenset()
+    one_way: frozenset[Coupler] = frozenset()
     phased_xz: bool = False
     num_qubits: int = 0
-    two_qubit_error: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    two_qubit_error: Mapping[Coupler, float] = field(default_factory=dict)
     one_qubit_error: Mapping[int, float] = field(default_factory=dict)
     readout_error: Mapping[int, float] = field(default_factory=dict)
     cirq_qubits: Mapping[int, cirq.Qid] = field(default_factory=dict)
+    readout_flips: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    t1_us: Mapping[int, float] = field(default_factory=dict)
+    t2_us: Mapping[int, float] = field(default_factory=dict)
+    one_qubit_ns: Mapping[int, float] = field(default_factory=dict)
+    two_qubit_ns: Mapping[Coupler, float] = field(default_factory=dict)
+    readout_ns: Mapping[int, float] = field(default_factory=dict)
+    native_gatesets: tuple[str, ...] = ()
+    by_gateset: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    processor_id: str | None = None
+    positions: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    unusable: frozenset[Coupler] = frozenset()
+    description: str = ""
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.gateset not in GATESETS:
+            raise TranspileError(
+                f"unknown gate set {self.gateset!r}; use one of {', '.join(GATESETS)}"
+            )
+        require_connected(self.graph, self.name)
         object.__setattr__(self, "num_qubits", max(self.num_qubits, max(self.graph) + 1))
 
     def cirq_qubit(self, number: int) -> cirq.Qid:
         return self.cirq_qubits.get(number) or cirq.LineQubit(number)
+
+    def calibrated_for(self, gateset: str) -> Device:
+        """The device with that gate set's two-qubit errors and times, where it has its own."""
+        return replace(self, **self.by_gateset[gateset]) if gateset in self.by_gateset else self
+
+    def caveats(self, gateset: str | None = None) -> list[str]:
+        """What a user who compiles for this device and gate set should be told."""
+        found = list(self.notes)
+        if gateset in GATESETS and self.native_gatesets and gateset not in self.native_gatesets:
+            found.append(
+                f"it runs {' or '.join(self.native_gatesets)}, not {gateset}; "
+                f"times and errors are those of {self.gateset}"
+            )
+        return [f"{self.name}: {text}" for text in found]
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary: sizes, gate sets, and the median of each calibrated value or None."""
+        medians = {
+            key: median(values.values()) if (values := getattr(self, key)) else None
+            for key in (*COUPLER_VALUES, *QUBIT_VALUES)
+        }
+        return {
+            "name": self.name,
+            "description": self.description,
+            "qubits": self.num_qubits,
+            "usable_qubits": len(self.graph),
+            "couplers": self.graph.number_of_edges(),
+            "one_way_couplers": len(self.one_way),
+            "gateset": self.gateset,
+            "native_gatesets": list(self.native_gatesets),
+            "median": medians,
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Device {self.name!r}: {len(self.graph)} qubits, "
+            f"{self.graph.number_of_edges()} couplers, {self.gateset}>"
+        )
+
+
+def require_connected(graph: nx.Graph, name: str) -> None:
+    """Refuse anything but one piece of numbered qubits."""
+    if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
+        raise TranspileError("a Device takes a plain networkx.Graph; load_device converts others")
+    if not graph:
+        raise TranspileError(f"device {name!r} has no qubits")
+    for qubit in graph:
+        if type(qubit) is not int or not 0 <= qubit < MAX_DEVICE_QUBITS:
+            raise TranspileError(
+                f"device {name!r}: a qubit is a whole number from 0 to "
+                f"{MAX_DEVICE_QUBITS - 1:,}, not {qubit!r}"
+            )
+        if qubit in graph[qubit]:
+            raise TranspileError(f"device {name!r} couples qubit {qubit} to itself")
+    firsts = sorted(min(piece) for piece in nx.connected_components(graph))
+    if len(firsts) > 1:
+        raise TranspileError(
+            f"device {name!r} is disconnected: it has {len(firsts)} pieces, and no path joins "
+            f"qubits {firsts[0]} and {firsts[1]}; add the missing couplers or keep one piece"
+        )
