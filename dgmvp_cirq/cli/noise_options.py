@@ -1,0 +1,82 @@
+"""The noise flags that `simulate` and `solve` share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from dgmvp_cirq.errors import InputError
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.simulate import Noise
+
+Backend = Annotated[
+    str, Option(metavar="NAME", help="auto (qsim under noise, else subspace), qsim or subspace.")
+]
+NoiseModel = Annotated[
+    str, Option("--noise", metavar="MODEL", help="none, thermal, depolarizing or device.")
+]
+T1 = Annotated[
+    float | None,
+    Option("--t1", metavar="US", help="T1 of every qubit in µs.  [default: the model's]"),
+]
+T2 = Annotated[float | None, Option("--t2", metavar="US", help="T2 in µs, at most twice T1.")]
+NoIdleNoise = Annotated[
+    bool, Option("--no-idle-noise", help="Qubits do not relax while they wait.")
+]
+NoiseScale = Annotated[
+    float | None, Option("--noise-scale", help="Multiplies the noise's strength.  [default: 1]")
+]
+TwoQubitError = Annotated[
+    float | None, Option(help="Depolarizing: a two-qubit gate's infidelity.  [default: 0.005]")
+]
+OneQubitError = Annotated[
+    float | None, Option(help="Depolarizing: a one-qubit pulse's infidelity.  [default: 0.0005]")
+]
+ReadoutError = Annotated[
+    float | None, Option(help="Depolarizing: the chance of a wrong bit.  [default: 0.01]")
+]
+Postselect = Annotated[
+    bool,
+    Option("--postselect/--no-postselect", help="Count only the shots that keep the budget."),
+]
+
+
+def load_noise(
+    model: str,
+    *,
+    t1: float | None = None,
+    t2: float | None = None,
+    no_idle_noise: bool = False,
+    noise_scale: float | None = None,
+    two_qubit_error: float | None = None,
+    one_qubit_error: float | None = None,
+    readout_error: float | None = None,
+    seed: int = 0,
+) -> "Noise | None":
+    """The settings that the flags describe; None for `--noise none`."""
+    from dgmvp_cirq.simulate import Noise
+
+    if model != "none":
+        return Noise(
+            model,
+            t1=t1,
+            t2=t2,
+            idle=not no_idle_noise,
+            scale=1.0 if noise_scale is None else noise_scale,
+            seed=seed,
+            two_qubit_error=two_qubit_error,
+            one_qubit_error=one_qubit_error,
+            readout_error=readout_error,
+        )
+    for flag, value, needed in (
+        ("--t1", t1, "thermal"),
+        ("--t2", t2, "thermal"),
+        ("--no-idle-noise", no_idle_noise or None, "thermal"),
+        ("--noise-scale", noise_scale, "thermal"),
+        ("--two-qubit-error", two_qubit_error, "depolarizing"),
+        ("--one-qubit-error", one_qubit_error, "depolarizing"),
+        ("--readout-error", readout_error, "depolarizing"),
+    ):
+        if value is not None:
+            raise InputError(f"{flag} has no effect without noise; add --noise {needed}")
+    return None

@@ -1,0 +1,47 @@
+"""Choosing a back end."""
+
+from typing import Any
+
+from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.simulate.noise.settings import Noise
+from dgmvp_cirq.simulate.protocol import Simulator
+
+BACKENDS = ("auto", "qsim", "subspace")
+
+
+def choose_backend(backend: str, noise: Noise | None) -> str:
+    """`qsim` or `subspace`."""
+    if backend not in BACKENDS:
+        raise InputError(f"unknown back end {backend!r}; use {', '.join(BACKENDS)}")
+    if backend == "subspace" and noise is not None:
+        raise InputError(
+            "the subspace back end holds only portfolios that keep the budget, and noise breaks "
+            "it; use the qsim back end"
+        )
+    if backend == "auto":
+        return "subspace" if noise is None else "qsim"
+    return backend
+
+
+def make_simulator(
+    ansatz: Ansatz,
+    backend: str = "auto",
+    noise: Noise | None = None,
+    device: Any = None,
+    *,
+    cores: int | None = None,
+    **compile_options: Any,
+) -> Simulator:
+    """The subspace engine for an ideal run and qsim for a noisy one, unless `backend` says which.
+
+    The other arguments are those of `QsimSimulator`. An ideal distribution is the same on every
+    device, so the engine needs neither `device` nor `compile_options`.
+    """
+    if choose_backend(backend, noise) == "subspace":
+        from dgmvp_cirq.simulate.subspace import SubspaceSimulator
+
+        return SubspaceSimulator(ansatz, threads=cores)
+    from dgmvp_cirq.simulate.qsim.simulator import QsimSimulator
+
+    return QsimSimulator(ansatz, noise, device, cores=cores, **compile_options)

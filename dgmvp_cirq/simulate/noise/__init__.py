@@ -1,0 +1,1 @@
+"""Noise models: Cirq channels on a compiled, scheduled circuit."""

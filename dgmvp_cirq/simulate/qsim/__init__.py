@@ -1,0 +1,1 @@
+"""The qsim back end: ideal states, noisy trajectories and exact density matrices."""

@@ -1,0 +1,172 @@
+"""Post-selection on the budget, and what the kept outcomes say, with standard errors."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.problem import Metrics, Portfolio, Problem, compute_metrics
+from dgmvp_cirq.problem.metrics import FINAL_SHOTS, approximation_ratio
+from dgmvp_cirq.simulate.protocol import Outcomes
+
+_MAX_ENUMERATED = 2_000_000
+_SEARCH_SECONDS = 10.0
+# qsim works in single precision: a smaller exact share cannot be told from rounding.
+_SMALLEST_EXACT_SHARE = 1e-6
+_FEW_SHOTS = 30
+_Z_95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a run or a device's counts amount to. Errors are None for exact outcomes.
+
+    Attributes:
+        shots: The number of shots; None for exact outcomes.
+        kept_shots: Those that keep the budget.
+        p_postselect: The share that keeps the budget.
+        p_postselect_error: Its standard error.
+        p_postselect_interval: Its 95% Wilson interval, which also holds when no shot is kept.
+        postselect: Whether `metrics` and `mean_variance` count only the kept share.
+        metrics: None when nothing keeps the budget. Without post-selection the means of α take
+            in the budget-breaking outcomes, whose α can be negative, and probabilities are
+            shares of all shots; α_min is still a portfolio's.
+        mean_variance: The mean of wᵀΣw.
+        standard_errors: By the name of the metric; None with fewer than two shots to go by.
+        best: The lowest variance seen, or for exact outcomes at least as likely as 1/65,536.
+        f_min: The variance at which α is 0.
+        notes: What a reader should be told about these figures.
+    """
+
+    shots: int | None
+    kept_shots: int | None
+    p_postselect: float
+    p_postselect_error: float | None
+    p_postselect_interval: tuple[float, float] | None
+    postselect: bool
+    metrics: Metrics | None
+    mean_variance: float | None
+    standard_errors: dict[str, float] | None
+    best: Portfolio | None
+    f_min: float
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def summarize(
+    outcomes: Outcomes, problem: Problem, *, postselect: bool = True, f_min: float | None = None
+) -> Summary:
+    """The kept share and the metrics of `outcomes`.
+
+    Without `f_min`, the optimum comes from enumeration or, past 2 million portfolios, from at
+    most 10 s of branch-and-bound.
+    """
+    notes: list[str] = []
+    shots, feasible = outcomes.shots, outcomes.feasible
+    costs, mass = outcomes.costs, outcomes.probabilities
+    if f_min is None:
+        f_min = _lowest_variance(problem, notes)
+    # An unproven optimum may be beaten by an outcome.
+    f_min = float(costs.min(where=feasible, initial=f_min))
+    kept = 1.0 if feasible.all() else min(float(mass[feasible].sum()), 1.0)
+    kept_shots = None if shots is None else round(kept * shots)
+    summary = Summary(
+        shots=shots,
+        kept_shots=kept_shots,
+        p_postselect=kept,
+        p_postselect_error=None if shots is None else _share_error(kept, shots),
+        p_postselect_interval=None if shots is None else _wilson_interval(kept, shots),
+        postselect=postselect,
+        metrics=None,
+        mean_variance=None if postselect else float(costs @ mass),
+        standard_errors=None,
+        best=None,
+        f_min=f_min,
+        notes=(),
+    )
+    if kept_shots == 0 or (shots is None and kept < _SMALLEST_EXACT_SHARE):
+        what = "practically no outcome keeps" if shots is None else f"none of {shots:,} shots kept"
+        notes.append(f"{what} the budget, so there is no portfolio to report")
+        return replace(summary, notes=tuple(notes))
+
+    bounds = f_min, problem.max_variance
+    counted = feasible if postselect else np.ones_like(feasible)
+    weights = mass[counted] / mass[counted].sum()
+    sample = kept_shots if postselect else shots
+    final_shots = kept_shots or max(1, round(FINAL_SHOTS * kept))
+    metrics = compute_metrics(costs[feasible], mass[feasible], *bounds, final_shots)
+    if not postselect:
+        metrics = replace(
+            compute_metrics(costs, mass, *bounds),
+            alpha_min=metrics.alpha_min,
+            p_min=metrics.p_min * kept,
+            p_global_min=metrics.p_global_min * kept,
+        )
+    errors = None
+    if sample is not None and sample > 1:
+        errors = _standard_errors(costs[counted], weights, bounds, metrics, sample)
+    if kept_shots is not None and kept_shots < min(_FEW_SHOTS, shots or 0):
+        notes.append(f"only {kept_shots} of {shots:,} shots kept the budget: the errors are rough")
+    likely = min(0.0 if shots else 1 / FINAL_SHOTS, mass[feasible].max())
+    best = np.argmin(np.where(feasible & (mass >= likely), costs, np.inf))
+    return replace(
+        summary,
+        metrics=metrics,
+        mean_variance=float(costs[counted] @ weights),
+        standard_errors=errors,
+        best=problem.portfolio(outcomes.lots[best]),
+        notes=tuple(notes),
+    )
+
+
+def _lowest_variance(problem: Problem, notes: list[str]) -> float:
+    if problem.num_portfolios <= _MAX_ENUMERATED or "costs" in vars(problem):
+        return float(problem.costs.min())
+    from dgmvp_cirq.problem.branch_and_bound import branch_and_bound
+
+    solution = branch_and_bound(problem, time_limit=_SEARCH_SECONDS)
+    if not solution.proven:
+        notes.append(
+            "α is measured from the best portfolio known, which branch-and-bound did not prove "
+            f"optimal in {_SEARCH_SECONDS:g} s (gap {solution.gap:.2%})"
+        )
+    return solution.portfolio.variance
+
+
+def _standard_errors(
+    costs: np.ndarray, weights: np.ndarray, bounds: tuple[float, float], metrics: Metrics, n: int
+) -> dict[str, float]:
+    order = np.argsort(costs)
+    costs, weights = costs[order], weights[order]
+    alpha = approximation_ratio(costs, *bounds)
+
+    def error_of_mean(values: np.ndarray) -> float:
+        return math.sqrt(weights @ (values - weights @ values) ** 2 / (n - 1))
+
+    def error_of_best(share: float) -> float:
+        # To first order, the mean of a tail varies as the shortfall below the tail's edge does.
+        edge = alpha[np.searchsorted(np.cumsum(weights), share)]
+        return error_of_mean(np.minimum(alpha - edge, 0) / share)
+
+    return {
+        "mean_variance": error_of_mean(costs),
+        "alpha_mean": error_of_mean(alpha),
+        "alpha_mean_5": error_of_best(0.05),
+        "alpha_mean_20": error_of_best(0.20),
+        "p_min": _share_error(metrics.p_min, n),
+        "p_global_min": _share_error(metrics.p_global_min, n),
+    }
+
+
+def _share_error(share: float, shots: int) -> float:
+    return math.sqrt(share * (1 - share) / shots)
+
+
+def _wilson_interval(share: float, shots: int) -> tuple[float, float]:
+    pull = _Z_95**2 / shots
+    centre = (share + pull / 2) / (1 + pull)
+    reach = _Z_95 * math.sqrt((share * (1 - share) + pull / 4) / shots) / (1 + pull)
+    return (centre - reach if share > 0 else 0.0), (centre + reach if share < 1 else 1.0)
