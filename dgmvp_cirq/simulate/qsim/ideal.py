@@ -10,12 +10,9 @@ from dgmvp_cirq.ansatz.mixer import mixer_gates
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.simulate.qsim import driver
-from dgmvp_cirq.simulate.qsim.machine import require_memory
+from dgmvp_cirq.simulate.qsim.machine import IDEAL_COPIES, require_memory
 from transpile import CarryGate, CompiledCircuit, ExchangeGate
 from transpile.native import matrix
-
-# One state, and room for the table of portfolios.
-IDEAL_COPIES = 1.25
 
 
 def ansatz_probabilities(

@@ -15,15 +15,18 @@ from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Outcomes
 from dgmvp_cirq.simulate.qsim import ideal
-from dgmvp_cirq.simulate.qsim.machine import require_memory
+from dgmvp_cirq.simulate.qsim.machine import (
+    IDEAL_COPIES,
+    MAX_EXACT_NOISY_QUBITS,
+    NOISY_COPIES,
+    require_memory,
+)
 from transpile import CompiledCircuit
 
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
 
-MAX_EXACT_NOISY_QUBITS = 12
 MAX_SHOTS = 100_000_000
-_NOISY_COPIES = 6
 
 
 def require_shots_if_large(num_qubits: int) -> None:
@@ -63,7 +66,7 @@ class QsimSimulator:
             raise InputError("a simulator needs an Ansatz")
         if noise is not None and not isinstance(noise, Noise):
             raise InputError(f"noise must be None or such as Noise('thermal'), not {noise!r}")
-        require_memory(ansatz.problem.num_qubits, _NOISY_COPIES if noise else ideal.IDEAL_COPIES)
+        require_memory(ansatz.problem.num_qubits, NOISY_COPIES if noise else IDEAL_COPIES)
         self.ansatz = ansatz
         self.noise = noise
         self.progress: Callable[[int, int], None] | None = None

@@ -1,0 +1,129 @@
+"""How `simulate` and `decode` show outcomes, as a table or as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from dgmvp_cirq.cli.output import note, print_json, show
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.problem import Problem
+    from dgmvp_cirq.simulate import Outcomes, Summary
+
+FORMAT = 1
+Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to list; 0 lists all.")]
+
+
+def print_outcomes(
+    outcomes: Outcomes,
+    summary: Summary,
+    problem: Problem,
+    *,
+    heading: str,
+    fields: dict[str, Any],
+    notes: Sequence[str] = (),
+    top: int,
+    by_variance: bool,
+    json: bool,
+) -> None:
+    """The budget-keeping outcomes, most likely first or `by_variance`, and their summary."""
+    notes = [*notes, *summary.notes]
+    for text in notes:
+        note(text if text.startswith("warning:") else f"note: {text}")
+    rows = _listed(outcomes, summary, problem, top, by_variance)
+    if json:
+        content = {"format": FORMAT, "assets": list(problem.assets), "bits": problem.bits}
+        print_json({**content, **fields, **summary.to_dict(), "notes": notes, "outcomes": rows})
+        return
+
+    from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
+    from transpile.text import printable
+
+    show(printable(heading))
+    if rows:
+        # Past a few assets, a column for each would not fit, and most hold nothing.
+        spread = problem.num_assets <= 10
+        cells = [
+            [
+                *(map(str, row["lots"]) if spread else [_holdings(problem, row["lots"])]),
+                f"{row['variance']:.6g}",
+                f"{row['alpha']:.4f}",
+                *([f"{row['count']:,}"] if "count" in row else []),
+                f"{row['probability']:.4g}",
+            ]
+            for row in rows
+        ]
+        headings = [*(map(printable, problem.assets) if spread else ["lots"]), "variance", "α"]
+        headings += ["probability"] if summary.shots is None else ["shots", "share"]
+        show(rich_table(Table(headings, cells, text_columns=0 if spread else 1)))
+        if len(rows) < (total := int(outcomes.feasible.sum())):
+            first = "of lowest variance" if by_variance else "most likely"
+            show(f"The {len(rows)} {first} of {total:,} portfolios; --top 0 lists all.\n")
+    show(rich_facts(_facts(summary, problem)))
+
+
+def _listed(
+    outcomes: Outcomes, summary: Summary, problem: Problem, top: int, by_variance: bool
+) -> list[dict[str, Any]]:
+    import numpy as np
+
+    from dgmvp_cirq.problem.metrics import approximation_ratio
+
+    kept = np.flatnonzero(outcomes.feasible)
+    shares, costs = outcomes.probabilities[kept], outcomes.costs[kept]
+    if 0 < top < len(kept):
+        # Sorting millions of portfolios to show ten would take longer than simulating them.
+        score = costs if by_variance else -shares
+        near = score <= np.partition(score, top - 1)[top - 1]
+        kept, shares, costs = kept[near], shares[near], costs[near]
+    order = np.lexsort((-shares, costs) if by_variance else (costs, -shares))[: top or None]
+    shares, costs = shares[order], costs[order]
+    alphas = approximation_ratio(costs, summary.f_min, problem.max_variance)
+    columns = outcomes.lots[kept[order]], shares, costs, alphas
+    rows = []
+    for lots, share, cost, alpha in zip(*(column.tolist() for column in columns), strict=True):
+        rows.append({"lots": lots, "probability": share, "variance": cost, "alpha": alpha})
+        if outcomes.shots is not None:
+            rows[-1]["count"] = round(share * outcomes.shots)
+    return rows
+
+
+def _holdings(problem: Problem, lots: Sequence[int]) -> str:
+    return ", ".join(f"{name} {n}" for name, n in zip(problem.assets, lots, strict=True) if n)
+
+
+def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
+    errors = summary.standard_errors or {}
+
+    def figure(name: str, value: float) -> str:
+        return f"{value:.4g}" + (f" ± {errors[name]:.2g}" if name in errors else "")
+
+    kept = f"{summary.p_postselect:.2%}"
+    if summary.p_postselect_interval and summary.kept_shots != summary.shots:
+        low, high = summary.p_postselect_interval
+        kept += f" ± {summary.p_postselect_error:.2%}" if summary.kept_shots else ""
+        kept += (
+            f" ({summary.kept_shots:,} of {summary.shots:,}; 95% interval {low:.2%} to {high:.2%})"
+        )
+    facts = [("kept share", kept)]
+    metrics, best = summary.metrics, summary.best
+    if metrics is None or best is None or summary.mean_variance is None:
+        return facts
+    if not summary.postselect:
+        facts.append(("post-selection", "off: the means take in outcomes that break the budget"))
+    uniform = f"(guessing one portfolio: {1 / problem.num_portfolios:.2g})"
+    return [
+        *facts,
+        ("mean variance", figure("mean_variance", summary.mean_variance)),
+        ("mean α", figure("alpha_mean", metrics.alpha_mean)),
+        ("mean α of the best 5%", figure("alpha_mean_5", metrics.alpha_mean_5)),
+        ("chance of the optimum", f"{figure('p_global_min', metrics.p_global_min)} {uniform}"),
+        (
+            "best portfolio",
+            f"{_holdings(problem, best.lots)} (variance {best.variance:.6g}; "
+            f"the optimum has {summary.f_min:.6g})",
+        ),
+    ]

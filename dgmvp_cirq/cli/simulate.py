@@ -1,0 +1,125 @@
+"""`dgmvp simulate`: the outcomes of the circuit at given angles, ideal or noisy."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from dgmvp_cirq.cli import noise_options as noisy
+from dgmvp_cirq.cli import options
+from dgmvp_cirq.cli.ansatz_options import load_ansatz
+from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.outcomes import Top, print_outcomes
+from dgmvp_cirq.cli.output import progress_bar
+from dgmvp_cirq.cli.target_options import Synthesis, compile_options, load_target
+
+Shots = Annotated[int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact]")]
+
+
+@with_data_options
+def command(
+    data: DataOptions,
+    result: options.ResultFile = None,
+    gammas: options.Gammas = None,
+    betas: options.Betas = None,
+    bits: options.Bits = None,
+    layers: options.Layers = None,
+    reach: options.Reach = None,
+    initial: options.Initial = None,
+    cost_scale: options.CostScale = None,
+    shots: Shots = None,
+    backend: noisy.Backend = "auto",
+    noise: noisy.NoiseModel = "none",
+    t1: noisy.T1 = None,
+    t2: noisy.T2 = None,
+    no_idle_noise: noisy.NoIdleNoise = False,
+    noise_scale: noisy.NoiseScale = None,
+    two_qubit_error: noisy.TwoQubitError = None,
+    one_qubit_error: noisy.OneQubitError = None,
+    readout_error: noisy.ReadoutError = None,
+    postselect: noisy.Postselect = True,
+    device: options.Device = None,
+    gateset: options.Gateset = None,
+    equivalence: options.Equivalence = None,
+    minimize: options.Minimize = None,
+    synthesis: Synthesis = None,
+    top: Top = 10,
+    seed: options.Seed = 0,
+    json: options.Json = False,
+) -> None:
+    """Run the circuit at given angles, exactly or with shots, ideally or under noise."""
+    import numpy as np
+
+    from dgmvp_cirq.simulate import make_simulator, summarize
+    from dgmvp_cirq.simulate.backends import choose_backend
+
+    model = noisy.load_noise(
+        noise,
+        t1=t1,
+        t2=t2,
+        no_idle_noise=no_idle_noise,
+        noise_scale=noise_scale,
+        two_qubit_error=two_qubit_error,
+        one_qubit_error=one_qubit_error,
+        readout_error=readout_error,
+        seed=seed,
+    )
+    backend = choose_backend(backend, model)
+    chosen = load_ansatz(
+        data,
+        bits=bits,
+        layers=layers,
+        reach=reach,
+        initial=initial,
+        cost_scale=cost_scale,
+        seed=seed,
+        gammas=gammas,
+        betas=betas,
+        result=result,
+        need_angles=True,
+    )
+    ansatz, problem = chosen.ansatz, chosen.ansatz.problem
+    assert chosen.gammas is not None and chosen.betas is not None
+    flags = compile_options(
+        gateset=gateset, equivalence=equivalence, minimize=minimize, synthesis=synthesis
+    )
+    notes, target = [], None
+    if backend == "subspace" and (device or flags):
+        notes.append(
+            "without noise every target gives the same outcomes, so nothing was compiled; "
+            "--backend qsim runs the compiled circuit"
+        )
+    elif model or device or flags:
+        target = load_target(device, problem.num_qubits, gateset)
+    simulator: Any = make_simulator(ansatz, backend, model, target, **flags)
+    with progress_bar("simulating") as progress:
+        if model:
+            simulator.progress = progress
+        outcomes = simulator.run(chosen.gammas, chosen.betas, shots, np.random.default_rng(seed))
+
+    heading = (
+        f"{'Exact outcomes' if shots is None else f'{shots:,} shots'} on the {backend} back end"
+    )
+    circuit = None
+    if target is not None:
+        compiled = simulator.compiled
+        gates = sum(len(op.qubits) == 2 for op in compiled.ops)
+        circuit = {"device": target.name, "gateset": compiled.gateset, "two_qubit_gates": gates}
+        heading += f": {gates:,} {compiled.gateset} gates on {target.name}"
+    print_outcomes(
+        outcomes,
+        summarize(outcomes, problem, postselect=postselect),
+        problem,
+        heading=f"{heading}; {model.describe() if model else 'no noise'}.",
+        fields={
+            "gammas": chosen.gammas,
+            "betas": chosen.betas,
+            "backend": backend,
+            "noise": model.to_dict() if model else None,
+            "circuit": circuit,
+            "seed": seed,
+        },
+        notes=notes,
+        top=top,
+        by_variance=False,
+        json=json,
+    )

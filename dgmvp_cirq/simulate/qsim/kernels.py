@@ -1,0 +1,115 @@
+"""The small compiled loops around qsim: merging steps into one matrix, and drawing bits."""
+
+import numpy as np
+from numba import njit
+
+GATE, MIXTURE, DAMPING = range(3)
+_CHUNK = 256
+
+
+@njit(cache=True)
+def _left_multiply(product: np.ndarray, kraus: np.ndarray, high: int, low: int) -> None:
+    """Apply a matrix on bit `high`, and on bit `low` unless it is −1, to each column."""
+    a = 1 << high
+    b = 0 if low < 0 else 1 << low
+    for row in range(len(product)):
+        if row & (a | b):
+            continue
+        for column in range(len(product)):
+            w, y = product[row, column], product[row | a, column]
+            if low < 0:
+                product[row, column] = kraus[0, 0] * w + kraus[0, 1] * y
+                product[row | a, column] = kraus[1, 0] * w + kraus[1, 1] * y
+                continue
+            x, z = product[row | b, column], product[row | a | b, column]
+            for k in range(4):
+                value = kraus[k, 0] * w + kraus[k, 1] * x + kraus[k, 2] * y + kraus[k, 3] * z
+                product[row | (k >> 1) * a | (k & 1) * b, column] = value
+
+
+@njit(cache=True)
+def compose(
+    table: np.ndarray, rows: np.ndarray, bits: np.ndarray, qubits: int, factor: float
+) -> np.ndarray:
+    """`factor` times the product of the table's `rows` on `bits`, packed for qsim."""
+    product = np.zeros((1 << qubits, 1 << qubits), np.complex128)
+    for row in range(1 << qubits):
+        product[row, row] = factor
+    for step in range(len(rows)):
+        _left_multiply(product, table[rows[step]], bits[step, 0], bits[step, 1])
+    return product.reshape(-1).view(np.float64)
+
+
+@njit(cache=True)
+def superoperator(
+    table: np.ndarray,
+    weights: np.ndarray,
+    first: np.ndarray,
+    counts: np.ndarray,
+    bits: np.ndarray,
+    qubits: int,
+) -> np.ndarray:
+    """The steps as one map of a density matrix, whose ket bits are even and bra bits odd."""
+    product = np.zeros((4**qubits, 4**qubits), np.complex128)
+    for row in range(4**qubits):
+        product[row, row] = 1
+    for step in range(len(first)):
+        high, low = 2 * bits[step, 0], 2 * bits[step, 1]
+        total = np.zeros_like(product)
+        for row in range(first[step], first[step] + counts[step]):
+            term = product * weights[row]
+            _left_multiply(term, table[row], high, low)
+            _left_multiply(term, np.conj(table[row]), high + 1, low + 1)
+            total += term
+        product = total
+    return product.reshape(-1).view(np.float64)
+
+
+@njit(cache=True, fastmath=True)
+def _squared_norm(parts: np.ndarray) -> float:
+    total = np.float32(0)
+    for i in range(len(parts)):
+        total += parts[i] * parts[i]
+    return float(total)
+
+
+@njit(cache=True)
+def draw(state: np.ndarray, uniforms: np.ndarray) -> tuple[np.ndarray, float]:
+    """A basis state for each uniform number, by the Born rule; and the state's squared norm."""
+    parts = state.view(np.float32)
+    size = min(_CHUNK, len(state))
+    before = np.zeros(len(state) // size + 1)
+    for chunk in range(len(before) - 1):
+        own = parts[2 * size * chunk : 2 * size * (chunk + 1)]
+        before[chunk + 1] = before[chunk] + _squared_norm(own)
+    drawn = np.zeros(len(uniforms), np.int64)
+    for shot in range(len(uniforms)):
+        target = uniforms[shot] * before[-1]
+        chunk = min(np.searchsorted(before, target, side="right"), len(before) - 1) - 1
+        left = target - before[chunk]
+        for index in range(size * chunk, size * (chunk + 1)):
+            mass = float(parts[2 * index]) ** 2 + float(parts[2 * index + 1]) ** 2
+            # Rounding may run past the chunk's end; the answer must still be a possible state.
+            if mass > 0:
+                drawn[shot] = index
+                left -= mass
+                if left < 0:
+                    break
+    return drawn, before[-1]
+
+
+@njit(cache=True)
+def collapse(state: np.ndarray, mask: int, value: int, size: int) -> np.ndarray:
+    """What is left once the bits in `mask` read `value`: normalised, padded with zeros to `size`."""
+    rest = np.zeros(size, np.complex64)
+    index, filled, norm = 0, 0, 0.0
+    while index < len(state):
+        amplitude = state[index | value]
+        rest[filled] = amplitude
+        norm += amplitude.real**2 + amplitude.imag**2
+        filled += 1
+        index = ((index | mask) + 1) & ~mask
+    factor = np.float32(norm**-0.5)
+    for i in range(filled):
+        rest[i] *= factor
+    return rest
