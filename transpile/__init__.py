@@ -1,17 +1,21 @@
 """Compile Cirq circuits of exchange, carry and quadratic-phase gates for quantum hardware."""
 
+from transpile.budget import Budget
 from transpile.compiled import CompiledCircuit
+from transpile.compiler import compile_circuit
 from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
 from transpile.gates import JSON_RESOLVERS, CarryGate, ExchangeGate, QuadraticPhaseGate
 
 __all__ = [
     "JSON_RESOLVERS",
+    "Budget",
     "CarryGate",
     "CompiledCircuit",
     "Device",
     "ExchangeGate",
     "QuadraticPhaseGate",
     "TranspileError",
+    "compile_circuit",
     "load_device",
 ]

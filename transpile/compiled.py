@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cirq
 import sympy
@@ -15,6 +15,10 @@ from transpile.angle import Linear, evaluate
 from transpile.devices import Device
 from transpile.errors import TranspileError
 from transpile.native import Op, cirq_gate
+
+if TYPE_CHECKING:
+    from transpile.resources import Resources
+    from transpile.verify.check import Verification
 
 MEASUREMENT_KEY = "c"
 
@@ -68,6 +72,37 @@ class CompiledCircuit:
             measured = [qubits[number] for number in self.final_layout]
             circuit.append(cirq.Moment(cirq.measure(*measured, key=MEASUREMENT_KEY)))
         return circuit
+
+    # These are imported late because their modules take a CompiledCircuit.
+    def qasm(self, version: int = 2) -> str:
+        """OpenQASM text. Version 2 needs bound angles; version 3 declares symbols as inputs."""
+        from transpile.qasm import to_qasm
+
+        return to_qasm(self, version)
+
+    def resources(self) -> Resources:
+        """Gate counts and depths."""
+        from transpile.resources import count_resources
+
+        return count_resources(self)
+
+    def verify(self, seed: int = 0, simulate: bool = True) -> Verification:
+        """Check the promised equivalence block by block, and by simulation if it is small."""
+        from transpile.verify.check import verify
+
+        return verify(self, seed, simulate)
+
+    def __repr__(self) -> str:
+        entanglers = sum(len(op.qubits) == 2 for op in self.ops)
+        return (
+            f"<CompiledCircuit: {len(self.qubits)} qubits of {self.device.name}, "
+            f"{entanglers} two-qubit gates ({self.gateset}), {self.equivalence} equivalence>"
+        )
+
+    def _repr_html_(self) -> str:
+        from transpile.display import circuit_html
+
+        return circuit_html(self)
 
     @cached_property
     def _symbolic_places(self) -> list[int]:

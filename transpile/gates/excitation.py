@@ -63,15 +63,16 @@ class ExchangeGate(ExcitationGate):
 class CarryGate(ExcitationGate):
     """exp(βP) on qubits (h, a, b): |011⟩ → cos β|011⟩ + sin β|100⟩, and |100⟩ →
     cos β|100⟩ − sin β|011⟩. Other basis states stay as they are.
-
-    It decomposes as the paper draws it: a doubly controlled R_y between CNOTs, 8 CNOTs in all.
     """
 
     source = (0, 1, 1)
     target = (1, 0, 0)
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.OP_TREE]:
-        h, a, b = qubits
+        return self.drawn(*qubits)
+
+    def drawn(self, h: cirq.Qid, a: cirq.Qid, b: cirq.Qid) -> Iterator[cirq.OP_TREE]:
+        """The paper's drawing: a doubly controlled R_y between CNOTs, 8 CNOTs in all."""
         yield cirq.CNOT(h, a), cirq.CNOT(h, b)
         for sign, control in ((1, a), (-1, b), (1, a), (-1, b)):
             yield cirq.ry(sign * self.angle / 2)(h), cirq.CNOT(control, h)

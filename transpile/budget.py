@@ -1,0 +1,35 @@
+"""A sum of binary registers that a circuit conserves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transpile.errors import TranspileError
+
+_MAX_REGISTER_BITS = 40
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The numbers held in `registers` add up to `total` once the leading X gates have run.
+
+    A register lists logical qubits, least significant first. The compiler relies on the budget
+    only up to the first gate that could break it.
+    """
+
+    registers: tuple[tuple[int, ...], ...]
+    total: int
+
+    def weights(self, qubits: int) -> np.ndarray:
+        """What each logical qubit adds to the sum; 0 outside the registers."""
+        listed = [qubit for register in self.registers for qubit in register]
+        if len(set(listed)) < len(listed) or not set(listed) <= set(range(qubits)):
+            raise TranspileError(f"a budget's registers must be distinct qubits below {qubits}")
+        if not all(0 < len(register) <= _MAX_REGISTER_BITS for register in self.registers):
+            raise TranspileError(f"a budget's register has 1 to {_MAX_REGISTER_BITS} qubits")
+        weights = np.zeros(qubits, np.int64)
+        for register in self.registers:
+            weights[list(register)] = 1 << np.arange(len(register))
+        if not 0 <= self.total <= weights.sum():
+            raise TranspileError(f"the budget's registers cannot add up to {self.total}")
+        return weights

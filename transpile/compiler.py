@@ -1,0 +1,102 @@
+"""The pipeline from a Cirq circuit to native gates on a device."""
+
+from numbers import Integral
+from typing import Any
+
+import cirq
+
+from transpile.budget import Budget
+from transpile.compiled import CompiledCircuit
+from transpile.derivation import Derivation
+from transpile.devices import load_device
+from transpile.elementary import moved
+from transpile.errors import TranspileError
+from transpile.gatesets import get_gateset, merge_one_qubit_gates, native_entanglers
+from transpile.program.fuse import fuse
+from transpile.program.prune import prune
+from transpile.program.reader import read_circuit
+from transpile.routing.calibration import best_qubits
+from transpile.routing.emit import emit
+from transpile.routing.router import Job
+from transpile.routing.search import best_plan
+from transpile.routing.sections import split_sections
+
+MAX_QUBITS = 512
+_CHOICES = {
+    "equivalence": ("measured", "feasible", "unitary"),
+    "minimize": ("gates", "depth"),
+    "synthesis": ("fused", "drawn"),
+}
+
+
+def compile_circuit(
+    circuit: cirq.AbstractCircuit,
+    device: Any = "all-to-all",
+    *,
+    gateset: str | None = None,
+    equivalence: str = "measured",
+    minimize: str = "gates",
+    synthesis: str = "fused",
+    budget: Budget | None = None,
+    seed: int = 0,
+) -> CompiledCircuit:
+    """Compile a circuit, symbolic or not. Logical qubit i is the i-th of its sorted qubits.
+
+    Args:
+        circuit: Exchange, carry and quadratic-phase gates, and any ordinary unitary Cirq gates.
+            Final measurements are allowed; the result always measures every qubit.
+        device: Anything that `load_device` takes.
+        gateset: `cx`, `cz`, `ecr`, `sqrt-iswap`, `sycamore`, `rzz` or `ms`; by default the
+            device's.
+        equivalence: What stays the same, up to global phase and the layouts. `unitary`: the
+            operator. `feasible`: its action on states that keep the `budget`. `measured`: the
+            distribution of outcomes from |0…0⟩.
+        minimize: Two-qubit `gates` or two-qubit `depth`.
+        synthesis: `fused`, or `drawn` for a baseline: the paper's circuit for each gate, routed
+            but not simplified, which makes the equivalence `unitary`.
+        budget: The sum that the circuit conserves, if any.
+        seed: Seeds the routing search.
+    """
+    check_options(equivalence=equivalence, minimize=minimize, synthesis=synthesis)
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise TranspileError(f"seed must be a whole number of at least 0, not {seed!r}")
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise TranspileError(f"expected a cirq.Circuit, not {type(circuit).__name__}")
+    size = len(circuit.all_qubits())
+    if not 0 < size <= MAX_QUBITS:
+        raise TranspileError(f"a circuit needs 1 to {MAX_QUBITS} qubits, and this has {size:,}")
+    if budget:
+        budget.weights(size)
+    target = load_device(device, size)
+    native = get_gateset(gateset or target.gateset)
+    if synthesis == "drawn":
+        equivalence = "unitary"
+    measured = equivalence == "measured"
+
+    read = read_circuit(circuit, drawn=synthesis == "drawn")
+    program = fuse(prune(read, size, equivalence, budget))
+    registers = budget.registers if budget else ()
+    job = Job(split_sections(program, registers, native), registers, native, measured)
+    plan = best_plan(job, target, size, minimize, int(seed))
+    steps, final_nodes = emit(plan, program, measured)
+    gates = [gate for step in steps for gate in step.gates]
+    qubits = tuple(best_qubits(target, plan.region, gates))
+    entangled = native_entanglers(moved(gates, qubits), native, target.one_way)
+    phased_xz = target.phased_xz or native.family == "iswap"
+    return CompiledCircuit(
+        ops=tuple(merge_one_qubit_gates(entangled, phased_xz, measured)),
+        device=target,
+        gateset=native.name,
+        equivalence=equivalence,
+        initial_layout=tuple(qubits[node] for node in plan.start),
+        final_layout=tuple(qubits[node] for node in final_nodes),
+        parameters=tuple(sorted(cirq.parameter_names(circuit))),
+        strategy=plan.region.strategy,
+        _derivation=Derivation(circuit.freeze(), budget, read, program, steps, qubits),
+    )
+
+
+def check_options(**options: str) -> None:
+    for name, value in options.items():
+        if value not in _CHOICES[name]:
+            raise TranspileError(f"unknown {name} {value!r}; use {' or '.join(_CHOICES[name])}")

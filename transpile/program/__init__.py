@@ -1,0 +1,1 @@
+"""The logical program: a Cirq circuit read into blocks, pruned and fused."""

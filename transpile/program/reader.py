@@ -1,0 +1,133 @@
+"""From Cirq operations to blocks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cirq
+import numpy as np
+
+from transpile.angle import Angle, from_sympy
+from transpile.elementary import IDENTITY, SX, SX_INVERSE, Gate, H, X, as_matrix2, cx, cz, rz, u
+from transpile.errors import TranspileError
+from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
+from transpile.gates.quadratic_phase import round_robin
+from transpile.program.blocks import Block
+from transpile.synthesis.two_qubit import fewest_cnots
+
+# A parity network visits every pair, so a phase with few terms is cheaper term by term.
+_SPARSE_SHARE = 0.25
+_MAX_MATRIX_QUBITS = 5
+# The fixed gates before and after a Z rotation that turn it into a rotation about each axis.
+_AXES = {
+    (cirq.ZPowGate, cirq.ZZPowGate): (IDENTITY, IDENTITY),
+    (cirq.XPowGate, cirq.XXPowGate): (H, H),
+    (cirq.YPowGate, cirq.YYPowGate): (SX, SX_INVERSE),
+}
+
+
+def read_circuit(circuit: cirq.AbstractCircuit, drawn: bool = False) -> list[Block]:
+    """The circuit's blocks in time order; logical qubit i is the i-th of its sorted qubits.
+
+    With `drawn`, the structured gates are broken up as the paper draws them.
+    """
+    number = {qubit: i for i, qubit in enumerate(sorted(circuit.all_qubits()))}
+    if any(qubit.dimension != 2 for qubit in number):
+        raise TranspileError("only qubits can be compiled, not qudits")
+    blocks: list[Block] = []
+    started: set[int] = set()
+    measured: set[cirq.Qid] = set()
+    for operation in circuit.all_operations():
+        if isinstance(operation.gate, cirq.MeasurementGate):
+            if any(operation.gate.invert_mask) or operation.gate.confusion_map:
+                raise TranspileError("cannot compile a measurement that inverts or confuses bits")
+            measured.update(operation.qubits)
+            continue
+        if measured.intersection(operation.qubits):
+            raise TranspileError(f"{operation} follows a measurement; measure only at the end")
+        for block in _blocks(operation, number, drawn):
+            if block.is_flip and block.qubits[0] not in started:
+                block = replace(block, stage="preparation")
+            started.update(block.qubits)
+            blocks.append(replace(block, sources=(len(blocks),)))
+    return blocks
+
+
+def _blocks(op: cirq.Operation, number: dict[cirq.Qid, int], drawn: bool) -> Iterator[Block]:
+    gate, qubits = op.gate, tuple(number[qubit] for qubit in op.qubits)
+    if not qubits:
+        return
+    if isinstance(gate, QuadraticPhaseGate):
+        yield from _phase_blocks(gate, qubits, drawn)
+    elif isinstance(gate, ExchangeGate | CarryGate):
+        if drawn:
+            for part in cirq.flatten_to_ops(gate.drawn(*op.qubits)):
+                yield from (replace(b, stage="mixer") for b in _blocks(part, number, drawn))
+        else:
+            kind = "exchange" if isinstance(gate, ExchangeGate) else "carry"
+            yield Block(kind, qubits, (from_sympy(gate.angle),), stage="mixer")
+    elif cirq.is_measurement(op) or cirq.control_keys(op):
+        raise TranspileError(f"cannot compile {op}: measure only at the end, with cirq.measure")
+    elif (gates := _small_gate(op)) is not None:
+        yield Block("gates", qubits, gates=tuple(gates))
+    else:
+        for part in _parts(op):
+            yield from _blocks(part, number, drawn)
+
+
+def _parts(op: cirq.Operation) -> list[cirq.Operation]:
+    parts = cirq.decompose_once(op, None)
+    if parts is None and len(op.qubits) <= _MAX_MATRIX_QUBITS and cirq.has_unitary(op):
+        parts = list(cirq.quantum_shannon_decomposition(list(op.qubits), cirq.unitary(op)))
+    if parts is None or not {q for part in parts for q in part.qubits} <= set(op.qubits):
+        raise TranspileError(f"cannot compile {op}: it does not decompose into unitary gates")
+    return parts
+
+
+def _phase_blocks(
+    gate: QuadraticPhaseGate, qubits: tuple[int, ...], drawn: bool
+) -> Iterator[Block]:
+    angle, form, count = from_sympy(gate.angle), gate.matrix, len(qubits)
+    if not drawn and np.count_nonzero(np.triu(form, 1)) > _SPARSE_SHARE * count * (count - 1) / 2:
+        yield Block("phase", qubits, (angle,), forms=(form,), stage="cost")
+        return
+    for qubit, row in zip(qubits, form, strict=True):
+        yield Block("gates", (qubit,), gates=(rz(angle * -float(row.sum()), 0),), stage="cost")
+    for i, j in round_robin(count):
+        if form[i, j]:
+            turn = angle * float(form[i, j])
+            gates = (cx(0, 1), rz(turn, 1), cx(0, 1)) if drawn else (Gate("rzz", (0, 1), turn),)
+            yield Block("gates", (qubits[i], qubits[j]), gates=gates, stage="cost")
+
+
+def _small_gate(op: cirq.Operation) -> list[Gate] | None:
+    """An ordinary gate on one or two qubits, numbered 0 and 1; None if it must be decomposed."""
+    gate, count = op.gate, len(op.qubits)
+    if count > 2:
+        return None
+    if gate == cirq.X:
+        return [u(X, 0)]
+    if gate == cirq.CNOT:
+        return [cx(0, 1)]
+    if gate == cirq.CZ:
+        return cz(0, 1)
+    for families, (before, after) in _AXES.items():
+        if isinstance(gate, families):
+            turn = Gate("rz" if count == 1 else "rzz", (0, 1)[:count], _radians(gate))
+            wires = range(count if before != IDENTITY else 0)
+            return [*(u(before, q) for q in wires), turn, *(u(after, q) for q in wires)]
+    if isinstance(gate, cirq.CZPowGate):
+        half = _radians(gate) * 0.5
+        return [rz(half, 0), rz(half, 1), Gate("rzz", (0, 1), -half)]
+    if not cirq.has_unitary(op):
+        return None
+    matrix = cirq.unitary(op)
+    if not np.isfinite(matrix).all():
+        raise TranspileError(f"cannot compile {op}: its angles must be finite")
+    return [u(as_matrix2(matrix), 0)] if count == 1 else fewest_cnots(matrix)
+
+
+def _radians(gate: cirq.EigenGate) -> Angle:
+    angle = from_sympy(gate.exponent) * np.pi
+    if isinstance(angle, float) and not np.isfinite(angle):
+        raise TranspileError(f"cannot compile {gate}: its angle must be finite")
+    return angle

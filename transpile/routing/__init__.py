@@ -1,0 +1,1 @@
+"""Placing a program on a coupling graph."""

@@ -1,0 +1,58 @@
+"""A connected set of device qubits, one for each logical qubit, renumbered from 0."""
+
+from collections.abc import Iterator, Sequence
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+
+class Region:
+    """Sets of its nodes are bit masks.
+
+    `strategy` names how it was found. For `line` and `heavy-hex` the nodes are numbered along a
+    path, and for `grid` row by row.
+    """
+
+    def __init__(self, graph: nx.Graph, qubits: Sequence[int], strategy: str) -> None:
+        self.qubits = tuple(qubits)
+        self.strategy = strategy
+        self.size = len(qubits)
+        adjacency = nx.to_numpy_array(graph, nodelist=qubits, weight=None)
+        self.distance = shortest_path(adjacency, unweighted=True).astype(np.int64)
+        self.hops: list[list[int]] = self.distance.tolist()
+        self.neighbours: list[list[int]] = [np.flatnonzero(row).tolist() for row in adjacency]
+        self.masks = [sum(1 << node for node in row) for row in self.neighbours]
+        self.edge_count = int(adjacency.sum()) // 2
+        self.is_complete = self.edge_count == self.size * (self.size - 1) // 2
+        self.padded_neighbours = np.full((self.size, max(map(len, self.neighbours)) + 1), -1)
+        for node, row in enumerate(self.neighbours):
+            self.padded_neighbours[node, : len(row)] = row
+
+    def path(self, start: int, end: int) -> list[int]:
+        path = [start]
+        while path[-1] != end:
+            path.append(min(self.neighbours[path[-1]], key=self.hops[end].__getitem__))
+        return path
+
+    def rings(self, start: int, within: int) -> list[int]:
+        """The nodes 0, 1, 2, … steps from the set `start`, walking only `within`."""
+        rings = []
+        while start:
+            rings.append(start)
+            within &= ~start
+            around = 0
+            for node in members(start):
+                around |= self.masks[node]
+            start = around & within
+        return rings
+
+    def is_connected(self, nodes: int) -> bool:
+        return sum(self.rings(nodes & -nodes, nodes)) == nodes
+
+
+def members(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest

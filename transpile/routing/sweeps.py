@@ -1,0 +1,160 @@
+"""Parity networks on any connected graph, ending in any wanted layout at no extra cost.
+
+Each carrier walks to the node where it retires. A qubit on its path costs two CNOTs (one CNOT and
+a SWAP together), one beside the path costs one, and one further off costs two, through a ladder
+that moves nothing. So the carrier need not be the furthest qubit: it can be whichever one belongs
+on that node.
+"""
+
+import random
+from collections.abc import Sequence
+
+from transpile.routing.region import Region, members
+from transpile.synthesis.parity import Link, Network, Shown
+
+
+def retirement_order(region: Region, nodes: int, rng: random.Random) -> list[int]:
+    """An order of the nodes, each near the last, that leaves the remainder connected."""
+    everywhere = list(members(nodes))
+    anchor = everywhere[int(rng.random() * len(everywhere))]
+    away = region.hops[anchor]
+    noise = rng.random() * 2
+    # Working toward the anchor keeps the remainder compact; low degree first avoids dead ends.
+    toward, lonely = (1.0, 0.5) if rng.random() < 0.5 else (0.3, 1.0)
+    order: list[int] = []
+    while nodes:
+        from_last = region.hops[order[-1]] if order else [0] * region.size
+        ranked = sorted(
+            (
+                from_last[node],
+                lonely * (region.masks[node] & nodes).bit_count()
+                - toward * away[node]
+                + noise * rng.random(),
+                node,
+            )
+            for node in members(nodes)
+        )
+        order.append(next(n for *_, n in ranked if region.is_connected(nodes ^ 1 << n)))
+        nodes ^= 1 << order[-1]
+    return order
+
+
+def sweep_network(
+    region: Region,
+    order: Sequence[int],
+    layout: Sequence[int],
+    wanted: Sequence[int] | None,
+    step_is_cheap: bool,
+    width: int,
+) -> tuple[Network, list[int]]:
+    """The network over the qubits on the nodes of `order`, and the layout after it.
+
+    Without a `wanted` layout each carrier is the qubit furthest from its goal, so that sweeps
+    follow one another closely and the depth is linear. `step_is_cheap` says that a CNOT with a
+    SWAP costs no more than a CNOT. `width` is that of the search for paths.
+    """
+    holder = {node: qubit for qubit, node in enumerate(layout)}
+    belongs = {node: qubit for qubit, node in enumerate(wanted or ())}
+    position = list(layout)
+    live = sum(1 << node for node in order)
+    network: Network = []
+    for place, goal in enumerate(order):
+        rings = region.rings(1 << goal, live)
+        if wanted:
+            start = position[belongs[goal]]
+        else:
+            start = max(members(rings[-1]), key=order.index)
+        path = _best_path(region, start, rings, step_is_cheap, width)
+        network += _sweep(region, path, live, holder, order[place - 1] if place else None)
+        for node in path:
+            position[holder[node]] = node
+        live ^= 1 << goal
+    return network, position
+
+
+def _best_path(
+    region: Region, start: int, rings: list[int], step_is_cheap: bool, width: int
+) -> list[int]:
+    """A path from `start` to the centre of `rings` that passes beside many nodes."""
+    live, masks = sum(rings), region.masks
+    to_goal = {node: steps for steps, ring in enumerate(rings) for node in members(ring)}
+    best, best_gain = [start], -1
+    walks = [([start], 1 << start, masks[start] & live)]
+    while walks and to_goal[start]:
+        longer = []
+        for path, on, beside in walks:
+            for node in members(masks[path[-1]] & live & ~on):
+                now_on, now_beside = on | 1 << node, beside | masks[node] & live
+                gain = (now_beside | now_on if step_is_cheap else now_beside & ~now_on).bit_count()
+                if to_goal[node]:
+                    longer.append((to_goal[node] - gain, [*path, node], now_on, now_beside))
+                elif gain > best_gain:
+                    best, best_gain = [*path, node], gain
+        # The walk nearest the goal always stays, so that one arrives.
+        longer.sort(key=lambda walk: walk[0])
+        kept = longer[: width - 1]
+        if longer and (nearest := min(longer, key=lambda walk: to_goal[walk[1][-1]])) not in kept:
+            kept.append(nearest)
+        if best_gain >= 0:
+            kept = [walk for walk in kept if -walk[0] >= best_gain - len(rings)][: width - 1]
+        walks = [walk[1:] for walk in kept]
+    return best
+
+
+def _sweep(
+    region: Region, path: list[int], live: int, holder: dict[int, int], retired: int | None
+) -> Network:
+    """One carrier's walk; `holder` is updated. `retired` is where the last carrier ended."""
+    carrier = holder[path[0]]
+    branches = _branches(region, path, live)
+    network: Network = []
+    for node, following in zip(path, [*path[1:], None], strict=True):
+        for root, ladder in branches[node]:
+            network += [Link(parent, child, True) for parent, child in reversed(ladder)]
+            network += [Link(node, root), *(Link(parent, child) for parent, child in ladder)]
+            reached = (root, *(child for _, child in ladder))
+            network += [Shown(wire, carrier, holder[wire]) for wire in reached]
+        if following is None:
+            break
+        network.append(Link(following, node))
+        if (
+            retired is not None
+            and following == path[-1]
+            and not branches[following]
+            and region.hops[retired][node] == 1 < region.hops[retired][following]
+        ):
+            # The goal is out of the last carrier's reach, so the bit is restored on the way in.
+            network += [Link(retired, node), Link(node, following, True), Link(retired, node, True)]
+            retired = None
+        else:
+            network.append(Link(node, following, True))
+        holder[node], holder[following] = holder[following], carrier
+        network.append(Shown(node, carrier, holder[node]))
+    return network if retired is None else network + _distant_cnot(region.path(retired, path[-1]))
+
+
+def _branches(
+    region: Region, path: list[int], live: int
+) -> dict[int, list[tuple[int, list[tuple[int, int]]]]]:
+    """For each node of the path, the trees that hang from it: a root and edges outward."""
+    branches: dict[int, list[tuple[int, list[tuple[int, int]]]]] = {node: [] for node in path}
+    left = live & ~sum(1 << node for node in path)
+    frontier: list[tuple[int, list[tuple[int, int]]]] = []
+    for node in path:
+        for root in members(region.masks[node] & left):
+            branches[node].append((root, []))
+            frontier.append(branches[node][-1])
+        left &= ~region.masks[node]
+    for parent, ladder in frontier:
+        for child in members(region.masks[parent] & left):
+            ladder.append((parent, child))
+            frontier.append((child, ladder))
+        left &= ~region.masks[parent]
+    return branches
+
+
+def _distant_cnot(path: list[int]) -> Network:
+    """A CNOT from one end of the path to the other that leaves the nodes between as they are."""
+    steps = [Link(a, b, True) for a, b in zip(path, path[1:], strict=False)]
+    links = steps + steps[-2::-1] + steps[1:] + steps[-2:0:-1]
+    return [links[0]._replace(extra=False), *links[1:]]

@@ -1,0 +1,86 @@
+"""Parity networks: circuits of CNOTs that bring the XOR of every pair of qubits onto some wire.
+
+All wires still in play hold their own bit XOR that of the last *carrier*. The next carrier is
+added to each of them, which shows its parity with all the rest; it then retires, and one CNOT from
+the carrier before it restores its plain bit.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from transpile.angle import Angle
+from transpile.elementary import Gate
+from transpile.gates.quadratic_phase import round_robin
+from transpile.program.blocks import Block
+
+
+class Link(NamedTuple):
+    """A CNOT. `extra` marks one that all-to-all coupling would not need."""
+
+    control: int
+    target: int
+    extra: bool = False
+
+
+class Shown(NamedTuple):
+    """At this point `wire` holds the XOR of logical qubits `first` and `second`."""
+
+    wire: int
+    first: int
+    second: int
+
+
+Network = list[Link | Shown]
+
+
+def couplings_of(phase: Block, form: int, qubits: int) -> np.ndarray:
+    """The two-qubit terms of one form of a phase, indexed by logical qubit."""
+    couplings = np.zeros((qubits, qubits))
+    couplings[np.ix_(phase.qubits, phase.qubits)] = phase.forms[form]
+    np.fill_diagonal(couplings, 0)
+    return couplings
+
+
+def complete_network(
+    qubits: Sequence[int], couplings: np.ndarray, layout: Sequence[int]
+) -> Network:
+    """The network for all-to-all coupling: (N − 1)(N + 2)/2 CNOTs at most, and nothing moves."""
+    # Qubits with no terms among themselves go last, and need not be carriers at all.
+    idle: list[int] = []
+    for qubit in sorted(qubits, key=lambda q: np.count_nonzero(couplings[q])):
+        if not couplings[qubit, idle].any():
+            idle.append(qubit)
+    carriers = [qubit for qubit in qubits if qubit not in idle]
+    order = carriers + idle
+    network: Network = []
+    for place, carrier in enumerate(carriers):
+        for other in order[place + 1 :]:
+            network += [Link(layout[carrier], layout[other]), Shown(layout[other], carrier, other)]
+        if place:
+            network.append(Link(layout[carriers[place - 1]], layout[carrier]))
+    return network + [Link(layout[carriers[-1]], layout[qubit]) for qubit in idle if carriers]
+
+
+def network_gates(network: Network, couplings: np.ndarray, angle: Angle) -> list[Gate]:
+    """The network with an R_z wherever it shows a pair that has a term."""
+    gates = []
+    for step in network:
+        if isinstance(step, Link):
+            gates.append(Gate("cx", step[:2], None, "routing" if step.extra else "cost"))
+        elif coupling := float(couplings[step.first, step.second]):
+            gates.append(Gate("rz", (step.wire,), angle * coupling, "cost"))
+    return gates
+
+
+def pairwise_gates(
+    qubits: Sequence[int], couplings: np.ndarray, angle: Angle, layout: Sequence[int]
+) -> list[Gate]:
+    """One ZZ rotation for each term, in rounds of disjoint pairs."""
+    pairs = [(qubits[i], qubits[j]) for i, j in round_robin(len(qubits))]
+    return [
+        Gate("rzz", (layout[p], layout[q]), angle * float(couplings[p, q]), "cost")
+        for p, q in pairs
+        if couplings[p, q]
+    ]

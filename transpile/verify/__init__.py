@@ -1,0 +1,1 @@
+"""Checking that a compiled circuit keeps its promise."""

@@ -1,0 +1,73 @@
+"""Running every check that the circuit's size allows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transpile.angle import Linear
+from transpile.compiled import CompiledCircuit, term_value
+from transpile.elementary import moved
+from transpile.errors import TranspileError
+from transpile.verify.mismatch import MismatchError, require
+from transpile.verify.rewriting import SAMPLED_PATHS, check_rewriting
+from transpile.verify.simulation import MAX_SIMULATED_QUBITS, check_by_simulation
+from transpile.verify.steps import check_steps
+from transpile.verify.translation import check_device_rules, check_translation
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`method` is `simulation` (which includes the other) or `blocks`. True only if it passed."""
+
+    passed: bool
+    method: str
+    detail: str
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+def verify(compiled: CompiledCircuit, seed: int = 0, simulate: bool = True) -> Verification:
+    """Check the promised equivalence, with random values for any unbound angles."""
+    if compiled._derivation is None:
+        raise TranspileError("only a circuit from compile_circuit can be verified")
+    rng = np.random.default_rng(seed)
+    drawn = {name: rng.uniform(0, 2 * np.pi) for name in compiled.parameters}
+    bound = compiled.bind(drawn)
+    size = len(compiled.initial_layout)
+    simulated = simulate and size <= MAX_SIMULATED_QUBITS
+    method = "simulation" if simulated else "blocks"
+    try:
+        check_device_rules(bound)
+        distance = check_by_simulation(bound, bound._bound, rng) if simulated else 0.0
+        _check_block_by_block(bound, rng)
+    except MismatchError as mismatch:
+        return Verification(False, method, str(mismatch))
+    held = f"{compiled.equivalence} equivalence holds at {'random' if drawn else 'these'} angles"
+    if simulated:
+        detail = f"{held}, block by block and by simulation (outputs {distance:.0e} apart)"
+        return Verification(True, method, detail)
+    detail = f"{held}, block by block"
+    if compiled.equivalence != "unitary":
+        detail += f" (what was pruned: on {SAMPLED_PATHS} sampled paths)"
+    if simulate:
+        detail += f"; {size} qubits are too many to simulate (limit {MAX_SIMULATED_QUBITS})"
+    return Verification(True, method, detail)
+
+
+def _check_block_by_block(bound: CompiledCircuit, rng: np.random.Generator) -> None:
+    derivation = bound._derivation
+    angles = [
+        a for block in derivation.read for a in (*block.angles, *(g.value for g in block.gates))
+    ]
+    terms = {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
+    values = {term: term_value(term, bound._bound) for term in terms}
+    check_rewriting(derivation, bound.equivalence, values, rng)
+    require(set(derivation.qubits) == set(bound.initial_layout), "the layout is on other qubits")
+    start = [derivation.qubits.index(qubit) for qubit in bound.initial_layout]
+    from_zero = bound.equivalence == "measured"
+    end = check_steps(derivation.program, derivation.steps, start, values, from_zero)
+    ended_on = tuple(derivation.qubits[node] for node in end)
+    require(ended_on == bound.final_layout, "the qubits do not end in the final layout")
+    gates = (gate for step in derivation.steps for gate in step.gates)
+    check_translation(bound, moved(gates, derivation.qubits), values)
