@@ -7,14 +7,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from dgmvp_cirq.cli.output import note
+from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import Ansatz
+    from dgmvp_cirq.report.result import Result
     from transpile import CompiledCircuit, Device
 
 Synthesis = Annotated[
     str | None,
     Option(help="fused, or drawn for the paper's circuit, routed.  [default: fused]"),
+]
+SavedSeed = Annotated[
+    int | None,
+    Option(
+        min=0, max=2**32 - 1, metavar="N", help="Seeds the routing.  [default: the result's, or 0]"
+    ),
 ]
 
 
@@ -37,3 +45,23 @@ def compile_ansatz(ansatz: Ansatz, device: str | None, **flags: Any) -> Compiled
     """The symbolic circuit for `--device` and the compile flags, each None if not given."""
     target = load_target(device, ansatz.problem.num_qubits, flags.get("gateset"))
     return ansatz.compile(target, **compile_options(**flags))
+
+
+def saved_target(result: Result | None, device: Any, **flags: Any) -> dict[str, Any]:
+    """`device` and the compile flags, with what the result was compiled for filling the gaps.
+
+    Another `--device` starts afresh, since the saved gate set belongs to the saved device.
+    """
+    from transpile import TranspileError, load_device
+
+    saved = result.compilation if result else None
+    if saved is None or device is not None:
+        return {"device": device, **flags}
+    try:
+        load_device(saved.device, 1)
+    except TranspileError as error:
+        raise InputError(
+            f"the result's device cannot be loaded, so name one with --device: {error}"
+        ) from None
+    kept = {name: getattr(saved, name) for name in ("device", "gateset", "equivalence", "minimize")}
+    return flags | kept | compile_options(**flags)

@@ -16,6 +16,7 @@ from transpile.devices.model import (
     Device,
 )
 from transpile.errors import TranspileError
+from transpile.text import printable
 
 FORMAT = 1
 MAX_BYTES = 16 * 2**20
@@ -38,7 +39,7 @@ def read_device(path: Path) -> Device:
     try:
         if len(data) > MAX_BYTES:
             raise TranspileError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
-        return from_dict(json.loads(data, object_pairs_hook=_unique_keys), path.stem)
+        return from_dict(json.loads(data, object_pairs_hook=_unique_keys), path.name)
     except TranspileError as error:
         raise TranspileError(f"device file {path}: {error}") from None
     except UnicodeDecodeError:
@@ -64,7 +65,7 @@ def from_dict(content: Any, name: str = "device") -> Device:
         for key in QUBIT_VALUES
     }
     return assemble(
-        _text(content, "name", _printable(name)),
+        _text(content, "name", printable(name)),
         (Link(*edge, error, time) for edge, error, time in zip(edges, errors, times, strict=True)),
         directed=directed,
         gateset=gateset,
@@ -165,11 +166,7 @@ def _text(content: dict[str, Any], key: str, default: str) -> str:
     value = content.get(key)
     if value is not None and not isinstance(value, str):
         raise TranspileError(f'"{key}" is text, not {_shown(value)}')
-    return _printable(value or "") or default
-
-
-def _printable(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return printable(value or "") or default
 
 
 def _is_number(value: Any) -> bool:

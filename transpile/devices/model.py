@@ -132,6 +132,11 @@ class Device:
             f"{self.graph.number_of_edges()} couplers, {self.gateset}>"
         )
 
+    def _repr_html_(self) -> str:
+        from transpile.display import device_html
+
+        return device_html(self)
+
 
 def require_connected(graph: nx.Graph, name: str) -> None:
     """Refuse anything but one piece of numbered qubits."""

@@ -1,0 +1,131 @@
+"""`dgmvp compile`: the circuit for one device, its counts and its files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from dgmvp_cirq.cli import options
+from dgmvp_cirq.cli.ansatz_options import load_ansatz
+from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.output import note, print_json, show
+from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, saved_target
+from dgmvp_cirq.errors import InputError
+
+if TYPE_CHECKING:
+    from transpile.resources import Resources
+
+FORMAT = 1
+
+
+@with_data_options
+def command(
+    data: DataOptions,
+    bits: options.Bits = None,
+    layers: options.Layers = None,
+    reach: options.Reach = None,
+    initial: options.Initial = None,
+    cost_scale: options.CostScale = None,
+    gammas: options.Gammas = None,
+    betas: options.Betas = None,
+    result: options.ResultFile = None,
+    device: options.Device = None,
+    gateset: options.Gateset = None,
+    equivalence: options.Equivalence = None,
+    minimize: options.Minimize = None,
+    synthesis: Synthesis = None,
+    qasm: Annotated[
+        Path | None, Option(metavar="FILE", help="Write OpenQASM here; - prints it.")
+    ] = None,
+    qasm_version: Annotated[
+        int | None, Option(metavar="2|3", help="[default: 2 with angles, 3 without]")
+    ] = None,
+    cirq_json: Annotated[
+        Path | None, Option(metavar="FILE", help="Write Cirq's JSON here; - prints it.")
+    ] = None,
+    verify: Annotated[
+        bool, Option("--verify", help="Check the promised equivalence; exit 1 if it fails.")
+    ] = False,
+    seed: SavedSeed = None,
+    json: options.Json = False,
+) -> None:
+    """Compile for a device, count the gates and export. Without angles the circuit is symbolic."""
+    if qasm_version not in (None, 2, 3):
+        raise InputError(f"--qasm-version is 2 or 3, not {qasm_version}")
+    if qasm_version and not qasm:
+        raise InputError("--qasm-version has no effect without --qasm FILE")
+    if qasm_version == 2 and gammas is betas is result is None:
+        raise InputError(
+            "OpenQASM 2 cannot hold symbols; give --gammas and --betas, or --result, "
+            "or use --qasm-version 3"
+        )
+    printed = check_destinations([qasm, cirq_json], [*(data.files or ()), result, device], json)
+    ansatz, gamma, beta, saved, _ = load_ansatz(
+        data,
+        bits=bits,
+        layers=layers,
+        reach=reach,
+        initial=initial,
+        cost_scale=cost_scale,
+        seed=seed or 0,
+        gammas=gammas,
+        betas=betas,
+        result=result,
+    )
+
+    import cirq
+
+    from dgmvp_cirq.report.tables import rich_facts
+    from transpile.display import resource_facts
+    from transpile.qasm import to_qasm
+    from transpile.resources import count_resources
+
+    seed = (saved.seed if saved else 0) if seed is None else seed
+    target = saved_target(
+        saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
+    )
+    symbolic = compile_ansatz(ansatz, **target, synthesis=synthesis, seed=seed)
+    if equivalence not in (None, symbolic.equivalence):
+        note(f"note: the drawn circuit is not simplified, so it keeps more than {equivalence}")
+    check = symbolic.verify(seed=seed) if verify else None
+    failed = check is not None and not check.passed
+    compiled = symbolic.bind(ansatz.parameters(gamma, beta)) if gamma and beta else symbolic
+    if qasm and not failed:
+        if not gamma and not qasm_version:
+            note("note: no angles given, so this is OpenQASM 3 with the angles as inputs")
+        deliver(qasm, to_qasm(compiled, qasm_version or (2 if gamma else 3)))
+    if cirq_json and not failed:
+        deliver(cirq_json, f"{cirq.to_json(compiled.to_cirq(), indent=None)}\n")
+
+    counts = count_resources(symbolic)
+    if json:
+        about = {"assets": list(ansatz.problem.assets), "bits": ansatz.problem.bits}
+        about |= {"layers": ansatz.layers, "parameters": list(compiled.parameters)}
+        verdict = check and {key: getattr(check, key) for key in ("passed", "method", "detail")}
+        print_json({"format": FORMAT, **about, **counts.to_dict(), "verification": verdict})
+    elif not printed:
+        facts = resource_facts(counts)
+        facts.append(
+            ("angles", "bound" if gamma else f"symbolic: {', '.join(compiled.parameters)}")
+        )
+        show(rich_facts(facts), _layout_table(ansatz.problem.assets, counts))
+    if failed:
+        assert check is not None
+        unwritten = "; no file was written" if qasm or cirq_json else ""
+        note(f"error: verification failed ({check.method}): {check.detail}{unwritten}")
+        raise Exit(1)
+    if check is not None and not json:
+        (note if printed else show)(f"Verified ({check.method}): {check.detail}")
+
+
+def _layout_table(assets: tuple[str, ...], counts: "Resources") -> object:
+    from dgmvp_cirq.report.tables import Table, rich_table
+
+    bits = counts.qubits // len(assets)
+    layouts = (counts.initial_layout, counts.final_layout)
+    rows = [
+        [asset, *(" ".join(map(str, layout[t * bits : (t + 1) * bits])) for layout in layouts)]
+        for t, asset in enumerate(assets)
+    ]
+    return rich_table(Table(["asset", "starts on (low bit first)", "is read from"], rows, 3))

@@ -1,0 +1,68 @@
+"""Figures in the few digits that a reader wants."""
+
+import math
+import re
+
+MISSING = "–"
+_SECONDS = (("µs", 1e-6), ("ms", 1e-3), ("s", 1), ("min", 60), ("h", 3600), ("days", 86_400))
+_YEAR = 365.25 * 86_400
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def count(value: float | None) -> str:
+    if value is None:
+        return MISSING
+    return f"{value:,.0f}" if value < 1e9 else _power_of_ten(math.log10(value))
+
+
+def figure(value: float | None) -> str:
+    """Three digits."""
+    if value is None:
+        return MISSING
+    if 0 < abs(value) < 1e-3:
+        return "-" * (value < 0) + _power_of_ten(math.log10(abs(value)))
+    return count(value) if value >= 99.95 else f"{value:.3g}"
+
+
+def rate(value: float | None) -> str:
+    """An error rate, always with an exponent so that a column compares at a glance."""
+    return _power_of_ten(math.log10(value)) if value else figure(value)
+
+
+def chance(probability: float | None) -> str:
+    return chance_from_log(math.log10(probability)) if probability else figure(probability)
+
+
+def chance_from_log(log10: float | None) -> str:
+    """From the logarithm, since the chance itself can be too small for a float."""
+    if log10 is None:
+        return MISSING
+    return f"{100 * 10**log10:.3g}%" if log10 >= -4 else _power_of_ten(log10)
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return MISSING
+    units = (*_SECONDS, ("years", _YEAR))
+    name, unit = next((pair for pair in reversed(units) if seconds >= pair[1]), units[0])
+    return f"{figure(seconds / unit)} {name}"
+
+
+def volatility(variance: float, units: str | None) -> str:
+    root = max(variance, 0.0) ** 0.5
+    if units in ("fraction", "percent"):
+        return f"{root * (100 if units == 'fraction' else 1):.4g}%"
+    return f"{root:.5g}"
+
+
+def typeset(text: str) -> str:
+    """1.5e-7 as 1.5×10⁻⁷."""
+    return re.sub(
+        r"(?<=\d)e([-+]?\d+)", lambda m: "×10" + str(int(m[1])).translate(_SUPERSCRIPTS), text
+    )
+
+
+def _power_of_ten(log10: float) -> str:
+    exponent = math.floor(log10)
+    mantissa = round(10 ** (log10 - exponent), 1)
+    return f"1.0e{exponent + 1}" if mantissa == 10 else f"{mantissa:.1f}e{exponent}"

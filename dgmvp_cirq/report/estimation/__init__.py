@@ -1,0 +1,1 @@
+"""Resource estimates: the sweep, one row's figures, and their tables."""

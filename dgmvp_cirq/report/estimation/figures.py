@@ -1,0 +1,110 @@
+"""The figures of one row, from its compiled circuit. docs/reports.md defines each key."""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.problem import shots_for_confidence
+from transpile import CompiledCircuit
+from transpile.reliability import Hardware, error_budget, required_two_qubit_error
+from transpile.resources import Resources, count_resources
+from transpile.rotations import count_rotations
+
+CONFIDENCE = 0.99
+_DRAWN_KEYS = (
+    "two_qubit_gates",
+    "two_qubit_depth",
+    "one_qubit_gates",
+    "depth",
+    "duration_us",
+    "success_probability",
+    "log10_success",
+)
+_DERIVED_KEYS = (
+    "t1_us",
+    "t2_us",
+    "duration_over_t1",
+    "duration_over_t2",
+    "success_probability",
+    "log10_success",
+    "error_budget",
+    "assumed",
+    "two_qubit_error",
+    "required_two_qubit_error",
+    "required_improvement",
+    "rotations",
+    "exact_t_gates",
+    "t_per_rotation",
+    "t_count",
+    "drawn",
+    "shots",
+)
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """What the figures rest on besides the circuit; see `estimate`."""
+
+    target: float = 0.5
+    precision: float = 1e-3
+    shot_delay_us: float = 0.0
+    hardware: Hardware = field(default_factory=Hardware)
+
+    def __post_init__(self) -> None:
+        for label, value in (("target chance", self.target), ("precision", self.precision)):
+            if not (isinstance(value, Real) and 0 < value < 1):
+                raise InputError(f"the {label} must lie strictly between 0 and 1, not {value!r}")
+        if not (isinstance(self.shot_delay_us, Real) and 0 <= self.shot_delay_us <= 1e9):
+            raise InputError(f"the shot delay must be 0 to 1e9 µs, not {self.shot_delay_us!r}")
+
+
+def no_figures() -> dict[str, Any]:
+    """Every key of a row that could not be compiled."""
+    return dict.fromkeys([*(entry.name for entry in fields(Resources)), *_DERIVED_KEYS])
+
+
+def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:
+    counts = count_resources(compiled)
+    budget = error_budget(compiled, assumptions.hardware)
+    rotations = count_rotations(compiled)
+    return counts.to_dict() | {
+        "t1_us": budget.t1_us,
+        "t2_us": budget.t2_us,
+        "duration_over_t1": counts.duration_us / budget.t1_us,
+        "duration_over_t2": counts.duration_us / budget.t2_us,
+        "success_probability": budget.success,
+        "log10_success": budget.log10_success,
+        "error_budget": budget.losses,
+        "assumed": list(budget.assumed),
+        "two_qubit_error": budget.two_qubit_error,
+        "required_two_qubit_error": required_two_qubit_error(
+            counts.two_qubit_gates, assumptions.target
+        ),
+        "required_improvement": budget.total / -math.log(assumptions.target),
+        "rotations": rotations.arbitrary,
+        "exact_t_gates": rotations.exact_t,
+        "t_per_rotation": rotations.t_per_rotation(assumptions.precision),
+        "t_count": rotations.t_count(assumptions.precision),
+    }
+
+
+def drawn_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:
+    figures = circuit_figures(compiled, assumptions)
+    return {key: figures[key] for key in _DRAWN_KEYS}
+
+
+def shot_figures(
+    row: dict[str, Any], p_global_min: float, assumptions: Assumptions
+) -> dict[str, Any]:
+    """Shots and seconds to see the optimum: without errors, and from error-free shots alone."""
+    seconds = (row["duration_us"] + assumptions.shot_delay_us) / 1e6
+    ideal = shots_for_confidence(p_global_min, CONFIDENCE)
+    noisy = shots_for_confidence(p_global_min * row["success_probability"], CONFIDENCE)
+    return {
+        "ideal": ideal,
+        "ideal_seconds": ideal and ideal * seconds,
+        "with_errors": noisy,
+        "with_errors_seconds": noisy and noisy * seconds,
+    }

@@ -1,0 +1,131 @@
+"""An estimate as a page, and in a notebook."""
+
+from collections.abc import Callable
+from functools import partial
+
+from dgmvp_cirq.report import digits
+from dgmvp_cirq.report.estimation import text
+from dgmvp_cirq.report.estimation.model import (
+    FORMAT,
+    SIZE_KEYS,
+    Estimate,
+    Row,
+    case_label,
+    varying,
+)
+from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
+from dgmvp_cirq.report.plots import resources
+
+# A layout of about this many qubits shows the structure and can still be read.
+_READABLE_QUBITS = 32
+_MAX_LAYOUTS = 12
+
+
+def estimate_page(estimate: Estimate) -> str:
+    tables = text.tables(estimate)
+    plots = _plots(estimate) if estimate.fitting else {}
+    sections = [
+        Section(table.title, tables=[table], plots=plots.get(topic, []))
+        for topic, table in tables.items()
+    ]
+    if estimate.fitting:
+        sections.append(
+            Section(
+                "Assets on the device",
+                text="Where each asset's qubits start. A qubit carries its asset's number and "
+                "colour; routing moves them as the circuit runs.",
+                plots=_layouts(estimate),
+            )
+        )
+    sections.append(reproduction(estimate.command, estimate.settings["seed"], estimate.versions))
+    return render(
+        "page",
+        format=FORMAT,
+        title="Resource estimate",
+        lead=text.scope(estimate),
+        cards=_cards(estimate),
+        notes=estimate.notes,
+        sections=sections,
+    )
+
+
+def estimate_html(estimate: Estimate) -> str:
+    tables = text.tables(estimate)
+    shown = [tables[topic] for topic in ("size", "errors", "shots") if topic in tables]
+    sections = [Section(table.title, tables=[table]) for table in shown]
+    return render("inline", lead=text.scope(estimate), notes=estimate.notes, sections=sections)
+
+
+def _cards(estimate: Estimate) -> list[Card]:
+    def span(read: Callable[[Row], float | None], form: Callable[[float], str]) -> str:
+        values = [value for row in estimate.fitting if (value := read(row)) is not None]
+        ends = dict.fromkeys(map(form, (min(values), max(values)) if values else ()))
+        return " to ".join(ends) or digits.MISSING
+
+    if not estimate.fitting:
+        return []
+    best = max(estimate.fitting, key=lambda row: row["log10_success"])
+    which = case_label(best, varying(estimate.fitting))
+    return [
+        Card(
+            "Qubits", span(lambda row: row["qubits"], digits.count), "one for each bit, no others"
+        ),
+        Card(
+            "Two-qubit gates",
+            span(lambda row: row["two_qubit_gates"], digits.count),
+            "compiled and routed",
+        ),
+        Card(
+            "Error-free shots",
+            digits.chance_from_log(best["log10_success"]),
+            f"at best ({which})" if which else "estimated",
+        ),
+        Card(
+            "Two-qubit error needed",
+            span(lambda row: row["required_two_qubit_error"], digits.rate),
+            f"at most, for {digits.chance(estimate.settings['target'])} error-free shots",
+        ),
+    ]
+
+
+def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
+    def scaling(quantity: str, against: str, caption: str) -> Plot:
+        return plot(partial(resources.plot_scaling, estimate, quantity, against=against), caption)
+
+    bars = (9.6, 1.3 + 0.24 * min(len(estimate.fitting), resources.MAX_BARS))
+    found = {
+        "breakdown": [
+            plot(partial(resources.plot_breakdown, estimate), "Two-qubit gates by stage", bars)
+        ],
+        "errors": [plot(partial(resources.plot_error_budget, estimate), "Errors by source", bars)],
+    }
+    swept = [key for key in varying(estimate.fitting) if key in SIZE_KEYS]
+    if swept:
+        found["size"] = [
+            scaling(quantity, key, f"{name} against {resources.AXES[key]}")
+            for key in swept
+            for quantity, name in (
+                ("two_qubit_gates", "Two-qubit gates"),
+                ("two_qubit_depth", "Two-qubit depth"),
+            )
+        ]
+        found["errors"][:0] = [
+            scaling("duration_us", swept[0], "The time of one shot"),
+            scaling("required_two_qubit_error", swept[0], "The two-qubit error needed"),
+        ]
+    return found
+
+
+def _layouts(estimate: Estimate) -> list[Plot]:
+    placed = [pair for pair in zip(estimate.rows, estimate.devices, strict=True) if pair[1]]
+    assets = estimate.result["assets"] if estimate.result else None
+    plots = []
+    for name in list(dict.fromkeys(row["device"] for row, _ in placed))[:_MAX_LAYOUTS]:
+        row, device = min(
+            (pair for pair in placed if pair[0]["device"] == name),
+            key=lambda pair: abs(pair[0]["qubits"] - _READABLE_QUBITS),
+        )
+        draw = partial(resources.draw_assets, device, row["initial_layout"], row["n"], assets)
+        caption = f"{name}: {case_label(row, ('n', 'bits', 'layers'))}, {row['qubits']} qubits"
+        plots.append(plot(draw, caption, (4.8, 4.2)))
+    return plots

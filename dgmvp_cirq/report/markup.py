@@ -1,0 +1,71 @@
+"""The parts that pages are made of. Every text is escaped, and nothing is fetched."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from dgmvp_cirq.report.digits import typeset
+from dgmvp_cirq.report.tables import Table
+from transpile.drawing import image_tag
+from transpile.text import printable
+
+_HALF_PAGE = (4.8, 3.4)
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    detail: str
+
+
+class Plot(NamedTuple):
+    image: Markup
+    caption: str
+    wide: bool
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Table] = ()
+    plots: Sequence[Plot] = ()
+    command: str | None = None
+
+
+def plot(
+    draw: Callable[[Any], object], caption: str, size: tuple[float, float] = _HALF_PAGE
+) -> Plot:
+    """`draw` takes the axis. A size wider than half a page gets the whole width."""
+    image = Markup(image_tag(draw, printable(caption), size))
+    return Plot(image, caption, size[0] > _HALF_PAGE[0])
+
+
+def reproduction(command: str | None, seed: int, versions: Mapping[str, str]) -> Section:
+    listed = ", ".join(f"{name} {number}" for name, number in versions.items())
+    facts = [("seed", str(seed)), ("versions", listed or "not recorded")]
+    return Section("To reproduce", facts=facts, command=command)
+
+
+def render(template: str, **content: Any) -> str:
+    """`page` is a whole document, and `inline` a fragment for a notebook."""
+    return _environment().get_template(f"{template}.html").render({"cards": (), **content})
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dgmvp_cirq.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["typeset"] = typeset
+    return environment

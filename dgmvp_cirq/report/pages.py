@@ -1,0 +1,231 @@
+"""A solved result as report.html, and in a notebook."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.problem import shots_for_confidence
+from dgmvp_cirq.report import digits
+from dgmvp_cirq.report.markup import Card, Section, plot, render, reproduction
+from dgmvp_cirq.report.plots import solution
+from dgmvp_cirq.report.plots.resources import plot_layout
+from dgmvp_cirq.report.result import Result
+from dgmvp_cirq.report.tables import Table
+from transpile.display import Facts, resource_facts
+from transpile.reliability import error_budget
+from transpile.resources import count_resources
+
+if TYPE_CHECKING:
+    from transpile import CompiledCircuit
+
+FORMAT = 1
+_LISTED_OUTCOMES = 10
+_DATA_FACTS = {
+    "sources": "read from",
+    "kind": "content",
+    "covariance_of": "covariance of",
+    "observations": "observations",
+    "start": "first date",
+    "end": "last date",
+    "dropped": "dates dropped",
+    "decisions": "how it was read",
+    "notes": "notes",
+}
+
+
+def solve_report(result: Result, compiled: CompiledCircuit | None = None) -> str:
+    """One self-contained page. The layout is drawn from `compiled`, by default the result's."""
+    sections = [
+        _allocation(result),
+        _outcomes(result),
+        _training(result),
+        _circuit(result, compiled or result.compiled),
+        _data(result),
+        reproduction(result.command, result.seed, result.versions),
+    ]
+    return render("page", format=FORMAT, title="Portfolio report", **_content(result, sections))
+
+
+def result_html(result: Result) -> str:
+    """The head of the page, for a notebook."""
+    allocation = _allocation(result)
+    if allocation and result.distribution:
+        spread = plot(partial(solution.plot_distribution, result), "Beside uniform guessing")
+        allocation = replace(allocation, plots=[*allocation.plots, spread])
+    return render("inline", **_content(result, [allocation]))
+
+
+def _content(result: Result, sections: list[Section | None]) -> dict[str, object]:
+    problem = result.problem()
+    lead = (
+        f"{problem.total_lots:,} lots among {problem.num_assets} assets: "
+        f"{digits.typeset(digits.count(problem.num_portfolios))} feasible portfolios on "
+        f"{problem.num_qubits} qubits, with p = {result.layers} and mixer reach {result.reach}."
+    )
+    stopped = ["Training was interrupted; these are its best angles so far."] * result.interrupted
+    return {
+        "lead": lead,
+        "cards": _cards(result),
+        "notes": [*stopped, *result.notes],
+        "sections": [section for section in sections if section],
+    }
+
+
+def _volatility(result: Result, variance: float) -> str:
+    return digits.volatility(variance, (result.data or {}).get("units"))
+
+
+def _cards(result: Result) -> list[Card]:
+    cards = []
+    if result.best:
+        optimum = result.exact and f"the optimum has {_volatility(result, result.exact.variance)}"
+        if result.exact and result.exact.lots == result.best.lots:
+            optimum = "this is the exact optimum"
+        found = _volatility(result, result.best.variance)
+        cards.append(Card("Best sampled volatility", found, optimum or "no optimum is proven"))
+    if result.metrics:
+        guess = digits.typeset(digits.chance(result.p_uniform))
+        chance = digits.chance(result.metrics.p_global_min)
+        cards.append(Card("Chance of the optimum", chance, f"uniform guessing: {guess}"))
+    if result.shots_for_99:
+        draws = digits.typeset(digits.count(shots_for_confidence(result.p_uniform or 0)))
+        shots = digits.count(result.shots_for_99)
+        cards.append(Card("Shots to see it, at 99%", shots, f"uniform guessing: {draws}"))
+    if result.resources and result.compilation:
+        gates = digits.count(result.resources.get("two_qubit_gates"))
+        target = f"{result.compilation.gateset} on {result.compilation.device}"
+        cards.append(Card("Two-qubit gates", gates, target))
+    return cards
+
+
+def _allocation(result: Result) -> Section | None:
+    answers = solution.allocations(result)
+    if not answers:
+        return None
+    rows = [
+        [name]
+        + [
+            f"{lots[t]} · {weights[t]:.1%}" if lots else f"{weights[t]:.1%}"
+            for lots, weights, _ in answers.values()
+        ]
+        for t, name in enumerate(result.assets)
+    ]
+    variances = [variance for _, _, variance in answers.values()]
+    rows.append(["Volatility", *(_volatility(result, variance) for variance in variances)])
+    rows.append(["Variance", *(f"{variance:.6g}" for variance in variances)])
+    caption = (
+        "Lots · weight. The continuous optimum may split lots, and the warm start is its rounding."
+    )
+    if result.classical:
+        outcome = "proved the optimum" if result.classical.proven else "stopped without a proof"
+        spent = digits.duration(result.classical.seconds)
+        caption += f" Classical branch-and-bound {outcome} in {spent}."
+    return Section(
+        "Allocation",
+        tables=[Table(["asset", *answers], rows, caption=caption)],
+        plots=[plot(partial(solution.plot_allocation, result), "Weights")],
+    )
+
+
+def _outcomes(result: Result) -> Section | None:
+    run = result.final_run
+    if run is None:
+        return None
+    source = "the whole distribution" if run.exact else "those shots"
+    facts = [("final run", f"{run.shots:,} shots on {run.backend}; the figures are from {source}")]
+    if run.noise:
+        given = (f"{key} {value}" for key, value in run.noise.items() if value is not None)
+        facts += [("noise", ", ".join(given)), ("shots kept", digits.chance(result.p_postselect))]
+    for label, metrics in (("", result.metrics), ("ideal ", run.noise and result.ideal_metrics)):
+        if metrics:
+            errors = (not label and run.standard_errors) or {}
+            facts += [
+                (label + name, f"{getattr(metrics, key):.4g}" + _plus_minus(errors.get(key)))
+                for name, key in (
+                    ("chance of the optimum", "p_global_min"),
+                    ("mean α", "alpha_mean"),
+                    ("lowest α", "alpha_min"),
+                )
+            ]
+    optimum = result.exact.lots if result.exact else None
+    rows = [
+        [
+            " ".join(map(str, outcome.lots)) + "  (optimum)" * (outcome.lots == optimum),
+            digits.chance(outcome.probability),
+            _volatility(result, outcome.variance),
+        ]
+        for outcome in result.outcomes[:_LISTED_OUTCOMES]
+    ]
+    caption = f"The likeliest portfolios, as lots of {', '.join(result.assets)}."
+    spread = partial(solution.plot_distribution, result)
+    return Section(
+        "What the circuit returns",
+        facts=facts,
+        tables=[Table(["lots", "chance", "volatility"], rows, caption=caption)] if rows else [],
+        plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
+    )
+
+
+def _plus_minus(error: object) -> str:
+    return f" ± {error:.2g}" if isinstance(error, float) else ""
+
+
+def _training(result: Result) -> Section:
+    facts = [
+        ("initial lots", " ".join(map(str, result.initial_lots))),
+        ("γ", ", ".join(f"{angle:.4f}" for angle in result.gammas)),
+        ("β", ", ".join(f"{angle:.4f}" for angle in result.betas)),
+        ("cost scale", f"{result.cost_scale:.6g}"),
+    ]
+    training = result.training
+    if training is None:
+        return Section("Training", facts=facts)
+    method = (training.settings.get(key) for key in ("objective", "optimizer", "schedule"))
+    spent = f"{training.evaluations:,} evaluations, {training.shots:,} shots"
+    facts[:0] = [
+        ("method", "{} objective, {} optimiser, {} schedule".format(*method)),
+        ("spent", f"{spent}, {digits.duration(training.seconds)} on {training.backend}"),
+    ]
+    draw = partial(solution.plot_convergence, result)
+    return Section(
+        "Training",
+        facts=facts,
+        plots=[plot(draw, "Convergence")] if training.history.objective else [],
+    )
+
+
+def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None:
+    title = "The circuit on hardware"
+    if compiled is None:
+        saved = (result.resources or {}).items()
+        facts = [(key.replace("_", " "), str(v)) for key, v in saved if isinstance(v, int | str)]
+        return Section(title, facts=facts) if facts else None
+    budget = error_budget(compiled)
+    basis = "relaxation alone where calibration is lacking" if budget.assumed else "its calibration"
+    chance = digits.typeset(digits.chance_from_log(budget.log10_success))
+    facts = resource_facts(count_resources(compiled))
+    facts.append(("error-free shots", f"{chance}, estimated from {basis}"))
+    if result.compilation and result.compilation.agreement is not None:
+        agreement = f"{result.compilation.agreement:.6f}"
+        facts.append(
+            ("agreement", f"{agreement} between this circuit on qsim and the trained state")
+        )
+    return Section(
+        title,
+        facts=facts,
+        plots=[
+            plot(partial(plot_layout, compiled, result.assets, final=final), caption, (4.8, 4.2))
+            for final, caption in ((False, "Where the assets start"), (True, "Where they are read"))
+        ],
+    )
+
+
+def _data(result: Result) -> Section:
+    facts: Facts = [("assets", ", ".join(result.assets))]
+    for key, label in _DATA_FACTS.items():
+        if value := (result.data or {}).get(key):
+            facts.append((label, "; ".join(map(str, value)) if type(value) is list else str(value)))
+    heat_map = plot(partial(solution.plot_covariance, result), "Covariance", (4.8, 3.9))
+    return Section("The data as read", facts=facts, plots=[heat_map])

@@ -1,0 +1,189 @@
+"""Plots of what a circuit costs and where it sits."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.report import digits
+from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
+from dgmvp_cirq.report.plots import style
+from transpile import CompiledCircuit, Device
+from transpile.drawing import MUTED, draw_graph, new_axes
+
+MAX_BARS = 48
+AXES = {"n": "assets n", "bits": "bits l", "layers": "layers p", "reach": "reach L"}
+_QUANTITIES = {
+    "two_qubit_gates": "two-qubit gates",
+    "two_qubit_depth": "two-qubit depth",
+    "one_qubit_gates": "one-qubit gates",
+    "cnot_equivalents": "CNOT equivalents",
+    "depth": "depth",
+    "duration_us": "one shot (µs)",
+    "required_two_qubit_error": "two-qubit error needed",
+    "required_improvement": "factor by which all errors must fall",
+    "rotations": "arbitrary rotations",
+    "t_count": "T count",
+}
+_MAX_LEGEND = 16
+
+
+def plot_scaling(
+    estimate: Estimate,
+    quantity: str = "two_qubit_gates",
+    ax: Axes | None = None,
+    *,
+    against: str | None = None,
+) -> Axes:
+    """A figure of the rows against `n`, `bits`, `layers` or `reach`; by default the first swept.
+
+    The paper's drawn circuit is dashed, for the quantities that it has.
+    """
+    rows = _fitting(estimate)
+    keys = varying(rows)
+    against = against or next((key for key in keys if key in SIZE_KEYS), "n")
+    for name, known in ((quantity, _QUANTITIES), (against, AXES)):
+        if name not in known:
+            raise InputError(f"cannot plot {name!r}; use one of {', '.join(known)}")
+    ax = style.tidy(new_axes(ax), "both")
+    targets = [key for key in keys if key not in SIZE_KEYS] or ["device"]
+    sizes = [key for key in keys if key in SIZE_KEYS and key != against]
+    series: dict[tuple[str, str], list[Row]] = {}
+    for row in sorted(rows, key=lambda row: row[against]):
+        series.setdefault((case_label(row, targets), case_label(row, sizes)), []).append(row)
+    colours = dict(zip(dict.fromkeys(name for name, _ in series), cycle(style.SERIES)))
+    markers = dict(zip(dict.fromkeys(name for _, name in series), cycle("os^Dv<>P")))
+    legend = {name: Line2D([], [], color=colour) for name, colour in colours.items()}
+    legend |= {n: Line2D([], [], color=MUTED, marker=m, ls="") for n, m in markers.items() if n}
+    for (target, size), points in series.items():
+        xs = [row[against] for row in points]
+        look = {"color": colours[target], "marker": markers[size], "markersize": 4}
+        ax.plot(xs, [row[quantity] or np.nan for row in points], linewidth=1.6, **look)
+        if quantity in (points[0]["drawn"] or ()):
+            drawn = [row["drawn"][quantity] for row in points]
+            ax.plot(xs, drawn, ls="--", linewidth=1, alpha=0.6, markerfacecolor="white", **look)
+            legend["paper's drawn"] = Line2D([], [], color=MUTED, ls="--", linewidth=1)
+    ticks = sorted({row[against] for row in rows})
+    ax.set_xscale("log" if ticks[-1] >= 4 * ticks[0] else "linear")
+    ax.set_xticks(ticks[:: 1 + len(ticks) // 12], [str(t) for t in ticks[:: 1 + len(ticks) // 12]])
+    ax.set_xticks([], minor=True)
+    ax.set(xlabel=AXES[against], ylabel=_QUANTITIES[quantity])
+    _log_axis(ax)
+    names = list(legend)[:_MAX_LEGEND]
+    columns = 4 if max(map(len, names)) <= 13 else 2
+    style.legend_above(
+        ax, [legend[n] for n in names], [style.literal(n, 28) for n in names], columns
+    )
+    return ax
+
+
+def plot_breakdown(estimate: Estimate, ax: Axes | None = None) -> Axes:
+    """Each row's two-qubit gates as shares by stage, with the total beside the bar."""
+    rows = _fitting(estimate)[:MAX_BARS]
+    stages = {"cost": style.BLUE, "mixer": style.GREEN, "routing": style.ORANGE}
+    parts = {
+        stage: [row["breakdown"][stage]["two_qubit_gates"] for row in rows] for stage in stages
+    }
+    totals = [digits.count(row["two_qubit_gates"]) for row in rows]
+    return _shares(estimate, parts, list(stages.values()), totals, "two-qubit gates", ax)
+
+
+def plot_error_budget(estimate: Estimate, ax: Axes | None = None) -> Axes:
+    """Each row's errors in one shot as shares by source, with their number beside the bar."""
+    rows = _fitting(estimate)[:MAX_BARS]
+    sources = {
+        "two_qubit": "two-qubit gates",
+        "one_qubit": "one-qubit gates",
+        "idle": "idle qubits",
+        "readout": "readout",
+    }
+    parts = {name: [row["error_budget"][key] for row in rows] for key, name in sources.items()}
+    totals = [digits.figure(sum(row["error_budget"].values())) for row in rows]
+    colours = [style.BLUE, "#56b4e9", style.PURPLE, style.GREY]
+    return _shares(estimate, parts, colours, totals, "errors in one shot", ax)
+
+
+def plot_layout(
+    compiled: CompiledCircuit, assets: Sequence[str], ax: Axes | None = None, *, final: bool = False
+) -> Axes:
+    """The device's graph with each asset on the qubits where it starts, or ends if `final`."""
+    layout = compiled.final_layout if final else compiled.initial_layout
+    if not len(assets) or len(layout) % len(assets):
+        raise InputError(f"{len(layout)} qubits cannot be shared among {len(assets)} assets")
+    return draw_assets(compiled.device, layout, len(assets), assets, ax)
+
+
+def draw_assets(
+    device: Device, layout: Sequence[int], n: int, assets: Sequence[str] | None, ax: Axes | None
+) -> Axes:
+    ax = new_axes(ax)
+    shades = [mpl.colors.to_hex(mpl.colormaps["tab20"](i)) for i in range(20)]
+    palette = [*style.SERIES, *shades[1::2]]
+    colours = [palette[asset % len(palette)] for asset in range(n)]
+    bits = len(layout) // n
+    draw_graph(
+        device, {q: (str(j // bits + 1), colours[j // bits]) for j, q in enumerate(layout)}, ax
+    )
+    if assets is not None and n <= _MAX_LEGEND:
+        dots = [Line2D([], [], color=colour, marker="o", ls="") for colour in colours]
+        labels = [f"{t} {style.literal(str(name), 10)}" for t, name in enumerate(assets, 1)]
+        style.legend_above(ax, dots, labels, 4)
+    return ax
+
+
+def _fitting(estimate: Estimate) -> list[Row]:
+    if not estimate.fitting:
+        raise InputError("no row of this estimate fits its device, so there is nothing to plot")
+    return estimate.fitting
+
+
+def _log_axis(ax: Axes) -> None:
+    if ax.dataLim.y1 <= 0:
+        return
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    if high / low < 4:
+        ax.set_yscale("linear")
+        ax.set_ylim(0, 1.05 * high)
+    else:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: digits.typeset(digits.figure(y))))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _shares(
+    estimate: Estimate,
+    parts: Mapping[str, Sequence[float]],
+    colours: Sequence[str],
+    totals: Sequence[str],
+    what: str,
+    ax: Axes | None,
+) -> Axes:
+    """Shares, since the rows' totals span orders of magnitude."""
+    ax = new_axes(ax)
+    rows = estimate.fitting[: len(totals)]
+    values = np.array(list(parts.values()), float)
+    shares = values / np.maximum(values.sum(axis=0), 1e-300)
+    places, bars = range(len(rows)), []
+    for share, left, colour in zip(shares, shares.cumsum(axis=0) - shares, colours, strict=True):
+        bars.append(ax.barh(places, share, 0.72, left, color=colour))
+        labels = [f"{part:.0%}" if part >= 0.07 else "" for part in share]
+        ax.bar_label(bars[-1], labels, label_type="center", color="white", fontsize="x-small")
+    keys = varying(rows) or ["n", "device"]
+    ax.set_yticks(places, [style.literal(case_label(row, keys), 44) for row in rows])
+    cut = f" (the first {len(rows)} rows)" if len(rows) < len(estimate.fitting) else ""
+    ax.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
+    ax.set_xlabel(f"share of {what}, with their number on the right{cut}")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(places, totals)
+    for side in (ax, right):
+        side.spines[:].set_visible(False)
+        side.tick_params(axis="y", length=0)
+    style.legend_above(ax, bars, list(parts), 4)
+    return ax

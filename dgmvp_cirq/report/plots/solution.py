@@ -1,0 +1,141 @@
+"""Plots of a solved problem."""
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.report.plots import style
+from dgmvp_cirq.report.result import Result
+from transpile.drawing import FAINT, MUTED, new_axes
+
+_MAX_LABELS = 40
+
+
+def allocations(
+    result: Result,
+) -> dict[str, tuple[tuple[int, ...] | None, tuple[float, ...], float]]:
+    """Lots, weights and variance of each answer that the result has."""
+    classical = result.exact or result.classical
+    proven = result.exact is not None or (result.classical is not None and result.classical.proven)
+    answers = {
+        "best sampled": result.best,
+        "exact optimum" if proven else "classical best": classical,
+        "warm start": result.warm_start,
+        "continuous": result.continuous,
+    }
+    return {
+        name: (getattr(answer, "lots", None), answer.weights, answer.variance)
+        for name, answer in answers.items()
+        if answer is not None
+    }
+
+
+def plot_covariance(result: Result, ax: Axes | None = None) -> Axes:
+    """A heat map, white at zero."""
+    ax = new_axes(ax)
+    matrix = np.array(result.covariance)
+    limit = abs(matrix).max() or 1.0
+    cells = ax.pcolormesh(
+        matrix, cmap="RdBu", vmin=-limit, vmax=limit, rasterized=len(matrix) > _MAX_LABELS
+    )
+    bar = ax.figure.colorbar(cells, ax=ax, label="covariance", shrink=0.9)
+    bar.ax.set_ylim(min(matrix.min(), 0), limit)
+    bar.formatter.set_powerlimits((-2, 4))  # type: ignore[attr-defined]
+    bar.formatter.set_useMathText(True)  # type: ignore[attr-defined]
+    places, names, size = _asset_ticks(result)
+    ax.set_xticks(places + 0.5, names, rotation=90 if _crowded(names, 28) else 0, size=size)
+    ax.set_yticks(places + 0.5, names, size=size)
+    ax.set(aspect="equal", ylim=(len(matrix), 0))
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax
+
+
+def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
+    """The best sampled portfolio's weights beside the classical answers."""
+    answers = allocations(result)
+    _require(answers, "portfolio")
+    ax = style.tidy(new_axes(ax))
+    colours = {"best sampled": style.BLUE, "warm start": style.ORANGE, "continuous": style.GREY}
+    width = 0.8 / len(answers)
+    bars = [
+        ax.bar(
+            np.arange(len(weights)) - 0.4 + (place + 0.5) * width,
+            weights,
+            width,
+            color=colours.get(name, style.GREEN),
+        )
+        for place, (name, (_, weights, _)) in enumerate(answers.items())
+    ]
+    places, names, size = _asset_ticks(result)
+    ax.set_xticks(places, names, rotation=90 if _crowded(names, 44) else 0, size=size)
+    ax.set_ylabel("weight")
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    style.legend_above(ax, bars, list(answers), 2)
+    return ax
+
+
+def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """The best objective so far against evaluations; a rule marks each change of depth."""
+    _require(result.training and result.training.history.objective, "training history")
+    assert result.training
+    history = result.training.history
+    ax = style.tidy(new_axes(ax))
+    points = list(zip(history.evaluations, history.layers, history.objective, strict=False))
+    spent, _, values = zip(*points, strict=True)
+    ax.step(spent, values, where="post", color=style.BLUE, marker="o", markevery=[-1], ms=4)
+    changes = [new for old, new in pairwise(points) if new[1] != old[1]]
+    for start, depth, _ in [points[0], *changes] if 0 < len(changes) < 12 else ():
+        ax.axvline(start, color=FAINT, linewidth=1, zorder=0)
+        where = ax.get_xaxis_transform()
+        ax.text(start, 1.01, f"{depth}", transform=where, size="small", color=MUTED, ha="center")
+    if changes:
+        ax.set_title("layers", loc="right", size="small", color=MUTED)
+    objective = result.training.settings.get("objective")
+    named = f"{style.literal(str(objective))} objective" if objective else "objective"
+    ax.set(xlabel="evaluations", ylabel=f"best {named} ÷ cost scale")
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    return ax
+
+
+def plot_distribution(result: Result, ax: Axes | None = None) -> Axes:
+    """The chance of a portfolio at least this good, from the circuit and from uniform guessing."""
+    _require(result.distribution, "outcome distribution")
+    assert result.distribution
+    ax = style.tidy(new_axes(ax), "both")
+    alpha = np.array(result.distribution.alpha)
+    curves = {
+        "circuit": result.distribution.circuit,
+        "uniform guessing": result.distribution.uniform,
+    }
+    lines = [
+        ax.step(alpha, np.where(np.array(mass) > 0, mass, np.nan), where="post", color=colour)[0]
+        for mass, colour in zip(curves.values(), (style.BLUE, style.GREY), strict=True)
+        if len(mass) == len(alpha)
+    ]
+    ax.set_xscale("symlog", linthresh=1e-3, linscale=0.5)
+    ax.set_xticks([0, 1e-3, 1e-2, 1e-1, 1], ["0", "0.001", "0.01", "0.1", "1"])
+    ax.set(xlim=(0, 1), yscale="log", ylabel="chance of this α or better")
+    ax.set_xlabel("α: 0 is the optimum, 1 the worst portfolio")
+    style.legend_above(ax, lines, list(curves)[: len(lines)], 2)
+    return ax
+
+
+def _require(present: object, what: str) -> None:
+    if not present:
+        raise InputError(f"this result has no {what} to plot")
+
+
+def _asset_ticks(result: Result) -> tuple[np.ndarray, list[str], str]:
+    count = len(result.assets)
+    places = np.arange(0, count, 1 + (count - 1) // _MAX_LABELS)
+    size = "medium" if count <= 8 else "small" if count <= 16 else "xx-small"
+    return places, [style.literal(result.assets[place], 14) for place in places], size
+
+
+def _crowded(names: list[str], room: int) -> bool:
+    return len(names) * (max(map(len, names)) + 1) > room

@@ -1,0 +1,174 @@
+"""The chance that a shot runs without any error, from a product of independent error rates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import fmean, median
+from typing import TYPE_CHECKING
+
+from transpile.devices.model import coupler
+from transpile.errors import TranspileError
+from transpile.schedule import Schedule, schedule
+
+if TYPE_CHECKING:
+    from transpile.compiled import CompiledCircuit
+
+DEFAULT_T1_US = 50.0
+DEFAULT_T2_US = 70.0
+# The chance of any Pauli error is the average gate infidelity times (d + 1)/d.
+_PAULI_FACTOR = {1: 3 / 2, 2: 5 / 4}
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """Values to assume on every qubit and coupler, in place of the device's own where not None."""
+
+    two_qubit_error: float | None = None
+    one_qubit_error: float | None = None
+    readout_error: float | None = None
+    t1_us: float | None = None
+    t2_us: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is None:
+                continue
+            if name.endswith("_error") and not 0 <= value < 0.5:
+                raise TranspileError(
+                    f"the {name.replace('_', ' ')} is a fraction from 0 to below 0.5, not {value}"
+                )
+            if name.endswith("_us") and not 0.01 <= value <= 1e12:
+                raise TranspileError(
+                    f"{name[:2].upper()} must be from 0.01 to 1e12 µs, not {value}"
+                )
+        if self.t1_us and self.t2_us and self.t2_us > 2 * self.t1_us:
+            raise TranspileError(f"T2 cannot exceed 2·T1, which is {2 * self.t1_us:g} µs")
+
+
+@dataclass(frozen=True)
+class ErrorBudget:
+    """Where a shot goes wrong.
+
+    Attributes:
+        losses: −ln(chance of no error), about the errors in a shot, by source: `two_qubit`,
+            `one_qubit`, `idle` and `readout`.
+        two_qubit_error: The mean infidelity of the two-qubit gates that run; None without any.
+        t1_us, t2_us: Medians over the qubits in use.
+        assumed: The values that neither the device nor `Hardware` gave everywhere.
+    """
+
+    losses: dict[str, float]
+    two_qubit_error: float | None
+    t1_us: float
+    t2_us: float
+    assumed: tuple[str, ...]
+
+    @property
+    def total(self) -> float:
+        return sum(self.losses.values())
+
+    @property
+    def success(self) -> float:
+        """The chance of an error-free shot."""
+        return math.exp(-self.total)
+
+    @property
+    def log10_success(self) -> float:
+        """Still of use where `success` is too small for a float."""
+        return -self.total / math.log(10)
+
+
+def error_budget(compiled: CompiledCircuit, hardware: Hardware | None = None) -> ErrorBudget:
+    """Charge each gate, idle gap and readout. An unknown error is what relaxation alone causes."""
+    rates = _Rates(compiled, hardware or Hardware())
+    times = schedule(compiled)
+    losses = dict.fromkeys(("two_qubit", "one_qubit", "idle", "readout"), 0.0)
+    two_qubit = []
+    for op, duration in zip(compiled.ops, times.durations, strict=True):
+        if op.name == "rz":
+            continue
+        error = rates.gate_error(op.qubits, duration)
+        size = len(op.qubits)
+        losses["two_qubit" if size == 2 else "one_qubit"] -= math.log1p(
+            -error * _PAULI_FACTOR[size]
+        )
+        if size == 2:
+            two_qubit.append(error)
+    for qubit, gap in _idle_gaps(compiled, times):
+        losses["idle"] -= math.log(rates.survival(qubit, gap))
+    for qubit, duration in times.readout_ns.items():
+        losses["readout"] -= math.log1p(-rates.readout_error(qubit, duration))
+    return ErrorBudget(
+        losses,
+        fmean(two_qubit) if two_qubit else None,
+        median(rates.t1_us.values()),
+        median(rates.t2_us.values()),
+        tuple(sorted(rates.assumed)),
+    )
+
+
+def required_two_qubit_error(gates: int, target: float) -> float | None:
+    """The infidelity at which `gates` two-qubit gates alone leave a chance `target` of no error."""
+    return -math.expm1(math.log(target) / gates) / _PAULI_FACTOR[2] if gates else None
+
+
+class _Rates:
+    """Each value from `Hardware`, else from the device, else from the defaults."""
+
+    def __init__(self, compiled: CompiledCircuit, hardware: Hardware) -> None:
+        self._device = compiled.device.calibrated_for(compiled.gateset)
+        self._hardware = hardware
+        self.assumed: set[str] = set()
+        self.t1_us: dict[int, float] = {}
+        self.t2_us: dict[int, float] = {}
+        for qubit in compiled.qubits:
+            t1, t2 = self._known("t1_us", qubit), self._known("t2_us", qubit)
+            t1 = t1 or max(DEFAULT_T1_US, (t2 or 0) / 2)
+            self.t1_us[qubit], self.t2_us[qubit] = t1, min(t2 or DEFAULT_T2_US, 2 * t1)
+
+    def survival(self, qubit: int, nanoseconds: float) -> float:
+        """The process fidelity of relaxation over this time."""
+        time = nanoseconds / 1000
+        t1, t2 = self.t1_us[qubit], self.t2_us[qubit]
+        return (1 + math.exp(-time / t1) + 2 * math.exp(-time / t2)) / 4
+
+    def gate_error(self, qubits: tuple[int, ...], nanoseconds: float) -> float:
+        if len(qubits) == 2:
+            known = self._known("two_qubit_error", coupler(*qubits))
+        else:
+            known = self._known("one_qubit_error", qubits[0])
+        if known is not None:
+            return known
+        survival = math.prod(self.survival(qubit, nanoseconds) for qubit in qubits)
+        return (1 - survival) / _PAULI_FACTOR[len(qubits)]
+
+    def readout_error(self, qubit: int, nanoseconds: float) -> float:
+        known = self._known("readout_error", qubit)
+        if known is not None:
+            return known
+        # Only a 1 decays, and a bit is taken to be 1 half of the time.
+        return -math.expm1(-nanoseconds / 1000 / self.t1_us[qubit]) / 2
+
+    def _known(self, name: str, key: object) -> float | None:
+        value = getattr(self._hardware, name)
+        if value is None:
+            value = getattr(self._device, name).get(key)
+        if value is None:
+            self.assumed.add(name)
+        return value
+
+
+def _idle_gaps(compiled: CompiledCircuit, times: Schedule) -> Iterator[tuple[int, float]]:
+    """Waits after a qubit's first pulse; before that it rests in |0⟩, which does not decay."""
+    free_from: dict[int, float] = {}
+    for op, start, duration in zip(compiled.ops, times.starts, times.durations, strict=True):
+        if op.name == "rz":
+            continue
+        for qubit in op.qubits:
+            if start > free_from.get(qubit, math.inf):
+                yield qubit, start - free_from[qubit]
+            free_from[qubit] = start + duration
+    for qubit, end in free_from.items():
+        yield qubit, max(times.readout_start - end, 0.0)
