@@ -28,11 +28,12 @@ def shift_phases(_: Any, states: Any, turns: Any, chunk: Any, gamma: Any) -> tup
         arrays = [builder.extract_value(values[0], k) for k in range(len(states))]
         memories = [Memory.of(context, builder, states.dtype, array) for array in arrays]
         chunk_turns = Memory.of(context, builder, turns, values[1]).at(values[2], CHUNK)
-        angle = Vector.filled(builder, values[3], _LANES)
+        # One long vector interleaves the polynomials' chains of dependent steps.
+        units = chunk_turns.load(CHUNK).pick(k + j for k in range(0, CHUNK, _LANES) for j in _ORDER)
+        phases = _cos_and_sin(units * Vector.filled(builder, values[3], CHUNK))
         slope = Vector.filled(builder, 0.0, _LANES)
         for offset in range(0, CHUNK, _LANES):
-            unit = chunk_turns.at(offset).load(_LANES).pick(_ORDER)
-            cos, sin = _cos_and_sin(unit * angle)
+            unit, cos, sin = (v.pick(range(offset, offset + _LANES)) for v in (units, *phases))
             parts = []
             for memory in memories:
                 here = memory.at(values[2], 2 * CHUNK).at(2 * offset)

@@ -125,13 +125,16 @@ def draw(probabilities: np.ndarray, uniforms: np.ndarray, values: np.ndarray) ->
     for k in range(len(probabilities)):
         total += probabilities[k]
         probabilities[k] = total
+    # All binary searches advance together, so that none waits for its own last step.
+    places, left = np.zeros(len(uniforms), np.uint32), len(probabilities)
+    while left > 1:
+        half = left >> 1
+        below = probabilities[half - 1 :]
+        for shot in range(len(uniforms)):
+            places[shot] += half * (below[places[shot]] <= uniforms[shot] * total)
+        left -= half
     for shot in range(len(uniforms)):
-        mark, place, left = uniforms[shot] * total, 0, len(probabilities)
-        while left > 1:
-            half = left >> 1
-            place += half * (probabilities[place + half - 1] <= mark)
-            left -= half
-        uniforms[shot] = values[place]
+        uniforms[shot] = values[places[shot]]
 
 
 _GENERATORS = (mixer, cost_layer, mixer_layer, rotations, tables, vectors)

@@ -16,7 +16,7 @@ MAX_TABLE_BYTES = 4 * 2**30
 # Blocks up to this size have their rotations compiled in; larger ones read them from a table.
 UNROLLED_SIZE = 16
 # The cost layer works on this many neighbouring amplitudes at once.
-CHUNK = 8
+CHUNK = 16
 # After this many layers every amplitude is taken to be non-zero.
 _TRACKED_LAYERS = 8
 
