@@ -1,14 +1,42 @@
-"""The exact optimum without enumeration."""
+"""The exact optimum without enumeration: depth-first branch-and-bound on boxes of lots."""
 
+import math
 import time
 from dataclasses import dataclass
+from functools import cache
+from numbers import Real
 
-from dgmvp_cirq.problem.local_search import local_search
+import numpy as np
+from numba import njit
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.problem.continuous import round_to_lots
+from dgmvp_cirq.problem.local_search import exchange_lots
 from dgmvp_cirq.problem.model import Portfolio, Problem
+from dgmvp_cirq.problem.relaxation import relax, split_diagonal
+
+__all__ = ["ClassicalSolution", "branch_and_bound"]
+
+# A box is dropped unless it could improve on the best variance by more than this share of it,
+# plus rounding on the scale of the largest variance. Both are inside what the metrics call a tie.
+_TOLERANCE = 2e-11
+_ROUNDING = 5e-16
+_LOWER, _UPPER, _POINT = range(3)
 
 
 @dataclass(frozen=True)
 class ClassicalSolution:
+    """The best portfolio found, and how far from the optimum it can be.
+
+    Attributes:
+        portfolio: The best portfolio found.
+        proven: Whether the search finished, so that no portfolio is better.
+        gap: (variance − lower_bound) / variance; 0 when proven.
+        lower_bound: No portfolio has a smaller variance.
+        seconds: The time of the search, without loading or compiling its kernels.
+        nodes: The number of relaxations solved.
+    """
+
     portfolio: Portfolio
     proven: bool
     gap: float
@@ -18,9 +46,152 @@ class ClassicalSolution:
 
 
 def branch_and_bound(problem: Problem, time_limit: float | None = 10.0) -> ClassicalSolution:
+    """The optimum; or, after `time_limit` seconds (None: no limit), the best found and its gap."""
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
+    _load_kernels()
+    return _solve(problem, math.inf if time_limit is None else time_limit)
+
+
+@cache
+def _load_kernels() -> None:
+    # Three lots cannot hedge two opposites, so this has to branch and reaches every kernel.
+    _solve(Problem([[1, -1], [-1, 1]], 2), math.inf)
+
+
+def _solve(problem: Problem, time_limit: float) -> ClassicalSolution:
     began = time.perf_counter()
-    small = problem.num_portfolios < 10**6
-    best = problem.exact_optimum() if small else local_search(problem)
-    bound = best.variance if small else problem.continuous_optimum()[1]
-    gap = 1 - bound / best.variance if best.variance > 0 else 0.0
-    return ClassicalSolution(best, small, gap, bound, time.perf_counter() - began, 0)
+    deadline = began + time_limit
+    covariance, total = problem.covariance.copy(), float(problem.total_lots)
+    slack = _ROUNDING * problem.max_variance * total**2
+    weights = problem.continuous_optimum()[0]
+    best = round_to_lots(weights, problem.total_lots)
+    value = exchange_lots(covariance, best)
+
+    # Each pass at the root rules out assets, which leaves room for a larger δ on the others.
+    live = np.arange(problem.num_assets)
+    box = np.stack([np.zeros(len(live)), np.full(len(live), total), weights * total])
+    bound, nodes = 0.0, 0
+    while True:
+        part = covariance[np.ix_(live, live)]
+        importance = np.where(box[_POINT] > 0, 1.0, 0.1)
+        convex, diagonal = split_diagonal(part, importance, deadline)
+        cutoff = _cutoff(value, slack)
+        bound = max(bound, relax(convex, diagonal, box[0], box[1], box[2], total, cutoff))
+        nodes += 1
+        kept = box[_UPPER] > 0
+        if (
+            bound >= cutoff
+            or kept.mean() > 0.9
+            or not _holds_a_portfolio(box, total)
+            or time.perf_counter() >= deadline
+        ):
+            break
+        live, box = live[kept], box[:, kept].copy()
+
+    boxes, bounds = box[None].copy(), np.array([bound])
+    found = np.zeros(len(live), np.int64)
+    # The kernel returns every few milliseconds, so that the clock and Ctrl-C are heard.
+    waiting, batch = int(bound < cutoff), 1 + 200_000 // len(live) ** 2
+    while waiting and time.perf_counter() < deadline:
+        if waiting == len(boxes):
+            boxes, bounds = np.concatenate([boxes, boxes]), np.concatenate([bounds, bounds])
+        waiting, nodes, value = _search(
+            part, convex, diagonal, boxes, bounds, waiting, found, value, slack, total, nodes, batch
+        )
+    if found.any():
+        best[:] = 0
+        best[live] = found
+
+    portfolio = problem.portfolio(best)
+    lowest = bounds[:waiting].min(initial=np.inf)
+    proven = bool(lowest >= _cutoff(value, slack))
+    lower_bound = portfolio.variance if proven else float(lowest) / total**2
+    gap = 0.0 if proven else 1 - lower_bound / portfolio.variance
+    seconds = time.perf_counter() - began
+    return ClassicalSolution(portfolio, proven, gap, lower_bound, seconds, nodes)
+
+
+@njit(cache=True)
+def _cutoff(value: float, slack: float) -> float:
+    return value - _TOLERANCE * abs(value) - slack
+
+
+@njit(cache=True)
+def _holds_a_portfolio(box: np.ndarray, total: float) -> bool:
+    least = most = 0.0
+    for i in range(box.shape[1]):
+        least += box[_LOWER, i]
+        most += box[_UPPER, i]
+    return least <= total <= most
+
+
+@njit(cache=True)
+def _search(
+    covariance: np.ndarray,
+    convex: np.ndarray,
+    diagonal: np.ndarray,
+    boxes: np.ndarray,
+    bounds: np.ndarray,
+    waiting: int,
+    best: np.ndarray,
+    value: float,
+    slack: float,
+    total: float,
+    nodes: int,
+    batch: int,
+) -> tuple[int, int, float]:
+    """Work on the stack of boxes until it is empty or full, or `batch` nodes are done."""
+    n = len(best)
+    trial = np.zeros(n, np.int64)
+    last = nodes + batch
+    while 0 < waiting < len(boxes) and nodes < last:
+        waiting -= 1
+        box, cutoff = boxes[waiting], _cutoff(value, slack)
+        if bounds[waiting] >= cutoff or not _holds_a_portfolio(box, total):
+            continue
+        nodes += 1
+        lower, upper, point = box[_LOWER], box[_UPPER], box[_POINT]
+        bound = max(bounds[waiting], relax(convex, diagonal, lower, upper, point, total, cutoff))
+        if bound >= cutoff:
+            continue
+
+        asset, urgency, outside, fractional = -1, -np.inf, False, 0
+        for i in range(n):
+            outside |= not lower[i] <= point[i] <= upper[i]
+            distance = abs(point[i] - np.rint(point[i]))
+            fractional += distance > 1e-6
+            if lower[i] < upper[i] and distance * convex[i, i] > urgency:
+                asset, urgency = i, distance * convex[i, i]
+        if fractional == 0 or nodes < 64 or nodes % 16 == 0:
+            _round(point, trial)
+            reached = exchange_lots(covariance, trial)
+            if reached < cutoff:
+                value = reached
+                for i in range(n):
+                    best[i] = trial[i]
+        if asset < 0:
+            # One portfolio is left; if the point is not that one, the next visit moves it there.
+            waiting += outside
+            continue
+
+        cut = min(max(np.floor(point[asset]), lower[asset]), upper[asset] - 1)
+        for row in range(3):
+            for i in range(n):
+                boxes[waiting + 1, row, i] = box[row, i]
+        up_first = int(point[asset] - cut > 0.5)
+        boxes[waiting + up_first, _LOWER, asset] = cut + 1
+        boxes[waiting + 1 - up_first, _UPPER, asset] = cut
+        bounds[waiting] = bounds[waiting + 1] = bound
+        waiting += 2
+    return waiting, nodes, value
+
+
+@njit(cache=True)
+def _round(point: np.ndarray, lots: np.ndarray) -> None:
+    """Round the running sum, which keeps the budget."""
+    running, given = 0.0, 0
+    for i in range(len(point)):
+        running += point[i]
+        lots[i] = int(running + 0.5) - given
+        given += lots[i]
