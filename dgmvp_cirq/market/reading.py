@@ -1,40 +1,175 @@
-"""From sources to a covariance matrix."""
+"""`read_market`: the steps from sources to a covariance matrix, in order."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.market import kinds
+from dgmvp_cirq.market.context import Context, as_lines, quoted, tidy
+from dgmvp_cirq.market.covariance import check_entries
+from dgmvp_cirq.market.dates import ORDERS, date_limit, iso
+from dgmvp_cirq.market.joining import histories, keep_common_dates
+from dgmvp_cirq.market.matrices import Matrix, checked_matrix
 from dgmvp_cirq.market.model import MarketData
+from dgmvp_cirq.market.shape import Series
+from dgmvp_cirq.market.sources import read_sources
 
 EXAMPLE = Path(__file__).parent / "example" / "sp500.csv"
+_SETTLING_OPTIONS = ("column", "sheet", "table", "date_order", "decimal", "encoding")
 
 
 def read_market(
     sources: Any = None,
     *,
-    assets: Any = None,
+    assets: str | Iterable[str] | None = None,
     start: Any = None,
     end: Any = None,
     kind: str = "auto",
     covariance_of: str | None = None,
-    **_: Any,
+    column: str | None = None,
+    sheet: str | int | None = None,
+    table: int | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> MarketData:
-    path = (sources[0] if isinstance(sources, list | tuple) else sources) if sources else EXAMPLE
-    frame = pd.read_csv(path, index_col=0)
-    names = assets.split(",") if isinstance(assets, str) else list(assets or frame.columns)
-    if list(frame.index) == list(frame.columns):
-        return MarketData(frame.loc[names, names], "covariance", sources=(str(path),))
-    frame = frame.loc[start:end, names].dropna()
-    prices = covariance_of == "prices"
-    matrix = (frame if prices else frame.pct_change()).cov()
-    return MarketData(
-        matrix,
-        "prices",
-        covariance_of or "returns",
-        "price" if prices else "fraction",
-        len(frame),
-        frame.index[0],
-        frame.index[-1],
-        sources=(str(path),),
+    """Read prices, returns or a covariance. Nothing is printed: see the result's `notes`.
+
+    Dates on which a chosen asset has no value are dropped; returns are simple returns between
+    the dates kept; the covariance is the sample covariance (divisor n − 1), not annualised.
+
+    Args:
+        sources: A file, folder, DataFrame, Series or array; a list of them, joined by date; or a
+            dict of them by asset name. None is the bundled example.
+        assets: The assets to use, in order: a list, or names separated by commas.
+        start: The first date to use. A year or a month stands for all of it.
+        end: The last date to use, itself included.
+        kind: "auto", "prices", "returns" or "covariance".
+        covariance_of: "returns" (the default), or "prices" as in the paper.
+        column: The field to read, in place of the adjusted close or the close.
+        sheet: A workbook's sheet, by name or by number from 1.
+        table: Which of a file's tables to read, from 1.
+        date_order: "dmy", "mdy" or "ymd", where the dates do not show it.
+        decimal: "point" or "comma", where the numbers do not show it.
+        encoding: The code page of a file that is not Unicode.
+
+    Raises:
+        InputError: If the data is wrong or ambiguous. Its message spells arguments as flags.
+    """
+    covariance_of = _choice("--covariance-of", covariance_of, ("returns", "prices"))
+    context = Context(
+        assets=_asset_names(assets),
+        kind=_choice("--kind", kind, ("auto", "prices", "returns", "covariance")) or "auto",
+        column=None if column is None else str(column),
+        sheet=None if sheet is None else str(sheet),
+        table=None if table is None else whole_number("--table", table, 1),
+        date_order=_choice("--date-order", date_order, ORDERS),
+        decimal=_choice(
+            "--decimal", {".": "point", ",": "comma"}.get(str(decimal), decimal), ("point", "comma")
+        ),
+        encoding=_checked_encoding(encoding),
     )
+    span = _span(start, end, context.date_order)
+    labels, found = read_sources(EXAMPLE if sources is None else sources, context)
+    series = [one for one in found if isinstance(one, Series)]
+    if matrices := [one for one in found if isinstance(one, Matrix)]:
+        if len(found) > 1:
+            raise InputError(
+                f"{matrices[0].source} is a covariance matrix, which cannot be joined with other "
+                "data; give it alone"
+            )
+        if span:
+            raise InputError(
+                "a covariance matrix has no dates, so --start and --end cannot be used"
+            )
+        if covariance_of:
+            context.note("--covariance-of has no effect: the data is already a covariance")
+        names, matrix = checked_matrix(matrices[0], context)
+        facts: dict[str, Any] = {"kind": "covariance"}
+    else:
+        with np.errstate(all="ignore"):  # An overflow is refused with the finished matrix.
+            names, matrix, facts = _estimate(series, span, covariance_of or "returns", context)
+    for option in _SETTLING_OPTIONS:
+        if getattr(context, option) is not None and option not in context.used:
+            context.note(f"--{option.replace('_', '-')} has no effect on this data")
+    several = len({one.column.origin.label for one in series}) > 1
+    return MarketData(
+        pd.DataFrame(matrix, index=list(names), columns=list(names)),
+        sources=("the bundled example",) if sources is None else tuple(labels),
+        decisions=as_lines(context.decisions, several),
+        notes=as_lines(context.notes, several),
+        **facts,
+    )
+
+
+def _estimate(
+    series: list[Series], span: tuple[int, int] | None, covariance_of: str, context: Context
+) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
+    found = histories(series, span, context)
+    kind = kinds.decide_kind(found, series, context)
+    if kind == "prices":
+        kinds.require_positive(found)
+        units: str | None = "price" if covariance_of == "prices" else "fraction"
+    elif covariance_of == "prices":
+        raise InputError("--covariance-of prices needs prices, but the data is returns")
+    else:
+        kinds.require_one_frequency(found)
+        units = kinds.return_units(found, context)
+    differenced = kind != covariance_of
+    dropped = keep_common_dates(found, 2 + differenced, context)
+    samples = np.array([one.values for one in found])
+    if differenced:
+        samples = samples[:, 1:] / samples[:, :-1] - 1
+    kinds.warn(found, kind, samples.shape[1], context)
+    # Measured from its first value, a constant series has a variance of exactly zero.
+    matrix = np.atleast_2d(np.cov(samples - samples[:, :1]))
+    names, times = tuple(one.name for one in found), found[0].times
+    check_entries(matrix, names)
+    facts: dict[str, Any] = {"kind": kind, "covariance_of": covariance_of, "units": units}
+    facts.update(observations=len(times), dropped=dropped)
+    if found[0].parts[0].dates:
+        facts.update(start=iso(times[0]), end=iso(times[-1]))
+    return names, (matrix + matrix.T) / 2, facts
+
+
+def _choice(flag: str, value: object, choices: tuple[str, ...]) -> str | None:
+    if value is None:
+        return None
+    if str(value).lower() not in choices:
+        options = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        raise InputError(f"{flag} must be {options}, not {quoted(value)}")
+    return str(value).lower()
+
+
+def _asset_names(assets: str | Iterable[str] | None) -> tuple[str, ...]:
+    if assets is None:
+        return ()
+    given = assets.split(",") if isinstance(assets, str) else assets
+    names = [tidy(str(name)) for name in given] if isinstance(given, Iterable) else []
+    if not any(names):
+        raise InputError("--assets names no asset; list them as in AAPL,MSFT, or leave it out")
+    return tuple(filter(None, names))
+
+
+def _checked_encoding(encoding: str | None) -> str | None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"--encoding {quoted(encoding)} is unknown; use a name such as cp1252 or shift_jis"
+        ) from None
+    return encoding
+
+
+def _span(start: Any, end: Any, date_order: str | None) -> tuple[int, int] | None:
+    if start is None and end is None:
+        return None
+    first = -(2**62) if start is None else date_limit("--start", start, date_order)[0]
+    last = 2**62 if end is None else date_limit("--end", end, date_order)[1]
+    if first > last:
+        raise InputError(f"--start {start} is after --end {end}; exchange them")
+    return first, last

@@ -1,0 +1,105 @@
+"""The user's choices for one read, and the record of what the read decided."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from dgmvp_cirq.errors import InputError
+
+MAX_BYTES = 2**30
+MAX_CELLS = 50_000_000
+
+
+@dataclass
+class Context:
+    """Options that the steps consult, and what they have to tell the user."""
+
+    assets: tuple[str, ...] = ()
+    kind: str = "auto"
+    column: str | None = None
+    sheet: str | None = None
+    table: int | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    used: set[str] = field(default_factory=set)
+    """The options that had something to settle."""
+    decisions: dict[str, list[str]] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    bytes_read: int = 0
+    cells_read: int = 0
+
+    def decide(self, text: str, source: str = "") -> None:
+        self.decisions.setdefault(text, []).append(source)
+
+    def note(self, text: str, source: str = "") -> None:
+        self.notes.setdefault(text, []).append(source)
+
+    def require_bytes(self, count: int, source: str) -> None:
+        if self.bytes_read + count > MAX_BYTES:
+            raise InputError(
+                f"{source} takes the data past the limit of {MAX_BYTES >> 20:,} MiB; "
+                "save only the assets, columns and dates you need"
+            )
+
+    def require_cells(self, count: int, source: str) -> None:
+        if self.cells_read + count > MAX_CELLS:
+            raise InputError(
+                f"{source} takes the data past the limit of {MAX_CELLS:,} cells; "
+                "save only the assets, columns and dates you need"
+            )
+
+
+def as_lines(record: dict[str, list[str]], name_sources: bool) -> tuple[str, ...]:
+    """One line for each remark, however many files it was made of."""
+    lines = []
+    for text, sources in record.items():
+        named = [source for source in dict.fromkeys(sources) if source]
+        lines.append(f"{listing(named, 2)}: {text}" if named and name_sources else text)
+    return tuple(lines)
+
+
+def listing(items: Iterable[str], most: int = 6) -> str:
+    names = list(items)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def tidy(text: str) -> str:
+    """Text on one line, without control or invisible characters."""
+    spaced = " ".join(text.split())
+    return spaced if spaced.isprintable() else "".join(filter(str.isprintable, spaced)).strip()
+
+
+def quoted(cell: object) -> str:
+    text = str(cell).strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def choose_assets(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
+    """The names that `wanted` refers to, whatever their letter case; all if none is wanted."""
+    by_case: dict[str, list[str]] = {}
+    for name in present:
+        by_case.setdefault(name.casefold(), []).append(name)
+    chosen: dict[str, None] = {}
+    for name in wanted:
+        matches = by_case.get(name.casefold(), [])
+        if name in matches:
+            matches = [name]
+        if len(matches) != 1:
+            key = name.casefold()
+            near = [other for other in by_case if key in other and len(key) > 1]
+            near += difflib.get_close_matches(key, by_case, n=3)
+            guesses = [match for other in dict.fromkeys(near) for match in by_case[other]]
+            hint = f"did you mean {listing(guesses, 4)}? " if guesses else ""
+            raise InputError(
+                f"unknown asset {quoted(name)}; {hint}The data has {listing(present, 20)}"
+            )
+        if matches[0] in chosen:
+            raise InputError(f"--assets names {matches[0]} twice; name each asset once")
+        chosen[matches[0]] = None
+    return list(chosen or present)

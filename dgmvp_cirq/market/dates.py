@@ -1,0 +1,236 @@
+"""Cells to dates. A column is read in one order of day, month and year, never cell by cell."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, quoted
+from dgmvp_cirq.market.words import MONTHS, plain
+
+DAY = 86_400
+ORDERS = ("dmy", "mdy", "ymd")
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_EXCEL_EPOCH = 25_569
+_TIME = re.compile(
+    r"(?:^|[T\s,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([AP])\.?M\.?)?"
+    r"\s*(?:[A-Z]{1,4}\b)?\s*(?:([-+])(\d\d):?(\d\d)?)?\s*(?:\[[\w/]+\]|[A-Z]{3,4})?",
+    re.IGNORECASE,
+)
+_FILLER = re.compile(
+    r"\b(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)(day|s|sday|nesday|rs|rsday|urday)?\b"
+    r"|\b(montag|dienstag|mittwoch|donnerstag|freitag|de|of)\b|(?<=\d)(st|nd|rd|th)\b"
+    r"|(?<=\d{4})m(?=\d)|[年月日년월일]|г\.?$"
+)
+_NUMERIC = re.compile(r"(\d+)(?:[.,](\d+))?")
+
+
+class Stamp(NamedTuple):
+    """A date's day number under each of ORDERS (None where impossible), and its time of day."""
+
+    days: tuple[int | None, ...]
+    seconds: int = 0
+    utc_offset: int = 0
+
+
+class Dates(NamedTuple):
+    """Seconds since 1970 on the clock as written, and that clock's offset from UTC."""
+
+    local: np.ndarray
+    utc_offset: np.ndarray
+
+
+@lru_cache(maxsize=2**16)
+def written_date(cell: str) -> Stamp | None:
+    """A date written with separators or a month's name."""
+    text = cell.strip()
+    if not 4 < len(text) < 64 or _NUMERIC.fullmatch(text):
+        return None
+    seconds = offset = 0
+    if time := _TIME.search(text):
+        text = f"{text[: time.start()]} {text[time.end() :]}".strip()
+        seconds, offset = _clock(time)
+    if quarter := re.fullmatch(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", text):
+        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2}"
+    parts = re.findall(r"\d+|[^\d\s,./'-]+", _FILLER.sub(" ", text.lower()))
+    numbers = [part for part in parts if part.isdecimal()]
+    months = [MONTHS.get(plain(part), 0) for part in parts if not part.isdecimal()]
+    days = _named_month(numbers, months, parts) if months else _all_numbers(numbers)
+    if seconds > DAY or all(day is None for day in days):
+        return None
+    return Stamp(days, seconds, offset)
+
+
+@lru_cache(maxsize=2**16)
+def numeric_date(cell: str) -> Stamp | None:
+    """A date that is also a number: YYYY, an Excel serial, YYYYMM, YYYYMMDD or Unix time."""
+    match = _NUMERIC.fullmatch(cell.strip())
+    if not match or len(match[1]) > 13:
+        return None
+    digits, fraction = match[1], float(f"0.{match[2] or 0}")
+    if len(digits) == 5 and 10_000 <= int(digits) < 73_000:
+        return Stamp((int(digits) - _EXCEL_EPOCH,) * 3, round(fraction * DAY))
+    if len(digits) in (9, 10, 12, 13):
+        day, seconds = divmod(int(digits) // (1000 if len(digits) > 10 else 1), DAY)
+        return Stamp((day,) * 3, seconds)
+    if fraction or len(digits) not in (4, 6, 8):
+        return None
+    day_number = _day(digits[:4], digits[4:6] or 1, digits[6:] or 1)
+    return None if day_number is None else Stamp((day_number,) * 3)
+
+
+def time_of_day(cell: str) -> int | None:
+    """Seconds after midnight of a cell such as 15:30 or 153000."""
+    match = _TIME.fullmatch(re.sub(r"^(\d?\d)(\d\d)(\d\d)$", r"\1:\2:\3", cell.strip()))
+    return _clock(match)[0] if match else None
+
+
+def parse_dates(
+    cells: np.ndarray, where: Callable[[int], str], source: str, context: Context
+) -> Dates:
+    """Read a column of dates; `where` describes a row for messages."""
+    codes, texts = pd.factorize(cells)
+    stamps = [written_date(text) or numeric_date(text) for text in texts.tolist()]
+
+    def cell(code: int) -> str:
+        return f"{where(int(np.argmax(codes == code)))}: {quoted(texts[code])}"
+
+    known = [stamp for stamp in stamps if stamp]
+    if len(known) < len(stamps):
+        raise InputError(f"{cell(stamps.index(None))} is not a date; write it as 2023-03-31")
+    by_order, seconds, offsets = zip(*known, strict=True)
+    readings = dict(zip(ORDERS, zip(*by_order, strict=True), strict=True))
+    order = "ymd"
+    if len(set(readings.values())) > 1:
+        order, reason = _settle_order(readings, texts, cell, context)
+        context.decide(f"dates are {_ORDER_NAMES[order]}: {reason}", source)
+    days = np.array(readings[order], np.int64)
+    if re.fullmatch(r"[^\W\d]+\W+\d\d", texts[0].strip()) and not _in_order(days):
+        raise InputError(f"{cell(0)} seems to have no year; write dates as 2023-03-31")
+    return Dates((days * DAY + np.array(seconds))[codes], np.array(offsets)[codes])
+
+
+def _settle_order(
+    readings: dict[str, tuple], texts: np.ndarray, cell: Callable[[int], str], context: Context
+) -> tuple[str, str]:
+    context.used.add("date_order")
+    possible = {order: np.array(days) for order, days in readings.items() if None not in days}
+    if context.date_order in possible:
+        return context.date_order, "--date-order says so"
+    if context.date_order or not possible:
+        order = context.date_order or min(ORDERS, key=lambda order: readings[order].count(None))
+        cause = "--date-order says" if context.date_order else "the other rows are"
+        raise InputError(
+            f"{cell(readings[order].index(None))} is not a date with the "
+            f"{_ORDER_NAMES[order]}, as {cause}; use one order throughout"
+        )
+
+    def agree(orders: list[str]) -> bool:
+        return len({readings[order] for order in orders}) == 1
+
+    left = list(possible)
+    if agree(left):
+        return left[0], "no other order fits every row"
+    # Twelve dates or fewer are as regular as days of one month as they are as months of one year.
+    regular = [order for order in left if len(texts) > 12 and _is_regular(possible[order])]
+    if agree(regular):
+        return regular[0], "only then are they evenly spaced"
+    if "ymd" in left and np.ptp(possible["ymd"]) > min(map(np.ptp, possible.values())):
+        left.remove("ymd")
+        if agree(left):
+            return left[0], "the last number changes least, as a year does"
+    dotted = re.match(r"\s*\d\d?\. ?\d\d?\.", texts[0])
+    if dotted and "dmy" in left and "ymd" not in left:
+        return "dmy", "they are written with dots (--date-order overrides this)"
+    unclear = int(np.argmax(np.ptp([possible[order] for order in left], axis=0) > 0))
+    raise InputError(
+        f"{cell(unclear)} could be {' or '.join(_ORDER_NAMES[order] for order in left)}, and no "
+        f"other row settles it; say which with {' or '.join(f'--date-order {o}' for o in left)}"
+    )
+
+
+def _in_order(days: np.ndarray) -> bool:
+    steps = np.diff(days)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _is_regular(days: np.ndarray) -> bool:
+    gaps = np.diff(np.unique(days))
+    return len(gaps) > 0 and _in_order(days) and bool(gaps.max() <= 10 * np.median(gaps))
+
+
+def _clock(time: re.Match[str]) -> tuple[int, int]:
+    hour, minute, second, half, sign, offset_hours, offset_minutes = time.groups()
+    hours = int(hour) % 12 + 12 * (half.upper() == "P") if half else int(hour)
+    offset = 3600 * int(offset_hours or 0) + 60 * int(offset_minutes or 0)
+    return 3600 * hours + 60 * int(minute) + int(second or 0), -offset if sign == "-" else offset
+
+
+def _all_numbers(numbers: list[str]) -> tuple[int | None, ...]:
+    lengths = [len(number) for number in numbers]
+    if lengths == [8]:
+        return (_day(numbers[0][:4], numbers[0][4:6], numbers[0][6:]),) * 3
+    if sorted(lengths) in ([1, 4], [2, 4]):
+        return (_day(max(numbers, key=len), min(numbers, key=len), 1),) * 3
+    if len(numbers) != 3 or lengths[1] > 2:
+        return (None,) * 3
+    first, second, third = numbers
+    if lengths[0] == 4:
+        return (_day(first, second, third),) * 3
+    return _day(third, second, first), _day(third, first, second), _day(first, second, third)
+
+
+def _named_month(numbers: list[str], months: list[int], parts: list[str]) -> tuple[int | None, ...]:
+    if len(months) > 1 or len(numbers) not in (1, 2):
+        return (None,) * 3
+    if len(numbers) == 1:
+        return (_day(numbers[0], months[0], 1),) * 3
+    year_last, year_first = _day(numbers[1], months[0], numbers[0]), None
+    if parts[0].isdecimal():
+        year_first = _day(numbers[0], months[0], numbers[1])
+    if len(numbers[0]) == len(numbers[1]) == 2 and parts[0].isdecimal():
+        return year_last, year_last, year_first
+    return (year_first if year_last is None else year_last,) * 3
+
+
+def _day(year: str, month: str | int, day: str | int) -> int | None:
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if number < 50 else 1900
+    if not 1700 <= number < 2200 or len(str(day)) > 2:
+        return None
+    try:
+        return dt.date(number, int(month), int(day)).toordinal() - _EPOCH
+    except ValueError:
+        return None
+
+
+def iso(seconds: int) -> str:
+    return str(np.datetime64(int(seconds), "s")).removesuffix("T00:00:00")
+
+
+def date_limit(flag: str, value: object, date_order: str | None) -> tuple[int, int]:
+    """The first and last second of the year, month, day or moment that the user named."""
+    text = str(value).strip()
+    stamp = written_date(text) or (numeric_date(text) if len(text) in (4, 6, 8) else None)
+    days = set(stamp.days) - {None} if stamp else set()
+    if stamp and date_order and len(days) > 1:
+        days = {stamp.days[ORDERS.index(date_order)]}
+    if not stamp or len(days) != 1 or (day := days.pop()) is None:
+        raise InputError(f"{flag} {quoted(text)} is not a clear date; write it as 2023-03-31")
+    first = day * DAY + stamp.seconds
+    if stamp.seconds:
+        return first, first
+    digits = sum(map(len, re.findall(r"\d+", text)))
+    whole_period = len(re.findall(r"\d+|[^\W\d]+", text)) < 3 and digits < 8
+    months = 3 if "Q" in text else 12 if re.fullmatch(r"\d{4}", text) else int(whole_period)
+    if not months:
+        return first, first + DAY - 1
+    after = np.datetime64(day, "D").astype("datetime64[M]") + months
+    return first, int(after.astype("datetime64[s]").astype(np.int64)) - 1

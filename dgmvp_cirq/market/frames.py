@@ -1,0 +1,88 @@
+"""Data frames and arrays as tables, so that they take the same steps as files."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, tidy
+from dgmvp_cirq.market.grid import Origin, Table, as_text, exact, spread
+from dgmvp_cirq.market.tables import find_date_column
+
+
+def load_array(data: bytes, origin: Origin, context: Context) -> np.ndarray:
+    try:
+        stream = io.BytesIO(data)
+        first_version = np.lib.format.read_magic(stream) == (1, 0)
+        formats = np.lib.format
+        read = formats.read_array_header_1_0 if first_version else formats.read_array_header_2_0
+        shape, _, dtype = read(stream)
+        # The header is checked first: it could ask for any amount of memory.
+        if dtype.kind in "iuf" and np.prod(shape, dtype=float) * dtype.itemsize <= len(data):
+            context.require_cells(int(np.prod(shape)), origin.label)
+            return np.load(io.BytesIO(data), allow_pickle=False)
+    except InputError:
+        raise
+    except Exception:  # NumPy's header parser lets the errors of Python's own parser through.
+        pass
+    raise InputError(
+        f"{origin.label} is damaged or is not an array of real numbers; "
+        "save it with numpy.save(path, numpy.asarray(matrix, float))"
+    )
+
+
+def frame_table(source: Any, origin: Origin, context: Context) -> Table:
+    """A table from a DataFrame, a Series or an array. Its rows are numbered from 0."""
+    try:
+        masked = np.ma.isMaskedArray(source)
+        frame = pd.DataFrame(source.astype(float).filled(np.nan) if masked else source)
+    except (ValueError, TypeError):
+        raise InputError(f"{origin.label} is not a table of rows and columns") from None
+    if frame.empty:
+        raise InputError(f"{origin.label} is empty")
+    context.require_cells(frame.size, origin.label)
+    context.cells_read += frame.size
+    if isinstance(frame.columns, pd.DatetimeIndex | pd.PeriodIndex):
+        frame = frame.T
+    columns = [_cells(column) for _, column in frame.items()]
+    levels = range(frame.columns.nlevels) if _has_labels(frame.columns) else range(0)
+    header = [list(map(_label, frame.columns.get_level_values(level))) for level in levels]
+    if _has_labels(frame.index):
+        keys = range(frame.index.nlevels)
+        columns[:0] = [_cells(frame.index.get_level_values(key)) for key in keys]
+        header = [
+            [""] * (len(keys) - 1) + [_label(frame.columns.names[level]), *row]
+            for level, row in enumerate(header)
+        ]
+        header.append([*map(_label, frame.index.names)] + [""] * frame.shape[1])
+        if not levels:
+            header = []
+    rows = spread(len(frame), 60)
+    body = zip(*(as_text(column[rows]) for column in columns[:40]), strict=True)
+    sample = np.array([*(row[:40] for row in header), *body], object)
+    date_column = None if context.kind == "covariance" else find_date_column(sample)[0]
+    if date_column is not None:
+        columns[date_column] = np.array(as_text(columns[date_column]), object)
+    return Table(origin, header, columns, np.arange(len(frame)), date_column)
+
+
+def _has_labels(axis: pd.Index) -> bool:
+    return not axis.equals(pd.RangeIndex(len(axis)))
+
+
+def _label(label: Any) -> str:
+    unnamed = pd.isna(label) is True or str(label).startswith("Unnamed: ")
+    return "" if unnamed else tidy(str(label))
+
+
+def _cells(column: Any) -> np.ndarray:
+    if column.dtype.kind in "iuf":
+        return column.to_numpy(float, na_value=np.nan)
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:
+        codes, values = pd.factorize(column.astype(str))
+    texts = [exact(float(value)) if isinstance(value, float) else str(value) for value in values]
+    return np.array([*texts, ""], object)[codes]

@@ -1,0 +1,156 @@
+"""What a table's headings say of each column of numbers: which asset, and which of its fields."""
+
+import re
+from collections import Counter
+from itertools import accumulate
+from typing import NamedTuple
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, listing, quoted
+from dgmvp_cirq.market.covariance import default_names
+from dgmvp_cirq.market.grid import Table
+from dgmvp_cirq.market.words import CURRENCIES, FIELD_ROLES, PRICE_ROLES, plain, role_of
+
+
+class Label(NamedTuple):
+    """Either part is empty where the headings do not give it."""
+
+    asset: str
+    field: str
+
+
+def label_columns(table: Table, values: list[int], context: Context) -> list[Label]:
+    """A label for each of the columns `values`."""
+    rows, corners, others = [], [], set(range(len(table.columns))) - set(values)
+    for row in reversed(table.header):
+        if any(row[index] for index in values):
+            rows.append([row[index] for index in values])
+            corners.append({role_of(row[index]) for index in others})
+    if not rows:
+        return [Label(name if len(values) > 1 else "", "") for name in default_names(len(values))]
+    # Where names are sought: beside "Ticker", then beside "Date", then nearest the numbers.
+    order = sorted(
+        range(len(rows)), key=lambda i: ("ticker" not in corners[i], "date" not in corners[i])
+    )
+    asked = {name.casefold() for name in context.assets}
+    named_outright = bool(asked) and asked <= {label.casefold() for label in rows[order[0]]}
+    for place, row in enumerate(rows):
+        if "ticker" in corners[place] or (named_outright and len(rows) == 1 and not context.column):
+            continue
+        if _names_fields(row, strictly=place > 0, column=context.column):
+            beside = [(rows[i], "ticker" in corners[i]) for i in order if i != place]
+            return _with_fields(table, _fill_merged(row) if beside else row, beside)
+    for place in order:
+        if all(rows[place]) and len(set(rows[place])) == len(values):
+            split = None if named_outright and not context.column else _split_all(rows[place])
+            return split or [Label(name, "") for name in rows[place]]
+    names = max((rows[place] for place in order), key=lambda row: sum(map(bool, row)))
+    if not all(names):
+        raise InputError(
+            f"{table.origin.label}, column {values[names.index('')] + 1} has numbers but no "
+            "heading; name its asset or remove it"
+        )
+    raise _repeated(table, names)
+
+
+def pick_field(fields: list[str], table: Table, context: Context) -> tuple[int, str]:
+    """Which of an asset's fields to read, and why."""
+    roles = [role_of(field) for field in fields]
+    if context.column is not None:
+        context.used.add("column")
+        wanted, role = plain(context.column), role_of(context.column)
+        matches = [i for i, field in enumerate(fields) if plain(field) == wanted]
+        matches = matches or [
+            i for i, own in enumerate(roles) if own == role not in (None, "other")
+        ]
+        if len(matches) == 1:
+            return matches[0], "--column says so"
+        raise InputError(
+            f"{table.origin.label} has no single column {quoted(context.column)}; "
+            f"--column takes one of {listing(filter(None, fields), 12)}"
+        )
+    preferred = (*PRICE_ROLES, "value", "return")
+    for role in ("return", "change", *preferred) if context.kind == "returns" else preferred:
+        if role in roles:
+            reason = "there is no adjusted close" if role in ("close", "price") else f"the {role}"
+            return roles.index(role), "the adjusted close" if role == "adjusted" else reason
+    if len(fields) == 1 and roles[0] is None:
+        return 0, "it is the only column of numbers"
+    raise InputError(
+        f"{table.origin.label} has no column that is known as a closing price; "
+        f"pick one of {listing(fields, 12)} with --column"
+    )
+
+
+def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
+    """Whether a row is Open, Close and the like. LOW, OPEN and NAV are also tickers."""
+    labels = [label for label in row if label]
+    if column is not None and plain(column) in map(plain, labels):
+        return True
+    roles = [role for label in labels if (role := role_of(label)) in FIELD_ROLES]
+    if strictly and 2 * len(roles) <= len(labels):
+        return False
+    if set(roles) & set(PRICE_ROLES):
+        return len(labels) < 12 or len(roles) > 2
+    if len(roles) == len(labels) and set(roles) & {"value", "return", "volume"}:
+        return True
+    return {"open", "high", "low"} <= set(roles) and len(labels) < 20
+
+
+def _with_fields(table: Table, fields: list[str], beside: list[tuple[list, bool]]) -> list[Label]:
+    repeats = len(set(fields)) < len(fields)
+    for row, says_ticker in beside:
+        names = _fill_merged(row)
+        one_name = len(row) > 1 and len(set(row)) == 1 and row[0].lower() not in CURRENCIES
+        labels = list(map(Label, names, fields))
+        if all(names) and len(set(labels)) == len(labels) and (repeats or says_ticker or one_name):
+            return labels
+    if repeats and any(role_of(f) in PRICE_ROLES for f, n in Counter(fields).items() if n > 1):
+        raise _repeated(table, fields)
+    return [Label("", field) for field in fields]
+
+
+def _fill_merged(row: list[str]) -> list[str]:
+    """A merged cell is saved as its text followed by empty cells."""
+    return list(accumulate(row, lambda last, label: label or last))
+
+
+def _split_all(row: list[str]) -> list[Label] | None:
+    """Labels from headings that join asset and field: AAPL.Adjusted, ('Close', 'AAPL')."""
+    labels = [_split(heading) for heading in row]
+    roles = [role_of(label.field) for label in labels if label.field]
+    if 2 * len(roles) <= len(row) or not set(roles) & {*PRICE_ROLES, "return"}:
+        return None
+    if len(set(labels)) < len(labels):
+        return None
+    if len(set(roles)) > 1 and len(roles) < len(row):  # The others are fields of no known asset.
+        return [label if label.field else Label("", label.asset) for label in labels]
+    return labels
+
+
+def _split(heading: str) -> Label:
+    text = re.sub(r"^\('(.*)', '(.*)'\)$", r"\1|\2", heading)
+    splits = []
+    for gap in re.finditer(r"[ _.:|/(-]+", text[:120]):
+        left, right = text[: gap.start()], text[gap.end() :].removesuffix(")")
+        splits += [Label(left, right), Label(right, left)]
+    known = [
+        label
+        for label in splits
+        if label.asset and role_of(label.field) in FIELD_ROLES and role_of(label.field) != "value"
+    ]
+    # The longest field wins, so that "AAPL Adj Close" is not the close of "AAPL Adj"; and in
+    # "LOW Close" the ticker is the part in capitals.
+    return max(
+        known,
+        key=lambda label: (not label.field.isupper(), len(label.field)),
+        default=Label(heading, ""),
+    )
+
+
+def _repeated(table: Table, names: list[str]) -> InputError:
+    name, times = Counter(names).most_common(1)[0]
+    return InputError(
+        f"{table.origin.label} has {times} columns headed {quoted(name)}; give each asset's "
+        "column its own name, or name the field to read with --column"
+    )

@@ -1,0 +1,178 @@
+"""Covariance matrices in files: labelled, bare, triangular, and OR-Library's list of pairs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, choose_assets, quoted, tidy
+from dgmvp_cirq.market.covariance import default_names, labelled_covariance, require_few_enough
+from dgmvp_cirq.market.grid import Grid, Table, as_text
+from dgmvp_cirq.market.numbers import parse_numbers
+
+
+@dataclass
+class Matrix:
+    """A matrix as its file gives it; `checked_matrix` selects from it and validates it."""
+
+    source: str
+    names: tuple[str, ...]
+    values: np.ndarray
+    guessed: bool = False
+    """Whether only its square shape says that it is a covariance."""
+
+
+def correlation_list(grid: Grid, context: Context) -> Matrix | None:
+    """OR-Library's format: n; n rows of mean and deviation; rows of i, j and their correlation."""
+    label = grid.origin.label
+    if len(grid.cells) < 3 or not 3 <= grid.cells.shape[1] <= 4:
+        return None
+    first = [cell for cell in as_text(grid.cells[0]) if cell]
+    if len(first) != 1 or not first[0].isdecimal() or len(first[0]) > 6:
+        return None
+    columns = [parse_numbers(cells, "point") for cells in grid.cells[:3].T]
+    if np.isfinite([column.values[1] for column in columns]).sum() != 2:
+        return None
+    n = int(first[0])
+    numbers = np.array([parse_numbers(cells, "point").values for cells in grid.cells.T[:3]]).T
+    filled = np.isfinite(numbers).sum(axis=1)
+    if n < 1 or not (numbers[filled == 3][:1, :2] == 1).all():
+        return None
+    require_few_enough(n)
+    pairs = numbers[n + 1 :]
+    wrong = np.concatenate(
+        [
+            [False],
+            (filled[1 : n + 1] != 2) | ~(numbers[1 : n + 1, 1] >= 0),
+            ~(np.isin(pairs[:, :2], np.arange(1, n + 1)).all(axis=1) & (abs(pairs[:, 2]) <= 1)),
+        ]
+    )
+    if wrong.any():
+        row = int(np.argmax(wrong))
+        expected = "a mean and a deviation" if row <= n else f"i and j up to {n} and a correlation"
+        raise InputError(
+            f"{grid.origin.place(grid.lines[row])}: an OR-Library file needs {expected} here, "
+            f"not {quoted(' '.join(grid.cells[row]))}"
+        )
+    i, j = np.sort(pairs[:, :2].astype(int) - 1).T
+    correlation = np.where(np.eye(n), 1.0, np.nan)
+    correlation[i, j] = correlation[j, i] = pairs[:, 2]
+    if (clash := correlation[i, j] != pairs[:, 2]).any():
+        place = grid.origin.place(grid.lines[n + 1 + np.argmax(clash)])
+        raise InputError(f"{place}: a later row gives this pair another correlation; keep one")
+    if np.isnan(correlation).any():
+        one, other = np.argwhere(np.isnan(correlation))[0] + 1
+        raise InputError(
+            f"{label} gives no correlation for assets {one} and {other}; is the file cut short?"
+        )
+    context.decide("covariance: an OR-Library file of deviations and correlations", label)
+    deviations = numbers[1 : n + 1, 1]
+    return Matrix(label, default_names(n), correlation * np.outer(deviations, deviations))
+
+
+def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | None:
+    """The table as a covariance matrix, if it is one or is said to be."""
+    if table.date_column is not None or context.kind in ("prices", "returns"):
+        return None
+    label, n = table.origin.label, len(table.lines)
+    used = [index for index, found in enumerate(types) if found != "empty" or table.headings(index)]
+    header = max(reversed(table.header), key=lambda row: sum(map(bool, row)), default=None)
+    row_names = [tidy(cell) for cell in as_text(table.columns[used[0]])] if used else []
+    across = [header[index] for index in used[1:]] if header else []
+    shared = {name.casefold() for name in row_names} & {name.casefold() for name in across if name}
+    labelled = bool(used) and (
+        types[used[0]] == "text"
+        or 2 * len(shared) > n
+        or (types[used[0]] == "counter" and len(used) == n + 1)
+    )
+    values = used[labelled:]
+    if len(values) != n:
+        if context.kind == "covariance" or (labelled and shared):
+            raise InputError(
+                f"{label}: a covariance matrix must be square, but this has {n} rows and "
+                f"{len(values)} columns; for prices or returns, leave --kind out"
+            )
+        return None
+    require_few_enough(n)
+    names = [header[index] for index in values] if header else []
+    if sum(map(bool, names)) <= 1 < n:
+        names = []
+    if labelled and (types[used[0]] != "counter" or shared):
+        names, order = names or row_names, _row_order(table, names or row_names, row_names)
+    else:
+        order = list(range(n))
+    if names == [str(index) for index in range(n)]:
+        names = []
+    matrix = np.empty((n, n))
+    for place, index in enumerate(values):
+        column = table.column(index, names[place] if names else "", context)
+        if column.numbers.unreadable.any():
+            row = int(np.argmax(column.numbers.unreadable))
+            raise InputError(
+                f"{column.cell(row)} is not a finite number, which a covariance must be; correct it"
+            )
+        matrix[:, place] = column.numbers.values[order]
+    if n > 1 and any(np.isnan(side[np.triu_indices(n, 1)]).all() for side in (matrix, matrix.T)):
+        matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+        context.decide("one triangle is empty, so it mirrors the other", label)
+    reason = "rows and columns have the same names" if shared else "a square table without dates"
+    told = context.kind == "covariance"
+    context.decide(f"covariance: {'--kind says so' if told else reason}", label)
+    return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
+
+
+def _row_order(table: Table, names: list[str], row_names: list[str]) -> list[int]:
+    exact = set(names) == set(row_names)
+    rows = {name if exact else name.casefold(): row for row, name in enumerate(row_names)}
+    # R writes BRK-B as BRK.B and 0005 as X0005 in the header alone.
+    for row, name in enumerate(row_names):
+        mangled = "".join(letter if letter.isalnum() else "." for letter in name).casefold()
+        rows.setdefault(f"x{mangled}" if name[:1].isdigit() else mangled, row)
+    for name in names:
+        if names.count(name) > 1 or (name if exact else name.casefold()) not in rows:
+            problem = "twice" if names.count(name) > 1 else "but not on a row"
+            raise InputError(
+                f"{table.origin.label}: a covariance matrix has the same names once each on its "
+                f"rows and its columns, and {quoted(name)} is on a column {problem}; for prices "
+                "or returns, write dates as 2023-03-31"
+            )
+    return [rows[name if exact else name.casefold()] for name in names]
+
+
+def checked_matrix(matrix: Matrix, context: Context) -> tuple[tuple[str, ...], np.ndarray]:
+    """The chosen assets and their valid covariance."""
+    places = {name: place for place, name in enumerate(matrix.names)}
+    names = choose_assets(context.assets, matrix.names)
+    chosen = [places[name] for name in names]
+    values = _without_rounding_error(matrix.values[np.ix_(chosen, chosen)], context)
+    try:
+        if matrix.guessed and not np.allclose(matrix.values, matrix.values.T, 1e-3, 0, True):
+            labelled_covariance(matrix.values, matrix.names)
+        checked = labelled_covariance(values, names)
+    except InputError as error:
+        hint = ". If its rows are dates, say --kind prices or --kind returns" * matrix.guessed
+        raise InputError(f"{matrix.source}: {error}{hint}") from None
+    if len(matrix.values) > 1 and np.allclose(matrix.values.diagonal(), 1, rtol=0, atol=1e-9):
+        context.note(
+            "every variance is 1, as in a correlation matrix, so all assets count as equally "
+            "risky; for a covariance, multiply each entry by both standard deviations"
+        )
+    return checked
+
+
+def _without_rounding_error(values: np.ndarray, context: Context) -> np.ndarray:
+    """A singular matrix saved to a few decimals comes back slightly indefinite."""
+    if not (np.abs(values) < 1e9).all() or not np.array_equal(values, values.T):
+        return values
+    decimals = next((d for d in range(13) if np.array_equal(values.round(d), values)), None)
+    if decimals is None:
+        return values
+    eigenvalues, vectors = np.linalg.eigh(values)
+    explained = min(len(values) * 10.0**-decimals / 2, 2e-3 * values.diagonal().min())
+    if not 1e-12 * eigenvalues[-1] < -eigenvalues[0] <= explained:
+        return values
+    context.note(
+        f"rounding to {decimals} decimals has left an eigenvalue of {eigenvalues[0]:.2g}; "
+        "negative eigenvalues were raised to zero"
+    )
+    return vectors * eigenvalues.clip(min=0) @ vectors.T

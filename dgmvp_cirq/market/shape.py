@@ -1,0 +1,251 @@
+"""From a table of any layout to one series of cells for each asset."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, listing, quoted, tidy
+from dgmvp_cirq.market.dates import Dates, parse_dates, time_of_day, written_date
+from dgmvp_cirq.market.grid import Column, Table, as_text
+from dgmvp_cirq.market.headings import label_columns, pick_field
+from dgmvp_cirq.market.numbers import is_missing, is_number
+from dgmvp_cirq.market.words import FIELD_ROLES, PRICE_ROLES, role_of
+
+
+@dataclass
+class Series:
+    """One asset's cells in one file."""
+
+    name: str
+    column: Column
+    rows: np.ndarray
+    dates: Dates | None
+    """The dates of all the column's rows."""
+    field: str = ""
+    alone: bool = False
+    """Whether it is its file's only asset."""
+
+
+def column_types(table: Table) -> list[str]:
+    """For each column: "date", "time", "number", "text", "counter" or "empty"."""
+    types = []
+    for index, cells in enumerate(table.columns):
+        sample = [cell for cell in table.sample(index) if not is_missing(cell)]
+        if not sample:
+            present = pd.unique(cells) if table.sample(index) else cells[:0]
+            sample = [cell for cell in as_text(present) if not is_missing(cell)][:16]
+        headings = table.headings(index)
+        role = role_of(headings[-1]) if headings else None
+        if index == table.date_column:
+            types.append("date")
+        elif not sample:
+            types.append("empty")
+        elif _is_counter(table, index, role, first=set(types) <= {"empty", "counter"}):
+            types.append("counter")
+        elif all(
+            time_of_day(cell) is not None and (":" in cell or role == "date") for cell in sample
+        ):
+            types.append("time")
+        elif role == "date" or all(map(written_date, sample)):
+            types.append("text")
+        else:
+            # Numbers with a unit we do not know must be refused, not passed over as text.
+            near = sum(bool(re.match(r"\D{0,4}\d+[.,]\d", cell)) for cell in sample)
+            numeric = any(map(is_number, sample)) or 2 * near > len(sample)
+            types.append("number" if numeric else "text")
+    return types
+
+
+def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool:
+    """Whether a column numbers the rows, as pandas and R do when they save."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in table.sample(index)):
+        return False
+    headings = [name for name in table.headings(index) if not name.startswith("Unnamed: ")]
+    if first and table.header and (not headings or role == "counter"):
+        return True
+    start = as_text(table.columns[index][:50])
+    counts = any(start == [str(i + base) for i in range(len(start))] for base in (0, 1))
+    return counts and len(start) > 2 and (first or role in ("counter", "date"))
+
+
+def shape(table: Table, types: list[str], context: Context) -> list[Series]:
+    _refuse_overflow(table, types)
+    dates = _read_dates(table, types, context)
+    tickers = _ticker_column(table, types, dates) if dates else None
+    values = [
+        index
+        for index, found in enumerate(types)
+        if index != tickers and (found == "number" or (found == "empty" and table.headings(index)))
+    ]
+    if "number" not in (types[index] for index in values):
+        raise InputError(f"{table.origin.label} has no column of prices or returns")
+    if dates and tickers is not None:
+        series = _long(table, types, values, tickers, dates, context)
+    else:
+        series = _wide(table, types, values, dates, context)
+    for one in series:
+        one.alone = len(series) == 1
+    return series
+
+
+def _refuse_overflow(table: Table, types: list[str]) -> None:
+    """Numbers beyond the last heading mean that a delimiter has split a cell."""
+    named = [index for index in range(len(types)) if table.headings(index)]
+    for index in range(named[-1] + 1, len(types)) if set(named) - {table.date_column} else ():
+        if types[index] == "number":
+            row = next(row for row, cell in enumerate(as_text(table.columns[index])) if cell)
+            raise InputError(
+                f"{table.place(row, index)}: {quoted(table.columns[index][row])} is under no "
+                "heading; name the column, or put quotes around numbers that contain a comma"
+            )
+
+
+def _read_dates(table: Table, types: list[str], context: Context) -> Dates | None:
+    label, column = table.origin.label, table.date_column
+    if column is None:
+        if "text" in types:
+            index = types.index("text")
+            row = next(row for row, cell in enumerate(as_text(table.columns[index])) if cell)
+            raise InputError(
+                f"{table.place(row, index)}: {quoted(table.columns[index][row])} is neither a "
+                "number nor a date, and no column holds dates; write dates as 2023-03-31"
+            )
+        return None
+    dates = parse_dates(table.columns[column], lambda row: table.place(row, column), label, context)
+    if "time" in types:
+        codes, texts = pd.factorize(table.columns[types.index("time")])
+        seconds = np.array([time_of_day(text) or 0 for text in as_text(texts)])
+        dates = Dates(dates.local + seconds[codes], dates.utc_offset)
+    return dates
+
+
+def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
+    """The column that says whose row each is, if the table is long."""
+    days, distinct = pd.factorize(dates.local)
+    repeats = len(days) - len(distinct)
+    candidates = []
+    for index, found in enumerate(types):
+        roles = {role_of(heading) for heading in table.headings(index)[-1:]}
+        rank = 0 if "ticker" in roles else 1 if "name" in roles else 2
+        if found == "text" and "date" in roles:
+            continue
+        whole = found in ("number", "counter") and not any(
+            is_number(cell) and not cell.isdecimal() for cell in table.sample(index)
+        )
+        if (found == "text" or whole or (found == "empty" and rank == 0)) and (
+            rank < 2 or 4 * repeats >= len(days)
+        ):
+            candidates.append((rank, found != "text", index))
+    for rank, numeric, index in sorted(candidates):
+        codes, names = pd.factorize(table.columns[index], use_na_sentinel=False)
+        if not numeric and all(role_of(name) in FIELD_ROLES for name in as_text(names[:20])):
+            if any(role_of(name) in PRICE_ROLES for name in as_text(names[:20])):
+                continue
+        if rank < 2 and (not numeric or (rank == 0 and len(names) == 1)):
+            return index
+        left = len(days) - len(pd.unique(days * len(names) + codes))
+        if 2 * left < repeats and (rank < 2 or 2 * len(names) <= len(days)):
+            return index
+    return None
+
+
+def _long(
+    table: Table, types: list[str], values: list[int], tickers: int, dates: Dates, context: Context
+) -> list[Series]:
+    label = table.origin.label
+    values = [index for index in values if types[index] == "number"]
+    fields = [(table.headings(index) or [""])[-1] for index in values]
+    rows = np.arange(len(table.lines))
+    melted = [
+        index
+        for index, found in enumerate(types)
+        if found == "text" and len(values) == 1 and index != tickers
+        if any(role_of(cell) in PRICE_ROLES for cell in table.sample(index))
+    ]
+    if melted:  # The field is named in each row, beside the ticker.
+        codes, names = pd.factorize(table.columns[melted[0]])
+        fields, values = as_text(names), values * len(names)
+    place, reason = pick_field(fields, table, context)
+    if melted:
+        rows = rows[codes == place]
+    column = table.column(values[place], "" if melted else fields[place], context)
+    codes, cells = pd.factorize(table.columns[tickers][rows], use_na_sentinel=False)
+    spellings: dict[str, str] = {}
+    texts = [spellings.setdefault(text.casefold(), text) for text in map(tidy, as_text(cells))]
+    merged, names = pd.factorize(np.array(texts, object))
+    codes = merged[codes]
+    if "" in texts:
+        row = rows[np.argmax(codes == list(names).index(""))]
+        raise InputError(f"{table.place(row, tickers)}: the ticker is missing; fill it in")
+    heading = (table.headings(tickers) or [str(tickers + 1)])[-1]
+    context.decide(f"long layout: column {heading} names the asset of each row", label)
+    context.decide(f"read {quoted(fields[place] or values[place] + 1)}: {reason}", label)
+    groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
+    return [
+        Series(name, column, group, dates, fields[place])
+        for name, group in zip(names, groups, strict=True)
+    ]
+
+
+def _wide(
+    table: Table, types: list[str], values: list[int], dates: Dates | None, context: Context
+) -> list[Series]:
+    source, rows = table.origin.label, np.arange(len(table.lines))
+    by_asset: dict[str, list[tuple[str, int]]] = {}
+    for (asset, field), index in zip(label_columns(table, values, context), values, strict=True):
+        by_asset.setdefault(asset, []).append((field, index))
+    unused = [field for field, _ in by_asset.pop("", [])] if len(by_asset) > 1 else []
+    has_fields = any(field for columns in by_asset.values() for field, _ in columns)
+    series = []
+    for asset, columns in by_asset.items():
+        field, index = columns[0]
+        if field or context.column is not None:
+            columns = [pair for pair in columns if types[pair[1]] != "empty"] or columns
+            fields = [field for field, _ in columns] if has_fields else list(by_asset)
+            place, reason = pick_field(fields, table, context)
+            field, index = columns[place]
+            context.decide(f"read {quoted(field)}: {reason}", source)
+            unused += [other for other in fields if other != field and role_of(other) is None]
+        column = table.column(index, f"{asset} {field}".strip(), context)
+        series.append(Series(asset or table.origin.name, column, rows, dates, field))
+    if has_fields:
+        whose = "one asset, named after its file" if "" in by_asset else "each asset"
+        context.decide(f"the columns are fields of {whose}", source)
+    else:
+        context.decide("wide layout: one column for each asset", source)
+        unused += [
+            (table.headings(i) or [str(i + 1)])[-1] for i, t in enumerate(types) if t == "text"
+        ]
+        if not context.assets:
+            _refuse_unknown_bars(series)
+    if unused and context.column is None:
+        context.note(f"did not use column {listing(dict.fromkeys(unused))}", source)
+    return series
+
+
+def _refuse_unknown_bars(series: list[Series]) -> None:
+    """Open, high, low and close of one asset, under unknown headings, must not pass as four."""
+    if not 4 <= len(series) <= 9 or len(series[0].rows) < 10:
+        return
+    data = np.array([one.column.numbers.values[:200] for one in series])
+    for first in range(len(series) - 3):
+        bars = data[first : first + 4]
+        bars = bars[:, (bars > 0).all(axis=0)]
+        if bars.shape[1] < 10:
+            continue
+        low, one, other, high = bars[np.argsort(bars.mean(axis=1))]
+        if (
+            (low <= np.minimum(one, other)).all()
+            and (high >= np.maximum(one, other)).all()
+            and (np.diff(np.sign(one - other)) != 0).mean() > 0.2
+            and np.median(high - low) < 6 * np.median(np.abs(np.diff(one)))
+        ):
+            names = listing(bar.name for bar in series[first : first + 4])
+            raise InputError(
+                f"{series[0].column.origin.label}: columns {names} look like the open, high, low "
+                "and close of one asset; pick the price with --column, or list them in --assets "
+                "if they are assets"
+            )

@@ -1,0 +1,229 @@
+"""From what the user names (files, folders, archives, pandas objects) to series or a matrix."""
+
+import glob
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import MAX_BYTES, Context, listing, tidy
+from dgmvp_cirq.market.frames import frame_table, load_array
+from dgmvp_cirq.market.grid import Grid, Origin, Table
+from dgmvp_cirq.market.matrices import Matrix, correlation_list, square_matrix
+from dgmvp_cirq.market.shape import Series, column_types, shape
+from dgmvp_cirq.market.tables import find_tables, holds_data
+from dgmvp_cirq.market.text import decode, split_cells
+from dgmvp_cirq.market.workbook import read_sheets
+
+Found = list[Series | Matrix]
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".npy")
+_ARCHIVES = (".gz", ".zip")
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain xlsx or CSV",
+    b"PAR1": "a Parquet file; pass pandas.read_parquet(path) to read_market, or save it as CSV",
+    b"%PDF": "a PDF; download the data as CSV",
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a pickle, which could run code and is never loaded; save the data as CSV",
+    ),
+}
+
+
+def read_sources(sources: Any, context: Context) -> tuple[list[str], Found]:
+    """The names of the sources, and all that they hold."""
+    labels: list[str] = []
+    found: Found = []
+    seen: set[str] = set()
+    for source, name in _each_source(sources):
+        if not isinstance(source, str | os.PathLike):
+            origin = Origin(name or f"the {type(source).__name__}", name or f"A{len(labels) + 1}")
+            labels.append(origin.label)
+            found += _named(_from_table(frame_table(source, origin, context), context), name)
+            continue
+        for path in _files(Path(source), context):
+            label = tidy(str(path))
+            if os.path.realpath(path) not in seen:
+                seen.add(os.path.realpath(path))
+                labels.append(label)
+                origin = Origin(label, _stem(path), tidy(path.absolute().parent.name))
+                found += _named(_from_bytes(_read(path, label, context), origin, context), name)
+    return labels, found
+
+
+def _each_source(sources: Any) -> list[tuple[Any, str]]:
+    whole = (str, os.PathLike, pd.DataFrame, pd.Series)
+    if isinstance(sources, Mapping):
+        each = [(source, tidy(str(name))) for name, source in sources.items()]
+    elif isinstance(sources, (*whole, np.ndarray)):
+        each = [(sources, "")]
+    elif isinstance(sources, list | tuple | Iterator) and not hasattr(sources, "read"):
+        items = list(sources)
+        is_matrix = not all(isinstance(item, whole) for item in items)
+        each = [(items, "")] if is_matrix else [(item, "") for item in items]
+    else:
+        raise InputError(
+            f"cannot read market data from a {type(sources).__name__}; give a path, a DataFrame, "
+            "a Series, an array, or a list or dict of them"
+        )
+    if not each or any(isinstance(source, str) and not source for source, _ in each):
+        raise InputError("no file was named; give a path, or none at all for the bundled example")
+    return each
+
+
+def _named(found: Found, name: str) -> Found:
+    if name and len(found) == 1 and isinstance(found[0], Series):
+        found[0].name = name
+    return found
+
+
+def _files(path: Path, context: Context) -> list[Path]:
+    path = Path(os.path.expanduser(path))
+    if os.path.isdir(path):
+        try:
+            entries = sorted(entry for entry in path.iterdir() if _is_visible(entry.name))
+        except OSError as error:
+            raise InputError(f"cannot read {tidy(str(path))}: {error.strerror}") from error
+        files = [entry for entry in entries if _is_data(entry.name) and not entry.is_dir()]
+        if not files:
+            raise InputError(f"the folder {tidy(str(path))} holds no CSV, text, xlsx or npy file")
+        if others := sorted(set(entries) - set(files)):
+            names = listing(tidy(entry.name) for entry in others)
+            context.note(f"did not read {names} in {tidy(str(path))}")
+        return files
+    # Windows shells and Python callers leave patterns unexpanded.
+    matches = [] if os.path.lexists(path) else sorted(glob.glob(str(path)))
+    return [Path(match) for match in matches] or [path]
+
+
+def _is_visible(name: str) -> bool:
+    return not name.startswith((".", "~$", "__MACOSX"))
+
+
+def _is_data(name: str) -> bool:
+    lower = name.lower()
+    return lower.endswith(_SUFFIXES + _ARCHIVES) and not lower.startswith(("readme", "license"))
+
+
+def _stem(path: PurePath) -> str:
+    name = path.name
+    for suffixes in (_ARCHIVES, _SUFFIXES):
+        if name.lower().endswith(suffixes):
+            name = name.rpartition(".")[0]
+    return tidy(name) or "A1"
+
+
+def _read(path: Path, label: str, context: Context) -> bytes:
+    try:
+        size = path.stat().st_size
+        context.require_bytes(size, label)
+        with open(path, "rb") as stream:
+            return _read_stream(stream, label, context)
+    except OSError as error:
+        raise InputError(f"cannot read {label}: {error.strerror}") from error
+
+
+def _read_stream(stream: Any, label: str, context: Context) -> bytes:
+    """Pipes and compressed files do not state their size, so it is checked as they are read."""
+    chunks, size = [], 0
+    while chunk := stream.read(min(2**24, MAX_BYTES)):
+        size += len(chunk)
+        context.require_bytes(size, label)
+        chunks.append(chunk)
+    context.bytes_read += size
+    return b"".join(chunks)
+
+
+def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = False) -> Found:
+    for start, what in _REFUSED.items():
+        if data.startswith(start):
+            raise InputError(f"{origin.label} is {what}")
+    if data.startswith(b"\x93NUMPY"):
+        return _from_table(frame_table(load_array(data, origin, context), origin, context), context)
+    if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        try:
+            return _from_archive(data, origin, context, packed)
+        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
+            raise InputError(
+                f"{origin.label} is a damaged or encrypted archive or workbook; "
+                "download or save it again"
+            ) from error
+    text = decode(data, origin.label, context)
+    if not text or text.isspace():
+        raise InputError(f"{origin.label} is empty")
+    return _from_grid(split_cells(text, origin, context), context)
+
+
+def _from_archive(data: bytes, origin: Origin, context: Context, packed: bool) -> Found:
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    if archive:
+        context.require_bytes(sum(member.file_size for member in archive.infolist()), origin.label)
+        if "[Content_Types].xml" in archive.namelist():
+            return _from_workbook(data, origin, context)
+    if packed:
+        raise InputError(f"{origin.label} is an archive inside an archive; unpack it first")
+    if not archive:
+        unpacked = _read_stream(gzip.GzipFile(fileobj=io.BytesIO(data)), origin.label, context)
+        return _from_bytes(unpacked, origin, context, packed=True)
+    found: Found = []
+    for name in sorted(archive.namelist()):
+        path = PurePath(name)
+        if _is_data(path.name) and all(map(_is_visible, path.parts)):
+            inner = Origin(f"{origin.label}/{tidy(name)}", _stem(path), tidy(path.parent.name))
+            content = _read_stream(archive.open(name), inner.label, context)
+            found += _from_bytes(content, inner, context, packed=True)
+    if not found:
+        raise InputError(
+            f"{origin.label} holds no CSV, text, xlsx or npy file; save it as xlsx or CSV"
+        )
+    return found
+
+
+def _from_workbook(data: bytes, origin: Origin, context: Context) -> Found:
+    """The first sheet with data; or every sheet like it, if it is the fields of one asset."""
+    titles, grids = read_sheets(data, origin, context)
+    taken: dict[str, Found] = {}
+    headings: list[list[str]] = []
+    for title, grid in zip(titles, grids, strict=True):
+        if len(titles) > 1 and not holds_data(grid):
+            continue
+        if taken and not any(row.tolist() in headings for row in grid.cells[:12]):
+            continue
+        found = taken[title] = _from_grid(grid, context)
+        if not (isinstance(found[0], Series) and found[0].alone and found[0].field):
+            break
+        headings = headings or [row.tolist() for row in grid.cells[:12] if found[0].field in row]
+    if not taken:
+        raise InputError(
+            f"no sheet of {origin.label} clearly holds market data; "
+            f"name one of {listing(titles, 20)} with --sheet"
+        )
+    for title, found in taken.items():
+        if len(taken) > 1 and isinstance(found[0], Series) and found[0].name == origin.name:
+            found[0].name = title
+    if others := [title for title in titles if title not in taken]:
+        said = f"read sheet {listing(taken)}, not {listing(others)}; --sheet picks another"
+        context.note(said, origin.label)
+    return [one for found in taken.values() for one in found]
+
+
+def _from_grid(grid: Grid, context: Context) -> Found:
+    if context.kind in ("auto", "covariance") and (matrix := correlation_list(grid, context)):
+        return [matrix]
+    return [one for table in find_tables(grid, context) for one in _from_table(table, context)]
+
+
+def _from_table(table: Table, context: Context) -> Found:
+    for text in table.notes:
+        context.note(text, table.origin.label)
+    types = column_types(table)
+    matrix = square_matrix(table, types, context)
+    return [matrix] if matrix else [*shape(table, types, context)]

@@ -1,0 +1,153 @@
+"""Bytes to text, and text to cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context
+from dgmvp_cirq.market.dates import written_date
+from dgmvp_cirq.market.grid import Grid, Origin, make_grid, spread
+from dgmvp_cirq.market.numbers import is_missing, is_number
+from dgmvp_cirq.market.words import role_of
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949", "cp950", "latin-1")
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+def decode(data: bytes, label: str, context: Context) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+        if max(even, odd) > 4 * min(even, odd) + min(len(data), 2000) // 8:
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is None and context.encoding and not data.isascii():
+        context.used.add("encoding")
+        encoding = context.encoding
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"{label} is not valid {encoding} text ({error}); save it again as UTF-8"
+            ) from None
+        text = _decode_code_page(data, label, context)
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text:
+        raise InputError(f"{label} is not text, xlsx or npy; save the data as CSV")
+    if re.match(r"\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[{\[\"])", text[:200], re.IGNORECASE):
+        raise InputError(
+            f"{label} is a web page, XML or JSON, not a table; download or save the data as CSV"
+        )
+    return text
+
+
+def _decode_code_page(data: bytes, label: str, context: Context) -> str:
+    """Digits are alike in all code pages, so take the one that makes the most headings known."""
+    readable = {}
+    for page in _CODE_PAGES:
+        try:
+            start = codecs.getincrementaldecoder(page)().decode(data[:4000])
+        except UnicodeError:
+            continue
+        cells = re.split(r'[\t;|,"\r\n]+', start)
+        readable[page] = sum(role_of(cell) is not None for cell in cells if not cell.isascii())
+    for page in sorted(readable, key=lambda page: -readable[page]):
+        try:
+            text = data.decode(page)
+        except UnicodeError:
+            continue
+        context.note(f"not Unicode, so read as {page}; if names look wrong, use --encoding", label)
+        break
+    return text
+
+
+def split_cells(text: str, origin: Origin, context: Context) -> Grid:
+    if "\r" in text:
+        text = re.sub(r"\r\r\n", "\n", text).replace("\r\n", "\n").replace("\r", "\n")
+    delimiter = ""
+    if declared := re.match(r'"?sep=(.)"?.*', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    delimiter = delimiter or _find_delimiter(text)
+    context.require_cells(text.count(delimiter) if delimiter != " " else 0, origin.label)
+    flat: list[str] = []
+    lengths, lines, line = [], [], 1
+    try:
+        for last, row in _rows(io.StringIO(text), delimiter):
+            if last > line and _swallowed_rows(row, delimiter):
+                raise csv.Error
+            if any(row):
+                flat += row
+                lengths.append(len(row))
+                lines.append(line)
+            line = last + 1
+            if delimiter == " ":
+                context.require_cells(len(flat), origin.label)
+    except csv.Error:
+        raise InputError(
+            f"{origin.place(line)}: a quotation mark is never closed, or a cell is far too long; "
+            "correct that row"
+        ) from None
+    if len(flat) == len(lines) and '"' in text and _find_delimiter("\n".join(flat[:200])) in ";,\t":
+        # A spreadsheet that missed the delimiter has saved each row as one quoted cell.
+        inner = "\n".join(flat)
+        if len(inner) < len(text.strip()) and re.search(r"[;\t]|,.*,|-.*,", flat[-1]):
+            return split_cells(inner + "\n", origin, context)
+    grid = make_grid(replace(origin, delimiter=delimiter), flat, lengths, lines, context)
+    grid.cut_short = not text.endswith("\n")
+    if grid.cells.shape[1] > 1:
+        name = _DELIMITERS.get(delimiter, repr(delimiter))
+        context.decide(f"cells are separated by {name}", origin.label)
+    return grid
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row, after the number of its last line."""
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for row in reader:
+        yield reader.line_num, row
+
+
+def _swallowed_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds data, and not just a wrapped heading or remark."""
+    return (
+        any(
+            delimiter in line and any(map(is_number, line.split(delimiter)[1:]))
+            for cell in row
+            for line in cell.split("\n")[1:]
+        )
+        and delimiter != " "
+    )
+
+
+def _find_delimiter(text: str) -> str:
+    """The delimiter that leaves the least text outside numbers and dates."""
+    lines = [line for line in text[:200_000].split("\n") if line.strip()]
+    sample = [lines[index][:300] for index in spread(len(lines), 12)]
+    sample = [line for line in sample if re.search(r"\d", line)] or sample
+    untyped = {}
+    for delimiter in _DELIMITERS:
+        if 2 * sum(delimiter in line.strip(" ") for line in sample) < len(sample):
+            continue
+        rows = [row for line in sample for _, row in _rows([line], delimiter)]
+        if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
+            # A title may split any way, so the typical row decides.
+            sizes = sorted(sum(len(cell) for cell in row if not _is_typed(cell)) for row in rows)
+            untyped[delimiter] = sizes[(len(sizes) - 1) // 2] if sizes else 0
+    return min(untyped, key=untyped.__getitem__, default=",")
+
+
+def _is_typed(cell: str) -> bool:
+    return is_missing(cell) or is_number(cell) or written_date(cell) is not None

@@ -1,0 +1,107 @@
+"""What headings and month names mean, in the languages that market data is exported in."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+PRICE_ROLES = ("adjusted", "close", "price")
+FIELD_ROLES = (*PRICE_ROLES, "value", "return", "change", "open", "high", "low", "volume", "other")
+
+_HEADINGS = {
+    "date": """date, dates, datetime, timestamp, time, day, month, year, period, week, trade date,
+        trading date, as of date, observation date, price date, caldt, datadate, dlycaldt, mthcaldt,
+        datum, zeit, tag, monat, jahr, fecha, data, dato, datums, dátum, päivämäärä, tarih, tanggal,
+        ngày, дата, ημερομηνία, 日期, 交易日期, 日付, 日付け, 날짜, 일자, תאריך, التاريخ, تاريخ""",
+    "ticker": """ticker, tickers, symbol, symbols, ticker symbol, tic, ric, code, ts code,
+        stock code, isin, wkn, cusip, sedol, permno, símbolo, symbole, código, тикер, 代码,
+        股票代码, コード, 銘柄コード, 종목코드""",
+    "name": "name, asset, stock, security, instrument, company, fund, id, aktie, ativo, 名称",
+    "counter": "index, no, nr, n, row, obs, t, unnamed 0, level 0, sl no, sr no",
+    "adjusted": """adj close, adjusted close, adjusted, adj, close adj, close adjusted, adj closing,
+        adjusted closing, adj last, split adjusted close, total return index, tot return index gross
+        dvds, bereinigter schlusskurs, adj schluss, adj schlusskurs, cierre ajustado, cierre ajus,
+        clôture ajustée, cours de clôture ajusté, fechamento ajustado, chiusura aggiustata,
+        chiusura rettificata, 調整後終値, 调整后收盘价, 复权收盘价, 수정종가, 수정 종가""",
+    "close": """close, closing, close/last, px last, official close, 
+        schluss, schlusskurs, zuletzt, letzter, dernier, clôture, cours de clôture, fermeture,
+        último, ultimo, cierre, fechamento, chiusura, slot, slotkoers, laatste, senaste,
+        stängningskurs, slutkurs, sluttkurs, viimeisin, zamknięcie, ostatnio, kapanış, şimdi,
+        terakhir, lần cuối, закрытие, цена закрытия, τελευταία, 收盘, 收盘价, 收盤, 收盤價, 收市,
+        終値, 종가, שער אחרון, اخر سعر""",
+    "price": """price, prices, prc, last, last trade, settle, settlement, kurs, preis, prix, cours,
+        precio, preço, prezzo, koers, prijs, cena, pris, fiyat, harga, цена, 价格, 価格, 株価""",
+    "value": "value, nav, level, rate, wert, valor, valeur",
+    "return": """return, returns, ret, daily return, monthly return, log return, simple return,
+        total return, rendite, rendement, retorno, rendimento""",
+    "change": """change %, % change, chg %, pct change, pct chg, change percent, var %, variation %,
+        variação %, änderung %, +/- %, zmiana %, изм %, fark %, 涨跌幅, 変化率 %, 변동 %""",
+    "open": """open, opening, px open, eröffnung, eröffn, eröffnungskurs, erster, ouverture, ouv,
+        apertura, abertura, otwarcie, öppen, açılış, pembukaan, откр, открытие, 开盘, 开盘价, 開市,
+        始値, 시가""",
+    "high": """high, px high, hoch, tageshoch, plus haut, haut, máximo, máxima, massimo, hoog,
+        najwyższy, max, högsta, yüksek, tertinggi, макс, 高, 最高, 最高价, 高値, 고가""",
+    "low": """low, px low, tief, tagestief, plus bas, bas, mínimo, mínima, minimo, laag, najniższy,
+        min, lägsta, düşük, terendah, мин, 低, 最低, 最低价, 安値, 저가""",
+    "volume": """volume, vol, px volume, volumen, wolumen, wol, umsatz, stücke, volym, hac, объём,
+        交易量, 成交量, 出来高, 거래량""",
+    "other": """change, chg, dividends, dividend, dividend amount, div cash, stock splits, splits,
+        split factor, split coefficient, capital gains, open int, open interest, turnover, vwap,
+        prev close, previous close, pre close, adj open, adj high, adj low, adj volume, market cap,
+        bid, ask, trades, amount, yield, per, currency""",
+}
+
+_MONTHS = """january januar jänner janvier enero janeiro gennaio januari styczeń stycznia январь января ocak
+february februar février febrero fevereiro febbraio februari luty lutego февраль февраля şubat
+march märz mrz maerz mars marzo março maart mrt marzec marca март марта mart
+april avril abril aprile kwiecień kwietnia апрель апреля nisan
+may mai mayo maio maggio mei maj maja май мая mayıs
+june juni juin junio junho giugno czerwiec czerwca июнь июня haziran
+july juli juillet julio julho luglio lipiec lipca июль июля temmuz
+august août agosto augustus augusti sierpień sierpnia август августа ağustos
+september septembre septiembre setembro settembre wrzesień września сентябрь сентября eylül
+october oktober octobre octubre outubro ottobre październik października октябрь октября ekim
+november novembre noviembre novembro listopad listopada ноябрь ноября kasım
+december dezember décembre diciembre dezembro dicembre grudzień grudnia декабрь декабря aralık"""
+
+CURRENCIES = frozenset(
+    """usd eur gbp gbx jpy chf cad aud nzd cny rmb hkd sgd inr krw twd brl mxn zar sek nok dkk pln
+    czk huf try rub ils idr thb myr kr zł kč ft fr sfr rs rp tl руб 円 元 원""".split()  # noqa: SIM905
+)
+
+
+def plain(text: str) -> str:
+    """Text without case, accents, spaces or punctuation other than the percent sign."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
+
+
+_ROLES = {plain(word): role for role, words in _HEADINGS.items() for word in words.split(",")}
+
+
+@lru_cache(maxsize=2**14)
+def role_of(heading: str) -> str | None:
+    """What a column with this heading holds, if the heading says."""
+    if len(heading) > 120:
+        return None
+    unnumbered = re.sub(r"^\d\. ", "", heading)
+    word = plain(unnumbered)
+    without_unit = plain(re.sub(r"[(\[].*[)\]]|(\bin )?[$€£¥]|\bin [A-Z]{3}$", "", unnumbered))
+    for form in (word, without_unit, without_unit.removesuffix("price"), word.removesuffix("%")):
+        if form in _ROLES:
+            return _ROLES[form]
+    # A table copied from a web page has each heading's tooltip run into it.
+    if "priceadjustedfor" in word:
+        return "adjusted" if word.startswith("adj") else "close"
+    return "counter" if heading == "#" else None
+
+
+def _month_prefixes() -> dict[str, int]:
+    months: dict[str, set[int]] = {}
+    for number, names in enumerate(_MONTHS.splitlines(), 1):
+        for name in map(plain, names.split()):
+            for length in range(3, len(name) + 1):
+                months.setdefault(name[:length], set()).add(number)
+    return {prefix: min(numbers) for prefix, numbers in months.items() if len(numbers) == 1}
+
+
+MONTHS = _month_prefixes()
