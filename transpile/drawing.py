@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from transpile.devices.model import Device, coupler
 
 INK, MUTED, FAINT = "#1d2733", "#5b6877", "#d5dae1"
-_RADIUS = 0.42
+_RADIUS = 0.38
 _MAX_EDGES = 1500
 _MAX_KAMADA_KAWAI = 300
 _STYLE = {
@@ -115,7 +115,7 @@ def draw_graph(
     box = ax.get_position(original=True).transformed(ax.figure.transFigure)
     unit = min(box.size / (high - low)) * 72 / ax.figure.dpi
     longest = max((len(label) for label, _ in marked.values()), default=1)
-    size = min(unit * min(0.56, 1.15 / max(longest, 1)), 11)
+    size = min(unit * min(0.54, 1.1 / max(longest, 1)), 11)
     for qubit, (label, colour) in marked.items() if size > 2 else ():
         light = np.dot(mpl.colors.to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55
         ink = INK if light else "white"

@@ -4,6 +4,7 @@ import math
 import re
 
 MISSING = "–"
+EXPONENT = re.compile(r"(?<=\d)e([-+]?\d+)")
 _SECONDS = (("µs", 1e-6), ("ms", 1e-3), ("s", 1), ("min", 60), ("h", 3600), ("days", 86_400))
 _YEAR = 365.25 * 86_400
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -17,11 +18,11 @@ def count(value: float | None) -> str:
 
 def figure(value: float | None) -> str:
     """Three digits."""
-    if value is None:
-        return MISSING
-    if 0 < abs(value) < 1e-3:
-        return "-" * (value < 0) + _power_of_ten(math.log10(abs(value)))
-    return count(value) if value >= 99.95 else f"{value:.3g}"
+    if not value:
+        return count(value)
+    if abs(value) < 1e-3:
+        return ("-" if value < 0 else "") + _power_of_ten(math.log10(abs(value)))
+    return count(value) if value >= 99.95 else f"{value:#.3g}"
 
 
 def rate(value: float | None) -> str:
@@ -57,9 +58,7 @@ def volatility(variance: float, units: str | None) -> str:
 
 def typeset(text: str) -> str:
     """1.5e-7 as 1.5×10⁻⁷."""
-    return re.sub(
-        r"(?<=\d)e([-+]?\d+)", lambda m: "×10" + str(int(m[1])).translate(_SUPERSCRIPTS), text
-    )
+    return EXPONENT.sub(lambda match: "×10" + str(int(match[1])).translate(_SUPERSCRIPTS), text)
 
 
 def _power_of_ten(log10: float) -> str:

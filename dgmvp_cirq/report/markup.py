@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from dgmvp_cirq.report.digits import typeset
+from dgmvp_cirq.report.digits import EXPONENT
 from dgmvp_cirq.report.tables import Table
 from transpile.drawing import image_tag
 from transpile.text import printable
@@ -57,6 +57,12 @@ def render(template: str, **content: Any) -> str:
     return _environment().get_template(f"{template}.html").render({"cards": (), **content})
 
 
+def _typeset(text: str) -> Markup:
+    """1.5e-7 with a raised exponent; Unicode's superscript digits are too small to read."""
+    safe = str(escape(printable(text)))
+    return Markup(EXPONENT.sub(lambda m: f"×10<sup>{int(m[1])}</sup>".replace("-", "−"), safe))
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -67,5 +73,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters["typeset"] = typeset
+    environment.filters["typeset"] = _typeset
     return environment

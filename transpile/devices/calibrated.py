@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from transpile.devices.model import QUBIT_VALUES, Coupler, Device, coupler, require_connected
+from transpile.devices.model import QUBIT_VALUES, Coupler, Device, coupler
 from transpile.errors import TranspileError
 
 # Vendors mark a dead part with error 1, but these errors already leave no signal at all.
@@ -39,8 +39,6 @@ def assemble(name: str, links: Iterable[Link], *, directed: bool, **fields: Any)
     dead = {link[:2] for link in links if (link.error or 0) >= _DEAD_TWO_QUBIT_ERROR}
     if not directed:
         dead |= {(b, a) for a, b in dead}
-    if not dead and not dead_qubits:
-        require_connected(built, name)
     working = [link for link in links if link[:2] not in dead and dead_qubits.isdisjoint(link[:2])]
     graph = _largest_piece(working, name)
     working = [link for link in working if link.control in graph]

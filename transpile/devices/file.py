@@ -7,6 +7,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
+
 from transpile.devices.calibrated import Link, assemble
 from transpile.devices.model import (
     COUPLER_VALUES,
@@ -14,6 +16,7 @@ from transpile.devices.model import (
     MAX_DEVICE_QUBITS,
     QUBIT_VALUES,
     Device,
+    require_connected,
 )
 from transpile.errors import TranspileError
 from transpile.text import printable
@@ -64,8 +67,11 @@ def from_dict(content: Any, name: str = "device") -> Device:
         key: {q: _number(key, v) for q, v in _by_qubit(key, content.get(key), qubits).items()}
         for key in QUBIT_VALUES
     }
+    name = _text(content, "name", printable(name))
+    # Vendors drop dead couplers from their lists; in a file, separate pieces are a slip.
+    require_connected(nx.Graph(edges), name)
     return assemble(
-        _text(content, "name", printable(name)),
+        name,
         (Link(*edge, error, time) for edge, error, time in zip(edges, errors, times, strict=True)),
         directed=directed,
         gateset=gateset,
@@ -88,7 +94,9 @@ def _check_keys(content: Any) -> None:
     if not isinstance(content, dict):
         raise TranspileError(f"expected an object such as {example}")
     version = content.get("format", FORMAT)
-    if isinstance(version, bool) or version != FORMAT:
+    if not _is_number(version):
+        raise TranspileError(f'"format" is the number {FORMAT}, not {_shown(version)}')
+    if version != FORMAT:
         raise TranspileError(
             f"its format is {_shown(version)}, and this version reads format {FORMAT}; "
             "for a newer format, upgrade dgmvp-cirq"

@@ -82,10 +82,14 @@ def _cards(estimate: Estimate) -> list[Card]:
         ),
         Card(
             "Two-qubit error needed",
-            span(lambda row: row["required_two_qubit_error"], digits.rate),
+            span(lambda row: row["required_two_qubit_error"], _percent),
             f"at most, for {digits.chance(estimate.settings['target'])} error-free shots",
         ),
     ]
+
+
+def _percent(rate: float) -> str:
+    return f"{100 * rate:.2g}%"
 
 
 def _plots(estimate: Estimate) -> dict[str, list[Plot]]:

@@ -14,7 +14,7 @@ from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.problem import Problem, shots_for_confidence
 from dgmvp_cirq.problem.model import MAX_BITS
 from dgmvp_cirq.report.estimation import figures
-from dgmvp_cirq.report.estimation.model import Estimate, Row
+from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.report.provenance import versions
 from dgmvp_cirq.report.result import Result
 from transpile import Device, load_device
@@ -109,7 +109,7 @@ def estimate(
         notes += device.caveats(aim.gateset) if device else []
         report(done := done + share, total)
     settings = {"initial": start, **options, **asdict(assumptions)}
-    unique_notes = tuple(dict.fromkeys(notes))
+    unique_notes = tuple(dict.fromkeys([*_unreached(rows), *notes]))
     return Estimate(tuple(rows), settings, solved, unique_notes, versions(), None, tuple(placed))
 
 
@@ -159,6 +159,7 @@ def _row(
     except InputError as error:
         return row | {"note": str(error)}, None
     row |= figures.circuit_figures(compiled, assumptions) | case | {"fits": True}
+    row["assets_reached"] = figures.assets_reached(ansatz)
     if drawn:
         baseline = ansatz.compile(device, gateset=target.gateset, synthesis="drawn", **options)
         row["drawn"] = figures.drawn_figures(baseline, assumptions)
@@ -210,6 +211,22 @@ def _generic_ansatz(size: _Size, initial: str | Sequence[int], seed: int) -> Ans
     factors = np.random.default_rng(0).normal(1.0, 1.0, (size.n, size.n + 2))
     problem = Problem(factors @ factors.T / size.n, size.bits)
     return Ansatz(problem, size.layers, initial, size.reach, seed=seed)
+
+
+def _unreached(rows: list[Row]) -> list[str]:
+    """Such a circuit is cheap because it leaves part of the problem out."""
+    keys = [key for key in varying(rows) if key in SIZE_KEYS] or ["n"]
+    short = dict.fromkeys(
+        f"{row['assets_reached']} at {case_label(row, keys)}"
+        for row in rows
+        if row["fits"] and row["assets_reached"] < row["n"]
+    )
+    listed = "; ".join(list(short)[:6]) + ("; …" if len(short) > 6 else "")
+    return [
+        f"From this initial state the mixers reach only some of the assets ({listed}). The others "
+        "can never hold a lot, so these counts understate what the whole problem costs. More "
+        "layers, a longer reach or a spread-out initial state bring them in."
+    ] * bool(short)
 
 
 def _from_result(result: Result) -> tuple[dict[str, Any] | None, list[str]]:

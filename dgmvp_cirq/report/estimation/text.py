@@ -114,6 +114,8 @@ def _size(estimate: Estimate) -> Table:
         "2-qubit depth": "two_qubit_depth",
         "depth": "depth",
     }
+    if any(row["assets_reached"] < row["n"] for row in estimate.fitting):
+        keys["assets reached"] = "assets_reached"
     return _table(
         estimate,
         "Circuit size",
@@ -157,8 +159,8 @@ def _breakdown(estimate: Estimate) -> Table:
         estimate,
         "Where the gates go",
         [stage(name) for name in stages],
-        "Two-qubit/one-qubit gates. Routing is what only moves qubits; the cost layer's parity "
-        "network also moves them, and counts as cost.",
+        "Two-qubit/one-qubit gates. Routing is the swaps, and the extra gates that missing "
+        "couplers force inside a cost layer or a mixer block.",
     )
 
 

@@ -152,7 +152,7 @@ def _log_axis(ax: Axes) -> None:
         ax.set_ylim(0, 1.05 * high)
     else:
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: digits.typeset(digits.figure(y))))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.12g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
 
 
@@ -173,7 +173,7 @@ def _shares(
     for share, left, colour in zip(shares, shares.cumsum(axis=0) - shares, colours, strict=True):
         bars.append(ax.barh(places, share, 0.72, left, color=colour))
         labels = [f"{part:.0%}" if part >= 0.07 else "" for part in share]
-        ax.bar_label(bars[-1], labels, label_type="center", color="white", fontsize="x-small")
+        ax.bar_label(bars[-1], labels, label_type="center", color="white", fontsize="small")
     keys = varying(rows) or ["n", "device"]
     ax.set_yticks(places, [style.literal(case_label(row, keys), 44) for row in rows])
     cut = f" (the first {len(rows)} rows)" if len(rows) < len(estimate.fitting) else ""

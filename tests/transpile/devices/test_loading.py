@@ -101,6 +101,11 @@ def test_any_qiskit_backend():
     assert (device.gateset, device.one_way, device.t1_us) == ("cx", {(0, 1), (2, 1)}, {})
 
 
+def test_a_backend_that_omits_its_dead_couplers_is_used_through_its_large_piece():
+    backend = GenericBackendV2(5, coupling_map=[[0, 1], [2, 3], [3, 4]], seed=0)
+    assert sorted(load_device(backend).graph) == [2, 3, 4]
+
+
 @pytest.mark.slow
 def test_every_snapshot_loads_or_is_refused_cleanly():
     refused = []
