@@ -1,1 +1,1 @@
-"""studies"""
+"""The experiments of Yuan et al. as resumable sets of tasks. `dgmvp study` runs them."""

@@ -1,0 +1,121 @@
+"""`dgmvp study`: run one of the paper's experiments and draw its figure."""
+
+import math
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.destinations import check_destinations
+from dgmvp_cirq.cli.options import Json, Seed
+from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
+from dgmvp_cirq.errors import InputError
+
+_NAMES = (
+    "landscape, traces, optimizers, annealing-budget, layerwise, initial-states, scaling or noise."
+)
+_INTERRUPTED, _FAILED = 130, 1
+
+
+def _size(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=f"{text}  [default: the preset's]")
+
+
+@with_data_options
+def command(
+    name: Annotated[str, Argument(metavar="NAME", help=_NAMES, show_default=False)],
+    data: DataOptions,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="For results and figures; a rerun continues here.")
+    ] = Path("study-results"),
+    preset: Annotated[
+        str, Option(metavar="NAME", help="quick (a minute or two) or paper (100 instances).")
+    ] = "quick",
+    instances: Annotated[int | None, _size("--instances", "N", "Baskets for each point.")] = None,
+    n: Annotated[str | None, _size("--n", "N", "Assets a basket; scaling takes 3-8.")] = None,
+    bits: Annotated[str | None, _size("--bits", "N", "Bits an asset; scaling takes 2-5.")] = None,
+    layers: Annotated[str | None, _size("--layers", "LIST", "Depths: 1,2,4 or 1-5.")] = None,
+    shots: Annotated[
+        str | None, _size("--shots", "LIST", "Shots an estimate, in traces and noise.")
+    ] = None,
+    final_shots: Annotated[
+        int | None, _size("--final-shots", "N", "Shots that judge a trained circuit.")
+    ] = None,
+    training: Annotated[
+        str | None,
+        Option(metavar="NAME", help="In scaling: paper, default or both.  [default: both]"),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        Option(min=1, max=1024, metavar="N", help="Local processes.  [default: all cores]"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    ] = None,
+    minutes: Annotated[
+        float | None, Option(metavar="M", help="Stop after this long; 0 only redraws.")
+    ] = None,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Run one of the paper's experiments and draw its figure.
+
+    Like the paper, studies use the covariance of prices unless --covariance-of says otherwise.
+    """
+    if scheduler is not None and workers is not None:
+        raise InputError("--workers counts local processes; leave it out with --scheduler")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler is empty; give an address such as tcp://127.0.0.1:8786")
+    if minutes is not None and not minutes >= 0:
+        raise InputError(f"--minutes must be 0 or more, not {minutes}")
+
+    from dgmvp_cirq.cli.estimate import _numbers
+    from dgmvp_cirq.studies.design import choose_design
+
+    lists = {"n": n, "bits": bits, "layers": layers, "shots": shots}
+    sizes = {key: tuple(_numbers(key, [text])) for key, text in lists.items() if text is not None}
+    design = choose_design(
+        name, preset, instances=instances, final_shots=final_shots, training=training, **sizes
+    )
+
+    from dgmvp_cirq.report.tables import rich_table
+    from dgmvp_cirq.studies.runners import run_locally, run_on_dask
+    from dgmvp_cirq.studies.study import Study, study_files
+    from dgmvp_cirq.studies.tables import summary_tables
+    from dgmvp_cirq.studies.work import run_task
+    from transpile.text import printable
+
+    check_destinations(study_files(name, out), data.files or ())
+    if data.covariance_of is None and data.kind in (None, "auto", "prices"):
+        data = replace(data, covariance_of="prices")
+    study = Study(name, design, data.load(), seed, out)
+    if scheduler is None:
+        runner = partial(run_locally, run_task, workers=workers or os.cpu_count() or 1)
+    else:
+        runner = partial(run_on_dask, run_task, address=scheduler, note=note)
+    note(f"{name}: {len(study.missing()):,} of {len(study.tasks):,} tasks to do")
+    interrupted = False
+    try:
+        with progress_bar(name) as progress:
+            study.run(runner, math.inf if minutes is None else 60 * minutes, progress)
+    except KeyboardInterrupt:
+        interrupted = True
+        note("interrupted; writing the results so far")
+    summary = study.write()
+    if json:
+        print_json(summary)
+    else:
+        show(*map(rich_table, summary_tables(summary)))
+    for line in summary["notes"]:
+        note(f"note: {printable(line)}")
+    for error, count in summary["errors"].items():
+        note(f"{count:,} failed: {printable(error, 300)}")
+    if left := len(study.missing()):
+        note(f"{left:,} tasks are left; the same command continues with them")
+    note(f"wrote {out / name}.md, with its data and figures")
+    if interrupted or summary["errors"]:
+        raise Exit(_INTERRUPTED if interrupted else _FAILED)

@@ -1,0 +1,154 @@
+"""What a worker does with a task."""
+
+import json
+import time
+from dataclasses import asdict
+
+import numpy as np
+
+from dgmvp_cirq import optimize
+from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.problem import Problem, compute_metrics
+from dgmvp_cirq.problem.metrics import approximation_ratio, is_optimal
+from dgmvp_cirq.simulate import Noise, make_simulator, summarize
+from dgmvp_cirq.simulate.subspace import SubspaceSimulator
+from dgmvp_cirq.studies.tasks import Finished, Record, Task
+
+_CURVE_POINTS = 251
+_TRACE_POINTS = 400
+# Smaller steps of α along a landscape are rounding.
+_FLAT = 1e-12
+
+
+def run_task(task: Task) -> Finished:
+    """Never raises: a failure is a result too."""
+    start = time.process_time()
+    try:
+        rows = _KINDS[task.kind](task)
+        rows = json.loads(json.dumps(rows, allow_nan=False))
+    except Exception as error:
+        return Finished(task, error=f"{type(error).__name__}: {error}")
+    return Finished(task, rows, seconds=time.process_time() - start)
+
+
+def _ansatz(inputs: Record) -> Ansatz:
+    problem = Problem(inputs["covariance"], inputs["bits"])
+    return Ansatz(
+        problem, inputs["layers"], inputs["initial_lots"], inputs["reach"], inputs["cost_scale"]
+    )
+
+
+def _bounds(problem: Problem) -> tuple[float, float]:
+    return float(problem.costs.min()), problem.max_variance
+
+
+def _train(task: Task) -> list[Record]:
+    """One row for each stage: a layerwise run gives every depth on its way."""
+    inputs, ansatz = task.inputs, _ansatz(task.inputs)
+    problem, bounds = ansatz.problem, _bounds(ansatz.problem)
+    noise = Noise(**inputs["noise"]) if inputs.get("noise") else None
+    simulator = make_simulator(ansatz, noise=noise, cores=1, **inputs.get("compile", {}))
+    training = optimize.train(simulator, optimize.Settings(**inputs["settings"]), seed=task.seed)
+    if training.interrupted:
+        raise RuntimeError("training was interrupted")
+    rng, rows = np.random.default_rng([task.seed, 1]), []
+    initial = problem.variance(ansatz.initial_lots)
+    for stage in training.stages:
+        row: Record = {
+            "layers": len(stage.betas),
+            "gammas": stage.gammas,
+            "betas": stage.betas,
+            "evaluations": stage.evaluations,
+            "shots_spent": stage.shots,
+            "alpha_initial": float(approximation_ratio(initial, *bounds)),
+            "p_uniform": float(is_optimal(problem.costs, *bounds).mean()),
+        }
+        at_depth = simulator.with_layers(row["layers"])
+        if inputs["final_shots"] is None:
+            exact = at_depth.probabilities(stage.gammas, stage.betas)
+            row |= asdict(compute_metrics(problem.costs, exact, *bounds))
+        else:
+            outcomes = at_depth.run(stage.gammas, stage.betas, inputs["final_shots"], rng)
+            summary = summarize(outcomes, problem, f_min=bounds[0])
+            row |= asdict(summary.metrics) if summary.metrics else {}
+            if noise:
+                row["p_postselect"] = summary.p_postselect
+                row["kept_in_training"] = training.kept_shots / training.shots
+                mean_cost = outcomes.costs @ outcomes.probabilities
+                row["alpha_all_shots"] = float(approximation_ratio(mean_cost, *bounds))
+        rows.append(row)
+    return rows
+
+
+def _alpha_along(
+    simulator: SubspaceSimulator, angles: np.ndarray, layer: int, betas: np.ndarray
+) -> np.ndarray:
+    """The exact mean α as one layer's β runs through `betas`."""
+    problem = simulator.ansatz.problem
+    batch = np.repeat(angles[:, None], len(betas), axis=1)
+    batch[1, :, layer] = betas
+    return simulator.expectation(*batch, approximation_ratio(problem.costs, *_bounds(problem)))
+
+
+def _scan(task: Task) -> list[Record]:
+    """The landscape of one β, with all other angles at π/4."""
+    inputs = task.inputs
+    simulator = SubspaceSimulator(_ansatz(inputs), threads=1)
+    betas = np.linspace(0, 2 * np.pi, inputs["steps"] + 1)
+    angles = np.full((2, inputs["layers"]), np.pi / 4)
+    alpha = _alpha_along(simulator, angles, inputs["scanned_layer"] - 1, betas)
+    gradient = np.abs(np.diff(alpha) / np.diff(betas))
+    row = {
+        "mean_gradient": gradient.mean(),
+        "largest_gradient": gradient.max(),
+        "minimum": alpha.min(),
+        "range": np.ptp(alpha),
+        "valleys": count_valleys(alpha),
+        "curve": alpha[:: max(1, inputs["steps"] // (_CURVE_POINTS - 1))].round(6).tolist(),
+    }
+    return [row]
+
+
+def count_valleys(curve: np.ndarray) -> int:
+    """The local minima of one period of a curve whose last point repeats its first."""
+    steps = np.diff(curve)
+    rising = steps[np.abs(steps) > _FLAT] > 0
+    return int(np.count_nonzero(rising & ~np.roll(rising, 1)))
+
+
+def _trace(task: Task) -> list[Record]:
+    """Optimise β₁ alone from shots. Runs on one basket share their start and the other angles."""
+    inputs, ansatz = task.inputs, _ansatz(task.inputs)
+    simulator, bounds = SubspaceSimulator(ansatz, threads=1), _bounds(ansatz.problem)
+    shared = np.random.default_rng([inputs["seed"], inputs["instance"]])
+    angles = shared.uniform(0, 2 * np.pi, (2, ansatz.layers))
+    rng, shots, visits = np.random.default_rng(task.seed), inputs["shots"], []
+
+    def estimate(point: np.ndarray) -> float:
+        betas = np.concatenate([point, angles[1, 1:]])
+        shares = simulator.probabilities(angles[0], betas)
+        cost = rng.multinomial(shots, shares / shares.sum()) @ ansatz.problem.costs / shots
+        visits.append((point[0] % (2 * np.pi), cost))
+        return float(cost / ansatz.cost_scale)
+
+    optimizer = optimize.cobyla if inputs["optimizer"] == "cobyla" else optimize.dual_annealing
+    best, _ = optimizer(estimate, angles[1, :1], inputs["evaluations"], rng)
+    final = float(best[0] % (2 * np.pi))
+    grid = np.linspace(0, 2 * np.pi, _CURVE_POINTS)
+    *curve, alpha = _alpha_along(simulator, angles, 0, np.append(grid, final))
+    least, span = min(*curve, alpha), np.ptp([*curve, alpha])
+    row = {
+        "beta": final,
+        "alpha_mean": alpha,
+        "regret": (alpha - least) / span if span > _FLAT else 0.0,
+        "evaluations": len(visits),
+    }
+    if inputs["instance"] == 0:  # Only this one is drawn, and the visits are bulky.
+        steps = np.unique(np.linspace(0, len(visits) - 1, _TRACE_POINTS).astype(int))
+        betas, costs = np.array(visits)[steps].T
+        drawn = np.column_stack([steps + 1, betas, approximation_ratio(costs, *bounds)])
+        row |= {"curve": np.round(curve, 6).tolist(), "visits": drawn.round(6).tolist()}
+    return [row]
+
+
+_KINDS = {"train": _train, "scan": _scan, "trace": _trace}
