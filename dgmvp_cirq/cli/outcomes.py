@@ -114,13 +114,18 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
         return facts
     if not summary.postselect:
         facts.append(("post-selection", "off: the means take in outcomes that break the budget"))
+    optimum = figure("p_global_min", metrics.p_global_min)
+    if (
+        sample := summary.kept_shots if summary.postselect else summary.shots
+    ) and not metrics.p_global_min:
+        optimum = f"not seen, so below {1 - 0.05 ** (1 / sample):.2g} at 95% confidence"
     uniform = f"(guessing one portfolio: {1 / problem.num_portfolios:.2g})"
     return [
         *facts,
         ("mean variance", figure("mean_variance", summary.mean_variance)),
         ("mean α", figure("alpha_mean", metrics.alpha_mean)),
         ("mean α of the best 5%", figure("alpha_mean_5", metrics.alpha_mean_5)),
-        ("chance of the optimum", f"{figure('p_global_min', metrics.p_global_min)} {uniform}"),
+        ("chance of the optimum", f"{optimum} {uniform}"),
         (
             "best portfolio",
             f"{_holdings(problem, best.lots)} (variance {best.variance:.6g}; "

@@ -10,9 +10,18 @@ from dgmvp_cirq.cli.ansatz_options import load_ansatz
 from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
 from dgmvp_cirq.cli.output import progress_bar
-from dgmvp_cirq.cli.target_options import Synthesis, compile_options, load_target
+from dgmvp_cirq.cli.target_options import Synthesis, compile_options, load_target, saved_target
 
 Shots = Annotated[int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact]")]
+Seed = Annotated[
+    int | None,
+    Option(
+        min=0,
+        max=2**32 - 1,
+        metavar="N",
+        help="Seeds shots, routing and the T1 and T2 ensemble.  [default: the result's, or 0]",
+    ),
+]
 
 
 @with_data_options
@@ -43,7 +52,7 @@ def command(
     minimize: options.Minimize = None,
     synthesis: Synthesis = None,
     top: Top = 10,
-    seed: options.Seed = 0,
+    seed: Seed = None,
     json: options.Json = False,
 ) -> None:
     """Run the circuit at given angles, exactly or with shots, ideally or under noise."""
@@ -52,6 +61,21 @@ def command(
     from dgmvp_cirq.simulate import make_simulator, summarize
     from dgmvp_cirq.simulate.backends import choose_backend
 
+    chosen = load_ansatz(
+        data,
+        bits=bits,
+        layers=layers,
+        reach=reach,
+        initial=initial,
+        cost_scale=cost_scale,
+        seed=seed or 0,
+        gammas=gammas,
+        betas=betas,
+        result=result,
+        need_angles=True,
+    )
+    if seed is None:
+        seed = chosen.result.seed if chosen.result else 0
     model = noisy.load_noise(
         noise,
         t1=t1,
@@ -64,19 +88,6 @@ def command(
         seed=seed,
     )
     backend = choose_backend(backend, model)
-    chosen = load_ansatz(
-        data,
-        bits=bits,
-        layers=layers,
-        reach=reach,
-        initial=initial,
-        cost_scale=cost_scale,
-        seed=seed,
-        gammas=gammas,
-        betas=betas,
-        result=result,
-        need_angles=True,
-    )
     ansatz, problem = chosen.ansatz, chosen.ansatz.problem
     assert chosen.gammas is not None and chosen.betas is not None
     flags = compile_options(
@@ -89,7 +100,12 @@ def command(
             "--backend qsim runs the compiled circuit"
         )
     elif model or device or flags:
-        target = load_target(device, problem.num_qubits, gateset)
+        flags = saved_target(chosen.result, device, **flags) | {"seed": seed}
+        target = load_target(flags.pop("device"), problem.num_qubits, flags.get("gateset"))
+    if not postselect and not model:
+        notes.append(
+            "without noise every outcome keeps the budget: --no-postselect changes nothing"
+        )
     simulator: Any = make_simulator(ansatz, backend, model, target, **flags)
     with progress_bar("simulating") as progress:
         if model:

@@ -137,8 +137,11 @@ def _spelling(key: Any) -> tuple[str, str]:
     """`bits`, `list` (of bits), `prefixed` (0x, 0b) or `number`; and the digits."""
     if isinstance(key, Integral) and not isinstance(key, bool) and 0 <= int(key) < 2**4096:
         return "number", str(key)
-    if isinstance(key, list | tuple) and all(isinstance(b, Real) and b in (0, 1) for b in key):
-        return "list", "".join("1" if bit else "0" for bit in key)
+    if isinstance(key, list | tuple) and key:
+        if len(key) == 1 and isinstance(key[0], list | tuple):
+            key = key[0]  # Cirq's records have an axis for repeats of a measurement.
+        if all(isinstance(bit, Real | str) and bit in (0, 1, "0", "1") for bit in key):
+            return "list", "".join(str(int(bit)) for bit in key)
     if isinstance(key, str):
         text = _SPACING.sub("", key).lower()
         if text and not text.strip("01"):

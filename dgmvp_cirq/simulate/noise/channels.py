@@ -55,7 +55,6 @@ def pauli_error(infidelity: float, qubits: int) -> float:
 
 def readout_flips(up: float, down: float, scale: float) -> tuple[float, float]:
     both = up + down
-    # A qubit that reads worse than a coin has no weaker or stronger version.
     if both == 0 or scale == 1:
         return up, down
     factor = _repeated(both, 1.0, scale) / both
@@ -63,7 +62,7 @@ def readout_flips(up: float, down: float, scale: float) -> tuple[float, float]:
 
 
 def _repeated(error: float, limit: float, times: float) -> float:
-    """The error of a channel applied `times` times, which approaches `limit` and never passes it."""
+    """The error of a channel applied `times` times, which approaches `limit`."""
     if error <= 0 or times == 0:
         return 0.0
     return limit if error >= limit else -limit * math.expm1(times * math.log1p(-error / limit))

@@ -79,7 +79,7 @@ def _all_sums(shares: np.ndarray) -> np.ndarray:
 
 
 def exponents(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For rows with one entry a column: log entry = c₀ + c₁Z₁ + c₂Z₂ + c₃Z₁Z₂, and the bits flipped.
+    """For rows with one entry a column: log entry = c₀ + c₁Z₁ + c₂Z₂ + c₃Z₁Z₂; the bits flipped.
 
     A one-qubit matrix is read as acting on the first of two qubits.
     """

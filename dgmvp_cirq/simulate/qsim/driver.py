@@ -6,6 +6,7 @@ significant; the matrix need not be unitary.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import qsimcirq
@@ -16,6 +17,14 @@ from dgmvp_cirq.simulate.qsim.machine import usable_cores
 Gate = tuple[Sequence[int], list[float]]
 # Below this, starting threads costs more than they save.
 _THREADED_QUBITS = 18
+_LOWERING = [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+
+
+class Jump(NamedTuple):
+    """The qubit decays with the chance that it is 1, and if not gets the packed `otherwise`."""
+
+    qubit: int
+    otherwise: list[float]
 
 
 def packed(matrix: np.ndarray) -> list[float]:
@@ -42,6 +51,24 @@ def evolve(
     options = {**_options(fusion, threads), "c": circuit}
     start = state if isinstance(state, int) else state.view(np.float32)
     return qsim.qsim_simulate_fullstate(options, start).view(np.complex64)
+
+
+def evolve_with_jumps(
+    state: np.ndarray, num_qubits: int, gates: Iterable[Gate | Jump], seed: int
+) -> np.ndarray:
+    """One run of qsim's trajectory simulator, which draws each jump from the state at that time."""
+    circuit = qsim.NoisyCircuit()
+    circuit.num_qubits = num_qubits
+    for time, gate in enumerate(gates):
+        if isinstance(gate, Jump):
+            # With no lower bounds on their chances, qsim tries Kraus operators in the order given.
+            kraus = [(0.0, _LOWERING, False), (0.0, gate.otherwise, False)]
+            qsim.add_channel(time, [gate.qubit], kraus, circuit)
+        else:
+            # Marked as not unitary, so that qsim restores the norm before the next jump.
+            qsim.add_channel(time, gate[0], [(1.0, gate[1], False)], circuit)
+    options = {**_options(2, 1), "c": circuit, "s": seed}
+    return qsim.qtrajectory_simulate_fullstate(options, state.view(np.float32)).view(np.complex64)
 
 
 def best_threads(num_qubits: int, cores: int | None = None) -> int:

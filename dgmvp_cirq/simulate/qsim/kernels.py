@@ -8,6 +8,14 @@ _CHUNK = 256
 
 
 @njit(cache=True)
+def _identity(size: int) -> np.ndarray:
+    matrix = np.zeros((size, size), np.complex128)
+    for row in range(size):
+        matrix[row, row] = 1
+    return matrix
+
+
+@njit(cache=True)
 def _left_multiply(product: np.ndarray, kraus: np.ndarray, high: int, low: int) -> None:
     """Apply a matrix on bit `high`, and on bit `low` unless it is −1, to each column."""
     a = 1 << high
@@ -28,16 +36,17 @@ def _left_multiply(product: np.ndarray, kraus: np.ndarray, high: int, low: int) 
 
 
 @njit(cache=True)
-def compose(
-    table: np.ndarray, rows: np.ndarray, bits: np.ndarray, qubits: int, factor: float
-) -> np.ndarray:
-    """`factor` times the product of the table's `rows` on `bits`, packed for qsim."""
-    product = np.zeros((1 << qubits, 1 << qubits), np.complex128)
-    for row in range(1 << qubits):
-        product[row, row] = factor
+def compose(table: np.ndarray, rows: np.ndarray, bits: np.ndarray) -> tuple[np.ndarray, int]:
+    """The product of the table's `rows` on `bits`, packed for qsim; and the mask of bits it is on."""
+    used = 0
     for step in range(len(rows)):
-        _left_multiply(product, table[rows[step]], bits[step, 0], bits[step, 1])
-    return product.reshape(-1).view(np.float64)
+        used |= 1 << bits[step, 0] | 1 << bits[step, int(bits[step, 1] >= 0)]
+    places = (0, used & 1, (used & 1) + (used >> 1 & 1), -1)
+    size = 1 << places[2] + (used >> 2)
+    product = _identity(size)
+    for step in range(len(rows)):
+        _left_multiply(product, table[rows[step]], places[bits[step, 0]], places[bits[step, 1]])
+    return product.reshape(-1).view(np.float64), used
 
 
 @njit(cache=True)
@@ -50,9 +59,7 @@ def superoperator(
     qubits: int,
 ) -> np.ndarray:
     """The steps as one map of a density matrix, whose ket bits are even and bra bits odd."""
-    product = np.zeros((4**qubits, 4**qubits), np.complex128)
-    for row in range(4**qubits):
-        product[row, row] = 1
+    product = _identity(4**qubits)
     for step in range(len(first)):
         high, low = 2 * bits[step, 0], 2 * bits[step, 1]
         total = np.zeros_like(product)
@@ -100,7 +107,7 @@ def draw(state: np.ndarray, uniforms: np.ndarray) -> tuple[np.ndarray, float]:
 
 @njit(cache=True)
 def collapse(state: np.ndarray, mask: int, value: int, size: int) -> np.ndarray:
-    """What is left once the bits in `mask` read `value`: normalised, padded with zeros to `size`."""
+    """The rest once the bits in `mask` read `value`: normalised, and padded to `size`."""
     rest = np.zeros(size, np.complex64)
     index, filled, norm = 0, 0, 0.0
     while index < len(state):

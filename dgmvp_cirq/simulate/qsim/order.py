@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 Wires = tuple[int, ...]
@@ -93,30 +95,30 @@ def merge_triples(groups: Sequence[Group]) -> list[Group]:
 
 def narrowest_order(groups: Sequence[Group], shrink: bool) -> list[Group]:
     """An order that starts each wire late and, with `shrink`, also finishes it early."""
-    forward = _widths([group.wires for group in groups])
-    if not shrink:
-        return [groups[item] for item in forward]
     last = len(groups) - 1
-    reverse = _widths([group.wires for group in reversed(groups)])
-    backward = {last - item: width for item, width in reversed(reverse.items())}
-    front = [item for item in forward if forward[item] <= backward[item]]
-    back = [item for item in backward if forward[item] > backward[item]]
+    mirrored = _finishing_early(groups[::-1])
+    starting = {last - item: width for item, width in reversed(mirrored.items())}
+    if not shrink:
+        return [groups[item] for item in starting]
+    finishing = _finishing_early(groups)
+    front = [item for item in starting if starting[item] <= finishing[item]]
+    back = [item for item in finishing if starting[item] > finishing[item]]
     return [groups[item] for item in front + back]
 
 
-def _widths(wires: Sequence[Wires]) -> dict[int, int]:
-    """The operations in an order that brings in wires slowly, each with the wires in by then."""
-    frontier = Frontier(wires)
-    started: set[int] = set()
+def _finishing_early(groups: Sequence[Group]) -> dict[int, int]:
+    """The groups in order, each with the number of wires unfinished when it runs.
+
+    Next always comes the wire whose last group waits for the fewest others.
+    """
+    needs: dict[int, int] = defaultdict(int)  # By wire, a bit for each group.
+    for item, group in enumerate(groups):
+        own = reduce(or_, (needs[wire] for wire in group.wires), 1 << item)
+        needs.update(dict.fromkeys(group.wires, own))
     widths: dict[int, int] = {}
-
-    def gain(item: int) -> float:
-        new = set(wires[item]) - started
-        return len(frontier.take_within(started | new, trial=True)) / len(new) if new else 0
-
-    while len(widths) < len(wires):
-        heads = sorted({item for wire in frontier.queues for item in frontier.upcoming(wire)})
-        ready = [i for i in heads if all(frontier.upcoming(wire) == [i] for wire in wires[i])]
-        started.update(wires[max(ready, key=gain)])
-        widths.update(dict.fromkeys(frontier.take_within(started), len(started)))
+    while needs:
+        run = min(needs.values(), key=int.bit_count)
+        items = (item for item, bit in enumerate(bin(run)[:1:-1]) if bit == "1")
+        widths.update(dict.fromkeys(items, len(needs)))
+        needs = {wire: left for wire, own in needs.items() if (left := own & ~run)}
     return widths

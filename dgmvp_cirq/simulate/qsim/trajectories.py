@@ -1,14 +1,14 @@
 """Independent shots of a noisy program, each along a quantum trajectory of its own.
 
 A shot first draws its events, which needs no state: the Pauli errors, and the damping steps at
-which a |1⟩ would jump. Groups without an event reuse one merged matrix. qsim stops only at a
-possible jump, where a bit drawn from the state decides it.
+which a |1⟩ would jump. Groups without an event reuse one merged matrix. qsim looks at the state
+only where a jump is possible, and decides it.
 """
 
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,7 @@ class Trajectories:
         return float(self.eventful[-1]) if len(self.eventful) else 0.0
 
     def draw_events(self, rng: np.random.Generator) -> tuple[np.ndarray, dict[int, list[int]]]:
-        """A shot with at least one event: each step's row, and each touched item's possible jumps."""
+        """Given at least one event: each step's row, and each touched item's possible jumps."""
         earliest = np.searchsorted(self.eventful[:-1], rng.random() * self.event_chance, "right")
         happens = rng.random(len(self.chances)) < self.chances
         happens[:earliest], happens[earliest] = False, True
@@ -93,7 +93,7 @@ class Sampler:
         self._plan = trajectories
         self._table = table
         self._quiet = {
-            item: self._gate(block, trajectories.first, 0, None, 1.0)
+            item: self._merged(block.qubits, trajectories.first[block.steps], block.bits)
             for stage in trajectories.stages
             for item, block in stage.items.items()
             if isinstance(block, _Block)
@@ -148,44 +148,45 @@ class Sampler:
         touched: dict[int, list[int]],
         rng: np.random.Generator,
     ) -> np.ndarray:
-        pending: list[driver.Gate] = []
-
-        def look() -> tuple[int, float]:
-            """Catch up, then draw a basis state; also the factor that restores the norm."""
-            nonlocal state
-            if pending:
-                state = driver.evolve(state, stage.width, pending)
-                pending.clear()
-            drawn, norm = kernels.draw(state, rng.random(1))
-            return int(drawn[0]), norm**-0.5
-
+        gates: list[driver.Gate | driver.Jump] = []
         for item, block in stage.items.items():
             if isinstance(block, classical.Layer):
-                drawn, factor = look()
-                logs, flips = self._exponents
-                state = classical.apply(block, state, rows[block.steps], logs, flips, drawn, factor)
-            elif item not in touched:
-                pending.append(self._quiet[item])
+                state, gates = _run(state, stage.width, gates, rng), []
+                drawn, norm = kernels.draw(state, rng.random(1))
+                own = rows[block.steps]
+                state = classical.apply(block, state, own, *self._exponents, drawn[0], norm**-0.5)
+            elif item in touched:
+                gates += self._with_events(block, rows[block.steps], sorted(touched[item]))
             else:
-                start, factor = 0, 1.0
-                for place in sorted(touched[item]):
-                    pending.append(self._gate(block, rows, start, place, factor))
-                    start, (drawn, factor) = place, look()
-                    if not drawn >> block.qubits[-1 - block.bits[place, 0]] & 1:
-                        rows[block.steps[place]] -= 1
-                pending.append(self._gate(block, rows, start, None, factor))
-        return driver.evolve(state, stage.width, pending) if pending else state
+                gates.append(self._quiet[item])
+        return _run(state, stage.width, gates, rng)
 
-    def _gate(
-        self, block: _Block, rows: np.ndarray, start: int, stop: int | None, factor: float
-    ) -> driver.Gate:
-        own, bits = rows[block.steps[start:stop]], block.bits[start:stop]
-        product = kernels.compose(self._table, own, bits, len(block.qubits), factor)
-        return block.qubits, product.tolist()
+    def _with_events(
+        self, block: _Block, rows: np.ndarray, jumps: list[int]
+    ) -> Iterator[driver.Gate | driver.Jump]:
+        start = 0
+        for stop in [*jumps, len(rows)]:
+            if start < stop:
+                yield self._merged(block.qubits, rows[start:stop], block.bits[start:stop])
+            if stop < len(rows):
+                no_jump = driver.packed(self._table[rows[stop] - 1, :2, :2])
+                yield driver.Jump(block.qubits[-1 - block.bits[stop, 0]], no_jump)
+            start = stop + 1
+
+    def _merged(self, qubits: list[int], rows: np.ndarray, bits: np.ndarray) -> driver.Gate:
+        product, used = kernels.compose(self._table, rows, bits)
+        top = len(qubits) - 1
+        return [q for i, q in enumerate(qubits) if used >> top - i & 1], product.tolist()
 
     @cached_property
     def _exponents(self) -> tuple[np.ndarray, np.ndarray]:
         return classical.exponents(self._table)
+
+
+def _run(state: np.ndarray, width: int, gates: list[Any], rng: np.random.Generator) -> np.ndarray:
+    if any(isinstance(gate, driver.Jump) for gate in gates):
+        return driver.evolve_with_jumps(state, width, gates, int(rng.integers(2**31)))
+    return driver.evolve(state, width, gates) if gates else state
 
 
 def eventful_shots(
