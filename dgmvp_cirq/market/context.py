@@ -1,6 +1,7 @@
 """The user's choices for one read, and the record of what the read decided."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,8 @@ from dgmvp_cirq.errors import InputError
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000
+# East Asian keyboards type wide forms of ASCII.
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 @dataclass
@@ -72,6 +75,8 @@ def counted(count: int, noun: str) -> str:
 def tidy(text: str) -> str:
     """Text on one line, without control or invisible characters."""
     spaced = " ".join(text.split())
+    if not spaced.isascii():
+        spaced = unicodedata.normalize("NFC", spaced.translate(NARROW))
     return spaced if spaced.isprintable() else "".join(filter(str.isprintable, spaced)).strip()
 
 

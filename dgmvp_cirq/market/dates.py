@@ -203,7 +203,7 @@ def _day(year: str, month: str | int, day: str | int) -> int | None:
     number = int(year)
     if len(year) == 2:
         number += 2000 if number < 50 else 1900
-    if not 1700 <= number < 2200 or len(str(day)) > 2:
+    if not 1700 <= number < 2200 or max(len(str(day)), len(str(month))) > 2:
         return None
     try:
         return dt.date(number, int(month), int(day)).toordinal() - _EPOCH

@@ -9,6 +9,7 @@ import numpy as np
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.context import Context, quoted
 from dgmvp_cirq.market.numbers import Exact, Numbers, marks_shown, parse_numbers
+from dgmvp_cirq.market.words import role_of
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,13 @@ class Table:
     def headings(self, index: int) -> list[str]:
         return [row[index] for row in self.header if row[index]]
 
+    def heading(self, index: int) -> str:
+        """The heading that says most: a known word over a unit or a remark."""
+        upward = self.headings(index)[::-1]
+        return max(upward, key=lambda heading: role_of(heading) is not None, default="")
+
     def place(self, row: int, index: int) -> str:
-        return self.origin.place(self.lines[row], (self.headings(index) or [index + 1])[-1])
+        return self.origin.place(self.lines[row], self.heading(index) or index + 1)
 
     def sample(self, index: int) -> list[str]:
         """Some of a column's filled cells; none only if it has none."""

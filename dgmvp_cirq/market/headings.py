@@ -90,8 +90,13 @@ def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
     roles = [role for label in labels if (role := role_of(label)) in FIELD_ROLES]
     if strictly and 2 * len(roles) <= len(labels):
         return False
+    could_be_tickers = {label for label in labels if label.isupper() and len(label) <= 4}
+    if 2 * len(roles) <= len(labels):
+        roles = [role for label in set(labels) - could_be_tickers if (role := role_of(label))]
+    elif len(could_be_tickers) > 1 and could_be_tickers == set(labels):
+        return bool(set(roles) & set(PRICE_ROLES))
     if set(roles) & set(PRICE_ROLES):
-        return len(labels) < 12 or len(roles) > 2
+        return len(labels) < 12 or len(roles) > 2 or "price" not in roles
     if len(roles) == len(labels) and set(roles) & {"value", "return", "volume"}:
         return True
     return {"open", "high", "low"} <= set(roles) and len(labels) < 20
@@ -119,7 +124,9 @@ def _split_all(row: list[str]) -> list[Label] | None:
     """Labels from headings that join asset and field: AAPL.Adjusted, ('Close', 'AAPL')."""
     labels = [_split(heading) for heading in row]
     roles = [role_of(label.field) for label in labels if label.field]
-    if 2 * len(roles) <= len(row) or not set(roles) & {*PRICE_ROLES, "return"}:
+    priced = {label.asset for label in labels if role_of(label.field) in (*PRICE_ROLES, "return")}
+    named = {label.asset for label in labels if label.field}
+    if 2 * len(roles) <= len(row) or 2 * len(priced) <= len(named):
         return None
     if len(set(labels)) < len(labels):
         return None

@@ -31,7 +31,9 @@ def decide_kind(found: list[History], series: list[Series], context: Context) ->
         kind, reason = "prices", "the column's heading says so"
     elif roles <= {"return", "change"} and not any(map(_is_level, found, looks)):
         kind, reason = "returns", "the column's heading says so"
-    elif votes["returns"] and votes["returns"] >= votes["prices"]:
+    elif votes["returns"] > votes["prices"] or (
+        0 < votes["returns"] == votes["prices"] and not any(map(_is_level, found, looks))
+    ):
         kind, reason = "returns", "the values scatter on both sides of zero"
     elif votes["prices"] > votes["small"] + votes["gross"]:
         kind, reason = "prices", "the values are positive and each is near the one before"
@@ -61,9 +63,10 @@ def _looks_like(values: np.ndarray) -> str:
     if len(positive) < 2:
         return "returns" if negative_share else "prices"
     level = np.median(positive)
-    steady = np.median(np.abs(np.diff(positive))) < 0.25 * level
+    step = np.median(np.abs(np.diff(positive))) / level
+    steady, plainly_prices = step < 0.25, level > 3 or (level > 0.5 and step < 0.1)
     # A few negative cells among steady prices are mistakes, to be reported as such.
-    if negative_share and not (steady and negative_share < (0.35 if level > 3 else 0.05)):
+    if negative_share and not (steady and negative_share < (0.35 if plainly_prices else 0.05)):
         return "returns"
     if not steady and positive.max() < 1:
         return "small"

@@ -1,5 +1,6 @@
 """Covariance matrices in files: labelled, bare, triangular, and OR-Library's list of pairs."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.context import Context, choose_assets, quoted, tidy
 from dgmvp_cirq.market.covariance import default_names, labelled_covariance, require_few_enough
 from dgmvp_cirq.market.grid import Grid, Table, as_text
-from dgmvp_cirq.market.numbers import parse_numbers
+from dgmvp_cirq.market.numbers import is_number, parse_numbers
 
 
 @dataclass
@@ -77,15 +78,26 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     label, n = table.origin.label, len(table.lines)
     used = [index for index, found in enumerate(types) if found != "empty" or table.headings(index)]
     header = max(reversed(table.header), key=lambda row: sum(map(bool, row)), default=None)
-    row_names = [tidy(cell) for cell in as_text(table.columns[used[0]])] if used else []
-    across = [header[index] for index in used[1:]] if header else []
-    shared = {name.casefold() for name in row_names} & {name.casefold() for name in across if name}
+    across = {name.casefold() for name in header or [] if name}
+    down = {
+        index: [tidy(cell) for cell in as_text(table.columns[index])]
+        for index in used
+        if index == used[0] or types[index] == "text"
+    }
+    overlap = {index: len(across & {name.casefold() for name in down[index]}) for index in down}
+    key = max(overlap, key=overlap.__getitem__, default=0)
+    row_names, shared = down.get(key, []), overlap.get(key, 0)
     labelled = bool(used) and (
-        types[used[0]] == "text"
-        or 2 * len(shared) > n
-        or (types[used[0]] == "counter" and len(used) == n + 1)
+        types[key] == "text"
+        or 2 * shared > n
+        or (len(used) == n + 1 and (types[key] == "counter" or all(map(_is_name, row_names))))
     )
-    values = used[labelled:]
+    remarks = [
+        index
+        for index in down
+        if shared and header and header[index] not in row_names and types[index] == "text"
+    ]
+    values = [index for index in used if index not in remarks and not (labelled and index == key)]
     if len(values) != n:
         if context.kind == "covariance" or (labelled and shared):
             raise InputError(
@@ -97,7 +109,7 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     names = [header[index] for index in values] if header else []
     if sum(map(bool, names)) <= 1 < n:
         names = []
-    if labelled and (types[used[0]] != "counter" or shared):
+    if labelled and (types[key] != "counter" or shared):
         names, order = names or row_names, _row_order(table, names or row_names, row_names)
     else:
         order = list(range(n))
@@ -119,6 +131,10 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     told = context.kind == "covariance"
     context.decide(f"covariance: {'--kind says so' if told else reason}", label)
     return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
+
+
+def _is_name(cell: str) -> bool:
+    return not is_number(cell) or re.fullmatch(r"0\d+", cell) is not None
 
 
 def _row_order(table: Table, names: list[str], row_names: list[str]) -> list[int]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgmvp_cirq.market.context import NARROW
 from dgmvp_cirq.market.words import CURRENCIES
 
 _MISSING = frozenset(
@@ -23,7 +24,7 @@ _NUMBER = re.compile(
     rf"(?P<after>\)? ?(?:%|{_CURRENCY})?\)?)",
     re.IGNORECASE,
 )
-_SPACES = str.maketrans("\xa0\u202f\u2009", "   ")
+_TO_ASCII = NARROW | str.maketrans("\xa0\u202f\u2009", "   ", "\u200b\u200e\u200f\u202a\u202c")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -89,7 +90,7 @@ def parse_numbers(cells: np.ndarray, mark: str) -> Numbers:
 
 def _read(cell: str) -> float | None:
     """The value of a cell with a decimal point."""
-    text = cell.strip() if cell.isascii() else cell.translate(_SPACES).strip()
+    text = cell.strip() if cell.isascii() else cell.translate(_TO_ASCII).strip()
     match = _NUMBER.fullmatch(text) if len(text) < 80 else None
     if not match:
         return None

@@ -10,7 +10,7 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
 from dgmvp_cirq.market.dates import Dates, parse_dates, time_of_day, written_date
 from dgmvp_cirq.market.grid import Column, Table, as_text
-from dgmvp_cirq.market.headings import label_columns, pick_field
+from dgmvp_cirq.market.headings import Label, label_columns, pick_field
 from dgmvp_cirq.market.numbers import is_missing, is_number
 from dgmvp_cirq.market.words import FIELD_ROLES, PRICE_ROLES, role_of
 
@@ -37,8 +37,7 @@ def column_types(table: Table) -> list[str]:
         if not sample:
             present = pd.unique(cells) if table.sample(index) else cells[:0]
             sample = [cell for cell in as_text(present) if not is_missing(cell)][:16]
-        headings = table.headings(index)
-        role = role_of(headings[-1]) if headings else None
+        role = role_of(table.heading(index))
         if index == table.date_column:
             types.append("date")
         elif not sample:
@@ -49,14 +48,20 @@ def column_types(table: Table) -> list[str]:
             time_of_day(cell) is not None and (":" in cell or role == "date") for cell in sample
         ):
             types.append("time")
-        elif role == "date" or all(map(written_date, sample)):
+        elif all(written_date(cell) or (role == "date" and cell.isdecimal()) for cell in sample):
             types.append("text")
         else:
-            # Numbers with a unit we do not know must be refused, not passed over as text.
-            near = sum(bool(re.match(r"\D{0,4}\d+[.,]\d", cell)) for cell in sample)
-            numeric = any(map(is_number, sample)) or 2 * near > len(sample)
-            types.append("number" if numeric else "text")
+            types.append("number" if _is_numeric(sample, role) else "text")
     return types
+
+
+def _is_numeric(sample: list[str], role: str | None) -> bool:
+    """Tickers may be digits; and numbers in an unknown unit must be refused, not passed over."""
+    numbers = [cell for cell in sample if is_number(cell)]
+    if not all(map(str.isdecimal, numbers)) or len(numbers) == len(sample):
+        return True
+    near = sum(bool(re.match(r"\D{0,4}\d+[.,]\d", cell)) for cell in sample)
+    return role != "ticker" and 2 * (len(numbers) + near) > len(sample)
 
 
 def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool:
@@ -128,9 +133,9 @@ def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
     repeats = len(days) - len(distinct)
     candidates = []
     for index, found in enumerate(types):
-        roles = {role_of(heading) for heading in table.headings(index)[-1:]}
-        rank = 0 if "ticker" in roles else 1 if "name" in roles else 2
-        if found == "text" and "date" in roles:
+        role = role_of(table.heading(index))
+        rank = {"ticker": 0, "name": 1}.get(role or "", 2)
+        if found == "text" and role == "date":
             continue
         whole = found in ("number", "counter") and not any(
             is_number(cell) and not cell.isdecimal() for cell in table.sample(index)
@@ -141,13 +146,13 @@ def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
             candidates.append((rank, found != "text", index))
     for rank, numeric, index in sorted(candidates):
         codes, names = pd.factorize(table.columns[index], use_na_sentinel=False)
-        if not numeric and all(role_of(name) in FIELD_ROLES for name in as_text(names[:20])):
-            if any(role_of(name) in PRICE_ROLES for name in as_text(names[:20])):
-                continue
+        roles = {role_of(name) for name in as_text(names[:20])}
+        if rank and roles <= set(FIELD_ROLES) and roles & set(PRICE_ROLES):
+            continue  # It names the field of each row, not the asset.
         if rank < 2 and (not numeric or (rank == 0 and len(names) == 1)):
             return index
         left = len(days) - len(pd.unique(days * len(names) + codes))
-        if 2 * left < repeats and (rank < 2 or 2 * len(names) <= len(days)):
+        if left < repeats / (2 if rank else 1) and (rank < 2 or 2 * len(names) <= len(days)):
             return index
     return None
 
@@ -157,7 +162,7 @@ def _long(
 ) -> list[Series]:
     label = table.origin.label
     values = [index for index in values if types[index] == "number"]
-    fields = [(table.headings(index) or [""])[-1] for index in values]
+    fields = [table.heading(index) for index in values]
     rows = np.arange(len(table.lines))
     melted = [
         index
@@ -180,7 +185,7 @@ def _long(
     if "" in texts:
         row = rows[np.argmax(codes == list(names).index(""))]
         raise InputError(f"{table.place(row, tickers)}: the ticker is missing; fill it in")
-    heading = (table.headings(tickers) or [str(tickers + 1)])[-1]
+    heading = table.heading(tickers) or tickers + 1
     context.decide(f"long layout: column {heading} names the asset of each row", label)
     context.decide(f"read {quoted(fields[place] or values[place] + 1)}: {reason}", label)
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
@@ -195,7 +200,10 @@ def _wide(
 ) -> list[Series]:
     source, rows = table.origin.label, np.arange(len(table.lines))
     by_asset: dict[str, list[tuple[str, int]]] = {}
-    for (asset, field), index in zip(label_columns(table, values, context), values, strict=True):
+    labels = label_columns(table, values, context)
+    if context.column is not None and not any(field for _, field in labels):
+        labels = [Label("", asset) for asset, _ in labels]
+    for (asset, field), index in zip(labels, values, strict=True):
         by_asset.setdefault(asset, []).append((field, index))
     unused = [field for field, _ in by_asset.pop("", [])] if len(by_asset) > 1 else []
     has_fields = any(field for columns in by_asset.values() for field, _ in columns)
@@ -204,7 +212,7 @@ def _wide(
         field, index = columns[0]
         if field or context.column is not None:
             columns = [pair for pair in columns if types[pair[1]] != "empty"] or columns
-            fields = [field for field, _ in columns] if has_fields else list(by_asset)
+            fields = [field for field, _ in columns]
             place, reason = pick_field(fields, table, context)
             field, index = columns[place]
             context.decide(f"read {quoted(field)}: {reason}", source)
@@ -216,9 +224,7 @@ def _wide(
         context.decide(f"the columns are fields of {whose}", source)
     else:
         context.decide("wide layout: one column for each asset", source)
-        unused += [
-            (table.headings(i) or [str(i + 1)])[-1] for i, t in enumerate(types) if t == "text"
-        ]
+        unused += [table.heading(i) or str(i + 1) for i, t in enumerate(types) if t == "text"]
         if not context.assets:
             _refuse_unknown_bars(series)
     if unused and context.column is None:

@@ -43,9 +43,12 @@ def read_sources(sources: Any, context: Context) -> tuple[list[str], Found]:
     labels: list[str] = []
     found: Found = []
     seen: set[str] = set()
-    for source, name in _each_source(sources):
+    each = _each_source(sources)
+    for number, (source, name) in enumerate(each, 1):
         if not isinstance(source, str | os.PathLike):
-            origin = Origin(name or f"the {type(source).__name__}", name or f"A{len(labels) + 1}")
+            what = type(source).__name__
+            label = name or (f"{what} {number}" if len(each) > 1 else f"the {what}")
+            origin = Origin(label, name or f"A{number}", f"A{number}")
             labels.append(origin.label)
             found += _named(_from_table(frame_table(source, origin, context), context), name)
             continue

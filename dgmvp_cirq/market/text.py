@@ -54,6 +54,11 @@ def decode(data: bytes, label: str, context: Context) -> str:
 
 def _decode_code_page(data: bytes, label: str, context: Context) -> str:
     """Digits are alike in all code pages, so take the one that makes the most headings known."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(mixed[:50_000])) < len(re.findall("[^\0-\x7f]", mixed[:50_000])):
+        context.note("UTF-8 with stray bytes, which were read as cp1252", label)
+        return stray.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     readable = {}
     for page in _CODE_PAGES:
         try:
