@@ -73,11 +73,11 @@ def command(
     if minutes is not None and not minutes >= 0:
         raise InputError(f"--minutes must be 0 or more, not {minutes}")
 
-    from dgmvp_cirq.cli.estimate import _numbers
+    from dgmvp_cirq.cli.estimate import number_list
     from dgmvp_cirq.studies.design import choose_design
 
     lists = {"n": n, "bits": bits, "layers": layers, "shots": shots}
-    sizes = {key: tuple(_numbers(key, [text])) for key, text in lists.items() if text is not None}
+    sizes = {key: tuple(number_list(key, [text])) for key, text in lists.items() if text is not None}
     design = choose_design(
         name, preset, instances=instances, final_shots=final_shots, training=training, **sizes
     )
@@ -116,6 +116,6 @@ def command(
         note(f"{count:,} failed: {printable(error, 300)}")
     if left := len(study.missing()):
         note(f"{left:,} tasks are left; the same command continues with them")
-    note(f"wrote {out / name}.md, with its data and figures")
+    note(f"wrote {out / name}.md" + (", with its data and figures" if summary["points"] else ""))
     if interrupted or summary["errors"]:
         raise Exit(_INTERRUPTED if interrupted else _FAILED)

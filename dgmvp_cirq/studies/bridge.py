@@ -37,7 +37,7 @@ _COS, _SIN = sympy.symbols("cos sin", real=True)
 
 
 def bridge_coefficients(name: str) -> dict[str, sympy.Expr]:
-    """exp(β·outer)·exp(β·inner)·exp(β·outer) of an entry in `BRIDGES`, as a sum of its operators."""
+    """exp(β·outer)·exp(β·inner)·exp(β·outer) of one of `BRIDGES`, as a sum of its operators."""
     outer, inner, span = BRIDGES[name]
     side = _exponential(outer)
     product = (side * _exponential(inner) * side).applyfunc(_reduced)

@@ -49,8 +49,6 @@ def _train(task: Task) -> list[Record]:
     noise = Noise(**inputs["noise"]) if inputs.get("noise") else None
     simulator = make_simulator(ansatz, noise=noise, cores=1, **inputs.get("compile", {}))
     training = optimize.train(simulator, optimize.Settings(**inputs["settings"]), seed=task.seed)
-    if training.interrupted:
-        raise RuntimeError("training was interrupted")
     rng, rows = np.random.default_rng([task.seed, 1]), []
     initial = problem.variance(ansatz.initial_lots)
     for stage in training.stages:

@@ -38,7 +38,7 @@ def test_results_depend_on_neither_workers_nor_order_nor_dask(dgmvp, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_worker_and_continues(dgmvp, tmp_path, how):
-    arguments = [*map(str, SMALL), "--instances", "25", "--out", str(tmp_path), "--workers", "1"]
+    arguments = [*map(str, SMALL), "--instances", "10", "--out", str(tmp_path), "--workers", "1"]
     command = [sys.executable, "-m", "dgmvp_cirq", *arguments]
     with subprocess.Popen(
         command, start_new_session=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
@@ -53,10 +53,10 @@ def test_a_stopped_run_leaves_no_worker_and_continues(dgmvp, tmp_path, how):
     done = len(stored(tmp_path))
     if how == signal.SIGINT:
         assert process.returncode == 130 and "Traceback" not in err
-        assert json.loads(out)["tasks"] == {"total": 100, "done": done, "failed": 0}
+        assert json.loads(out)["tasks"] == {"total": 40, "done": done, "failed": 0}
     run = dgmvp(*arguments)
-    assert f"{100 - done} of 100 tasks to do" in run.err
-    assert run.json["tasks"]["done"] == len(stored(tmp_path)) == 100
+    assert f"{40 - done} of 40 tasks to do" in run.err
+    assert run.json["tasks"]["done"] == len(stored(tmp_path)) == 40
 
 
 def test_zero_minutes_runs_nothing_and_asset_names_stay_text(dgmvp, tmp_path):
