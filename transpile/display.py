@@ -29,7 +29,7 @@ _MEDIANS = {
 def device_facts(device: Device) -> Facts:
     summary = device.to_dict()
     qubits = f"{len(device.graph):,}" + (f" of {device.num_qubits:,}" if device.unusable else "")
-    one_way = f", {len(device.one_way):,} one-way" if device.one_way else ""
+    one_way = f" ({len(device.one_way):,} one-way)" if device.one_way else ""
     others = [name for name in device.native_gatesets if name != device.gateset]
     return [
         ("device", device.name + (f" ({device.description})" if device.description else "")),
@@ -70,7 +70,8 @@ def resource_facts(counts: Resources) -> Facts:
 def device_html(device: Device) -> str:
     from transpile.drawing import plot_device
 
-    return _card(device_facts(device), lambda ax: plot_device(device, ax), "The coupling graph")
+    caption = "The coupling graph" + ("; red parts are unusable" if device.unusable else "")
+    return _card(device_facts(device), lambda ax: plot_device(device, ax), caption)
 
 
 def circuit_html(compiled: CompiledCircuit) -> str:
@@ -90,7 +91,7 @@ def _card(facts: Iterable[tuple[str, str]], draw: Callable[[Any], object], capti
     from transpile.drawing import image_tag
 
     rows = "".join(
-        f'<tr><th style="text-align:left">{escape(label)}</th>'
+        f'<tr><th style="text-align:left;white-space:nowrap;padding-right:1em">{escape(label)}</th>'
         f'<td style="text-align:left">{escape(value)}</td></tr>'
         for label, value in facts
     )
@@ -99,6 +100,6 @@ def _card(facts: Iterable[tuple[str, str]], draw: Callable[[Any], object], capti
     return (
         '<div class="tex2jax_ignore mathjax_ignore" '
         'style="display:flex;flex-wrap:wrap;gap:1.5em;align-items:center">'
-        f'<table style="max-width:30em;margin:0">{rows}</table><figure style="margin:0">{image}'
+        f'<table style="max-width:34em;margin:0">{rows}</table><figure style="margin:0">{image}'
         f'<figcaption style="text-align:center">{caption}</figcaption></figure></div>'
     )

@@ -86,7 +86,9 @@ def command(
         raise InputError(f"--result restores the problem and ansatz; leave out {', '.join(fixed)}")
     if shot_delay is not None and not result:
         raise InputError("--shot-delay has no effect without --result, which gives the shots")
-    swept: dict[str, Any] = {name: _numbers(name, texts) for name, texts in sizes.items() if texts}
+    swept: dict[str, Any] = {
+        name: number_list(name, texts) for name, texts in sizes.items() if texts
+    }
     files = [
         (path, kind) for kind, path in (("csv", csv), ("md", markdown), ("html", html)) if path
     ]
@@ -137,7 +139,7 @@ def command(
         deliver(path, writers[kind]())
 
 
-def _numbers(name: str, texts: list[str]) -> list[int]:
+def number_list(name: str, texts: list[str]) -> list[int]:
     numbers: list[int] = []
     for part in ",".join(texts).split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})(?:-([0-9]{1,9}))?\s*", part)

@@ -41,9 +41,11 @@ class Section:
 def plot(
     draw: Callable[[Any], object], caption: str, size: tuple[float, float] = _HALF_PAGE
 ) -> Plot:
-    """`draw` takes the axis. A size wider than half a page gets the whole width."""
-    image = Markup(image_tag(draw, printable(caption), size))
-    return Plot(image, caption, size[0] > _HALF_PAGE[0])
+    """`draw` takes the axis. A size wider than half a page gets the whole width, and a
+    second drawing for narrow screens."""
+    widths = dict.fromkeys((size[0], _HALF_PAGE[0]))
+    images = "".join(image_tag(draw, printable(caption), (width, size[1])) for width in widths)
+    return Plot(Markup(images), caption, len(widths) > 1)
 
 
 def reproduction(command: str | None, seed: int, versions: Mapping[str, str]) -> Section:

@@ -127,10 +127,11 @@ def _targets(devices: Any, gatesets: str | Sequence[str] | None) -> list[_Target
     targets = []
     for spec in devices if isinstance(devices, list | tuple) else [devices]:
         device = load_device(spec, 1)
-        if specs.get(device.name) == spec:
+        identity = spec.strip().lower() if isinstance(spec, str) else spec
+        if specs.get(device.name) == identity:
             continue
         name = device.name if device.name not in specs else f"{device.name} #{len(specs) + 1}"
-        specs[name] = spec
+        specs[name] = identity
         targets += [_Target(spec, name, gateset) for gateset in chosen or [device.gateset]]
     if not targets:
         raise InputError("give at least one device")

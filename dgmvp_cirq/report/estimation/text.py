@@ -178,7 +178,9 @@ def _errors(estimate: Estimate) -> Table:
             ("2-qubit error needed", _cell(digits.rate, "required_two_qubit_error")),
             (
                 "cut all errors by",
-                _cell(lambda by: digits.figure(by) + "×", "required_improvement"),
+                _cell(
+                    lambda by: f"{digits.figure(by)}×" if by > 1 else "met", "required_improvement"
+                ),
             ),
         ],
         f"For a {target} chance of an error-free shot, the two-qubit error (average infidelity) "

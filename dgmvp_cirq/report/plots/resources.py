@@ -172,18 +172,18 @@ def _shares(
     places, bars = range(len(rows)), []
     for share, left, colour in zip(shares, shares.cumsum(axis=0) - shares, colours, strict=True):
         bars.append(ax.barh(places, share, 0.72, left, color=colour))
-        labels = [f"{part:.0%}" if part >= 0.07 else "" for part in share]
+        labels = [f"{part:.0%}" if part >= 0.12 else "" for part in share]
         ax.bar_label(bars[-1], labels, label_type="center", color="white", fontsize="small")
     keys = varying(rows) or ["n", "device"]
     ax.set_yticks(places, [style.literal(case_label(row, keys), 44) for row in rows])
     cut = f" (the first {len(rows)} rows)" if len(rows) < len(estimate.fitting) else ""
     ax.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
-    ax.set_xlabel(f"share of {what}, with their number on the right{cut}")
+    ax.set_xlabel(f"share of {what} (right: total){cut}")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     right = ax.secondary_yaxis("right")
     right.set_yticks(places, totals)
     for side in (ax, right):
         side.spines[:].set_visible(False)
         side.tick_params(axis="y", length=0)
-    style.legend_above(ax, bars, list(parts), 4)
+    style.legend_above(ax, bars, list(parts), 3 if len(parts) == 3 else 2)
     return ax
