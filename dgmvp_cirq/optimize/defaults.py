@@ -1,0 +1,63 @@
+"""The choices that `Settings` leaves open. Budgets are counts, so a seed repeats on any machine."""
+
+import math
+from dataclasses import replace
+
+from dgmvp_cirq.ansatz.mixer import mixer_pairs
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.optimize.settings import Settings
+from dgmvp_cirq.simulate.protocol import Simulator
+
+_CVAR_SHARE = 0.05
+# Evaluations for each layer of a small problem, up to `_DEEPEST` layers.
+_GRADIENT_BUDGET, _OTHER_BUDGET, _DEEPEST = 7000, 2000, 10
+# The work of one evaluation at 4 assets, 4 bits and 5 layers, with room to spare. Past it the
+# budget shrinks as the square root of the work, so that the time grows as the square root.
+_SMALL_WORK = 25_000
+_LEAST_EVALUATIONS = 60
+
+
+def has_gradients(simulator: Simulator) -> bool:
+    return hasattr(simulator, "expectation_and_gradient")
+
+
+def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
+    """`settings` with every choice made, but for a temperature, which follows the training."""
+    smooth = settings.shots is None and has_gradients(simulator)
+    optimizer = settings.optimizer or ("gradient" if smooth else "evolution")
+    if optimizer == "gradient" and not smooth:
+        raise InputError(
+            "the gradient optimizer needs the subspace back end; on qsim use evolution"
+        )
+    # Without post-selection `gibbs` would reward only the empty portfolio, which has no variance.
+    objective = settings.objective or ("gibbs" if settings.postselect else "mean")
+    searches = optimizer in ("gradient", "evolution")
+    schedule = settings.schedule or ("fixed" if searches else "unfrozen")
+    layers = simulator.ansatz.layers
+    total = (_GRADIENT_BUDGET if optimizer == "gradient" else _OTHER_BUDGET) * min(layers, _DEEPEST)
+    total = min(total, _affordable(simulator, settings.shots))
+    stages = 1 if schedule == "fixed" else layers
+    return replace(
+        settings,
+        objective=objective,
+        optimizer=optimizer,
+        schedule=schedule,
+        evaluations=settings.evaluations or max(_LEAST_EVALUATIONS, total // stages),
+        cvar_share=settings.cvar_share or (_CVAR_SHARE if objective == "cvar" else None),
+    )
+
+
+def _affordable(simulator: Simulator, shots: int | None) -> int:
+    """Work is counted in steps of the engine, which take about a nanosecond each."""
+    ansatz, problem = simulator.ansatz, simulator.ansatz.problem
+    qubits = problem.num_qubits
+    if has_gradients(simulator):
+        pairs = len(mixer_pairs(problem.num_assets, ansatz.reach))
+        layer = problem.num_portfolios * pairs * problem.bits / 3
+    elif getattr(simulator, "noise", None) is None:
+        layer = 16 * qubits * (2**qubits + 4096)
+    else:
+        layer = 16 * qubits * ((shots or 2**qubits) * (2**qubits + 64) + 16_384)
+    work = ansatz.layers * layer + 50 * (shots or 0)
+    budget = _GRADIENT_BUDGET * min(ansatz.layers, _DEEPEST) * math.sqrt(_SMALL_WORK / work)
+    return int(float(f"{budget:.2g}"))

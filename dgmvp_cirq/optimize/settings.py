@@ -1,0 +1,83 @@
+"""What to minimise, with which optimiser, and on what budget."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from dgmvp_cirq.errors import InputError, whole_number
+
+OBJECTIVES = ("gibbs", "cvar", "mean")
+OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
+SCHEDULES = ("fixed", "frozen", "unfrozen")
+MAX_SHOTS = 10**7
+MAX_EVALUATIONS = 10**9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to train. A field left at None is chosen to suit the problem and the back end.
+
+    Attributes:
+        objective: `gibbs`, −T·log⟨exp(−f/T)⟩; `cvar`, the mean of f over the best `cvar_share`
+            of the probability; or `mean`, ⟨f⟩.
+        optimizer: `gradient` (multi-start, exact only), `evolution` (stands shot noise),
+            `dual-annealing` or `cobyla`.
+        schedule: `fixed` trains the full depth in one stage. `frozen` and `unfrozen` have a
+            stage for each added layer, which trains that layer or all layers so far.
+        shots: Shots for each estimate. None is exact.
+        evaluations: The most estimates that a stage may make. A gradient counts as 3.
+        postselect: Whether shots that break the budget are left out of the objective.
+        cvar_share: The share of the probability that `cvar` averages.
+        temperature: T of `gibbs`, in units of the cost scale.
+        train_first_gamma: γ_1 only turns a global phase, so it stays at 0 unless this is set.
+    """
+
+    objective: str | None = None
+    optimizer: str | None = None
+    schedule: str | None = None
+    shots: int | None = None
+    evaluations: int | None = None
+    postselect: bool = True
+    cvar_share: float | None = None
+    temperature: float | None = None
+    train_first_gamma: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("objective", OBJECTIVES),
+            ("optimizer", OPTIMIZERS),
+            ("schedule", SCHEDULES),
+        ):
+            if (choice := getattr(self, name)) is not None and choice not in choices:
+                raise InputError(f"unknown {name} {choice!r}; use {', '.join(choices)}")
+        for name, least, most in (("shots", 1, MAX_SHOTS), ("evaluations", 2, MAX_EVALUATIONS)):
+            if (count := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole_number(name, count, least, most))
+        for name, owner, most, bounds in (
+            ("cvar_share", "cvar", 1.0, "above 0 and at most 1"),
+            ("temperature", "gibbs", 1e100, "above 0"),
+        ):
+            if (value := getattr(self, name)) is None:
+                continue
+            words = name.replace("cvar_", "CVaR ")
+            if not (isinstance(value, Real) and 1e-100 < float(value) <= most):
+                raise InputError(f"the {words} must be a number {bounds}, not {value!r}")
+            object.__setattr__(self, name, float(value))
+            if self.objective is None:
+                object.__setattr__(self, "objective", owner)
+            if self.objective != owner:
+                raise InputError(f"the {words} belongs to the {owner} objective; leave it out")
+        if self.optimizer == "gradient" and self.shots is not None:
+            raise InputError(
+                "the gradient optimizer needs exact values; leave out the shots, or use evolution"
+            )
+
+
+# Yuan et al., "Scaling results".
+PAPER = Settings(
+    objective="mean",
+    optimizer="dual-annealing",
+    schedule="unfrozen",
+    shots=16,
+    evaluations=2000,
+    train_first_gamma=True,
+)
