@@ -32,7 +32,8 @@ def evolution(objective: Objective, space: Space, rng: np.random.Generator) -> N
     size = min(_LARGEST_POPULATION, max(4, round(math.sqrt(budget / repeats(0.5)))))
     survivors = max(2, size // 4)
     opening = math.ceil(_OPENING * budget)
-    count = min(opening if shots is None else opening // 3, _MOST_NUMBERS // len(space.start))
+    heats = 1 if shots is None else min(3, math.ceil(_FIRST_SHOTS / shots))
+    count = min(opening // heats, _MOST_NUMBERS // len(space.start))
     points = np.vstack([space.start, space.guesses(max(count - 1, 0), rng)])
     points, values = _race(objective, points, opening, survivors)
     families = np.arange(len(points))
@@ -71,7 +72,8 @@ def _race(
     heats = max(1, min(wanted, budget // len(points)))
     for count in np.geomspace(len(points), winners, heats + 1).round().astype(int)[1:]:
         repeats = 1 if exact else min(budget // heats // len(points), objective.most_repeats)
-        values = objective.values(points, repeats)
+        # Until there are trained angles, even a lucky guess is worth keeping for Ctrl-C.
+        values = objective.values(points, repeats, trust=not ledger.point.any())
         best = np.argsort(values, kind="stable")[:count]
         points, values = points[best], values[best]
         ledger.replace(points[0], values[0])

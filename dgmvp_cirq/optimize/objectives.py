@@ -84,11 +84,12 @@ class Objective:
         ledger.spend(repeats)
         return value
 
-    def values(self, points: np.ndarray, repeats: int = 1) -> np.ndarray:
+    def values(self, points: np.ndarray, repeats: int = 1, trust: bool = False) -> np.ndarray:
+        """The ledger is offered exact values; estimates from shots only with `trust`."""
         values = np.empty(len(points))
         for row, point in enumerate(points):
             values[row] = self.value(point, repeats)
-            if self.settings.shots is None:
+            if trust or self.settings.shots is None:
                 self.ledger.offer(point, values[row])
         return values
 
@@ -106,7 +107,7 @@ class Objective:
         return MAX_SHOTS // (self.settings.shots or MAX_SHOTS)
 
     def cool(self, points: np.ndarray, ceiling: float = math.inf) -> None:
-        """Set the lowest temperature at which 10,000 shots of these circuits could estimate `gibbs`.
+        """Go to the lowest temperature at which 10,000 shots of these circuits would suffice.
 
         Any colder, and an exact search would chase outcomes too rare for a run ever to show.
         """
@@ -169,7 +170,7 @@ class SmoothObjective(Objective):
         """`cvar` needs one more evaluation, to find the edge of its tail."""
         return GRADIENT_EVALUATIONS + (self.settings.objective == "cvar")
 
-    def values(self, points: np.ndarray, repeats: int = 1) -> np.ndarray:
+    def values(self, points: np.ndarray, repeats: int = 1, trust: bool = False) -> np.ndarray:
         return np.concatenate([self._batch(rows, False)[0] for rows in self._calls(points)])
 
     def values_and_gradients(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -97,6 +97,7 @@ class FinalRun:
     exact: bool
     noise: dict[str, Any] | None
     standard_errors: dict[str, float] | None
+    postselect: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,196 @@
+"""`dgmvp solve`: prices in; a portfolio, a hardware circuit and its cost out."""
+
+import itertools
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Context, Exit, Option
+
+from dgmvp_cirq.cli import noise_options as noisy
+from dgmvp_cirq.cli import options
+from dgmvp_cirq.cli import training_options as training
+from dgmvp_cirq.cli.ansatz_options import load_ansatz
+from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.output import note, print_json, show
+from dgmvp_cirq.cli.target_options import compile_options, load_target, saved_target
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.report.result import Result
+
+FILES = ("result.json", "circuit.qasm", "report.html")
+INTERRUPTED = 130
+
+Out = Annotated[Path | None, Option(metavar="DIR", help=f"Write {', '.join(FILES)} here.")]
+Resume = Annotated[
+    Path | None,
+    Option("--result", help="Go on from a result.json; --layers may add layers to it."),
+]
+
+
+@with_data_options
+def command(
+    context: Context,
+    data: DataOptions,
+    out: Out = None,
+    bits: options.Bits = None,
+    layers: options.Layers = None,
+    reach: options.Reach = None,
+    initial: options.Initial = None,
+    cost_scale: options.CostScale = None,
+    result: Resume = None,
+    gammas: options.Gammas = None,
+    betas: options.Betas = None,
+    protocol: training.Protocol = "default",
+    objective: training.Objective = None,
+    cvar_share: training.CvarShare = None,
+    temperature: training.Temperature = None,
+    optimizer: training.Optimizer = None,
+    schedule: training.Schedule = None,
+    evaluations: training.Evaluations = None,
+    shots: training.Shots = None,
+    final_shots: training.FinalShots = None,
+    backend: noisy.Backend = "auto",
+    noise: noisy.NoiseModel = "none",
+    train_ideal: training.TrainIdeal = False,
+    t1: noisy.T1 = None,
+    t2: noisy.T2 = None,
+    no_idle_noise: noisy.NoIdleNoise = False,
+    noise_scale: noisy.NoiseScale = None,
+    two_qubit_error: noisy.TwoQubitError = None,
+    one_qubit_error: noisy.OneQubitError = None,
+    readout_error: noisy.ReadoutError = None,
+    postselect: noisy.Postselect = True,
+    device: options.Device = None,
+    gateset: options.Gateset = None,
+    equivalence: options.Equivalence = None,
+    minimize: options.Minimize = None,
+    seed: options.Seed = 0,
+    json: options.Json = False,
+) -> None:
+    """Train the circuit, sample a portfolio, and compile for a device."""
+    if out is not None:
+        check_destinations([out / name for name in FILES], [*(data.files or ()), device])
+
+    from dgmvp_cirq.optimize import Interrupted
+    from dgmvp_cirq.problem.metrics import FINAL_SHOTS
+    from dgmvp_cirq.solving import solve
+
+    settings = training.load_settings(
+        protocol,
+        objective=objective,
+        cvar_share=cvar_share,
+        temperature=temperature,
+        optimizer=optimizer,
+        schedule=schedule,
+        evaluations=evaluations,
+        shots=shots,
+        postselect=postselect,
+    )
+    model = noisy.load_noise(
+        noise,
+        t1=t1,
+        t2=t2,
+        no_idle_noise=no_idle_noise,
+        noise_scale=noise_scale,
+        two_qubit_error=two_qubit_error,
+        one_qubit_error=one_qubit_error,
+        readout_error=readout_error,
+        seed=seed,
+    )
+    ansatz, gamma, beta, saved, market = load_ansatz(
+        data,
+        bits=bits,
+        layers=layers,
+        reach=reach,
+        initial=initial,
+        cost_scale=cost_scale,
+        seed=seed,
+        gammas=gammas,
+        betas=betas,
+        result=result,
+        may_deepen=True,
+    )
+    target = saved_target(
+        saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
+    )
+    target["device"] = load_target(target["device"], ansatz.problem.num_qubits, target["gateset"])
+    try:
+        with training.step_progress() as progress:
+            solved = solve(
+                ansatz.problem,
+                ansatz.layers,
+                initial=ansatz.initial_lots,
+                reach=ansatz.reach,
+                cost_scale=ansatz.cost_scale,
+                settings=settings,
+                start=(gamma, beta) if gamma and beta else None,
+                backend=backend,
+                noise=model,
+                train_ideal=train_ideal,
+                final_shots=final_shots or (FINAL_SHOTS if protocol == "paper" else None),
+                seed=seed,
+                progress=progress,
+                **compile_options(**target),
+            )
+    except Interrupted as stop:
+        solved = stop.partial
+    as_read = saved.data if saved else market and market.to_dict()
+    as_read = as_read and {key: value for key, value in as_read.items() if key != "covariance"}
+    _present(replace(solved, data=as_read, command=_command_line(context)), out, json)
+
+
+def _present(result: "Result", out: Path | None, json: bool) -> None:
+    from dgmvp_cirq.report.result_text import result_text
+
+    file = out / FILES[0] if out else None
+    if result.interrupted and (file is None or file.exists()):
+        # Unfinished work replaces nothing.
+        file, out = _unused_name(out or Path()), None
+    # The files come first, so that a closed pipe cannot lose them; and the angles before those
+    # that take a second to draw. If they cannot be written, the answer is still printed.
+    try:
+        if file:
+            result.save(file)
+            note(f"wrote {file}")
+        if out and result.compiled:
+            from dgmvp_cirq.report.pages import solve_report
+
+            deliver(out / FILES[1], result.compiled.qasm())
+            deliver(out / FILES[2], solve_report(result))
+    finally:
+        if json:
+            print_json(result.to_dict())
+        else:
+            show(*result_text(result))
+    for text in result.notes:
+        note(f"note: {text}")
+    if result.interrupted:
+        note(
+            "interrupted: the best angles so far are saved; to go on, run dgmvp solve --result "
+            f"{shlex.quote(str(file))} with the same training and noise flags"
+        )
+        raise Exit(INTERRUPTED)
+
+
+def _unused_name(folder: Path) -> Path:
+    names = (f"dgmvp-interrupted{f'-{n}' if n > 1 else ''}.json" for n in itertools.count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
+
+
+def _command_line(context: Context) -> str:
+    """The flags that differ from their defaults, however the command was called."""
+    words = ["dgmvp", "solve"]
+    for flag in context.command.params:
+        value: Any = context.params.get(flag.name or "")
+        if value is None or value == flag.default:
+            continue
+        if flag.param_type_name == "argument":
+            words += map(str, value)
+        elif isinstance(value, bool):
+            words.append((flag.opts if value else flag.secondary_opts)[0])
+        else:
+            words += [flag.opts[0], str(value)]
+    return shlex.join(words)

@@ -1,0 +1,108 @@
+"""The training flags of `solve`, and its progress display."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from dgmvp_cirq.cli.output import note, progress_bar
+from dgmvp_cirq.errors import InputError
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.optimize import Settings
+
+_SECONDS_BETWEEN_LINES = 15
+
+Protocol = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="default, or paper: dual annealing of the mean, layer by layer, with 2,000 estimates "
+        "of 16 shots a layer. The flags below change either.",
+    ),
+]
+Objective = Annotated[
+    str | None, Option(metavar="NAME", help="gibbs, cvar or mean.  [default: gibbs]")
+]
+CvarShare = Annotated[
+    float | None, Option(help="The best share of the outcomes that cvar averages.  [default: 0.05]")
+]
+Temperature = Annotated[
+    float | None, Option(help="T of gibbs, in units of the cost scale.  [default: automatic]")
+]
+Optimizer = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="gradient, evolution, dual-annealing or cobyla.  "
+        "[default: gradient; evolution from shots or on qsim]",
+    ),
+]
+Schedule = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="fixed, or layer by layer: frozen or unfrozen.  "
+        "[default: fixed; unfrozen for dual-annealing and cobyla]",
+    ),
+]
+Evaluations = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="The budget of evaluations: in all if fixed, else a layer.  [default: by size]",
+    ),
+]
+Shots = Annotated[
+    int | None, Option(metavar="N", help="Shots for each estimate in training.  [default: exact]")
+]
+FinalShots = Annotated[
+    int | None,
+    Option(
+        min=1,
+        metavar="N",
+        help="Shots of the trained circuit.  [default: 65536; 1024 if sampled under noise]",
+    ),
+]
+TrainIdeal = Annotated[
+    bool, Option("--train-ideal", help="Train without the noise; only the final run has it.")
+]
+
+
+def load_settings(protocol: str, **flags: Any) -> "Settings":
+    """The protocol's settings, changed by the flags that were given."""
+    from dgmvp_cirq.optimize import PAPER, Settings
+
+    protocols = {"default": Settings(), "paper": PAPER}
+    if protocol not in protocols:
+        raise InputError(f"unknown protocol {protocol!r}; use {' or '.join(protocols)}")
+    given = {name: value for name, value in flags.items() if value is not None}
+    return replace(protocols[protocol], **given)
+
+
+@contextmanager
+def step_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each step on a terminal; in a log, a line with the time left now and then."""
+    with ExitStack() as bars:
+        current, draw, began, said = "", None, 0.0, 0.0
+
+        def report(step: str, done: int, total: int) -> None:
+            nonlocal current, draw, began, said
+            now = time.monotonic()
+            if step != current:
+                bars.close()
+                current, draw, began, said = step, bars.enter_context(progress_bar(step)), now, now
+            if draw and done:
+                draw(done, total)
+            if done and now - said > _SECONDS_BETWEEN_LINES and not sys.stderr.isatty():
+                from dgmvp_cirq.report.digits import duration
+
+                left = round((now - began) * (total - done) / done)
+                note(f"{step}: {done / total:.0%}, about {duration(max(left, 1))} left")
+                said = now
+
+        yield report
