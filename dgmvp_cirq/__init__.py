@@ -6,15 +6,41 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import Ansatz
     from dgmvp_cirq.errors import InputError
+    from dgmvp_cirq.market import read_market
+    from dgmvp_cirq.optimize import Settings
     from dgmvp_cirq.problem import Problem
+    from dgmvp_cirq.report import estimate
+    from dgmvp_cirq.report.result import Result
+    from dgmvp_cirq.simulate import Noise, QsimSimulator, SubspaceSimulator
+    from dgmvp_cirq.solving import solve
 
-__all__ = ["Ansatz", "InputError", "Problem"]
+__all__ = [
+    "Ansatz",
+    "InputError",
+    "Noise",
+    "Problem",
+    "QsimSimulator",
+    "Result",
+    "Settings",
+    "SubspaceSimulator",
+    "estimate",
+    "read_market",
+    "solve",
+]
 
 # Loaded on first use: importing Cirq takes seconds, and `dgmvp --help` needs none of it.
 _HOMES = {
     "Ansatz": "ansatz",
     "InputError": "errors",
+    "Noise": "simulate",
     "Problem": "problem",
+    "QsimSimulator": "simulate",
+    "Result": "report.result",
+    "Settings": "optimize",
+    "SubspaceSimulator": "simulate",
+    "estimate": "report",
+    "read_market": "market",
+    "solve": "solving",
 }
 
 

@@ -17,9 +17,8 @@ from transpile.program.prune import prune
 from transpile.program.reader import read_circuit
 from transpile.routing.calibration import best_qubits
 from transpile.routing.emit import emit
-from transpile.routing.router import Job
 from transpile.routing.search import best_plan
-from transpile.routing.sections import split_sections
+from transpile.routing.sections import Job, split_sections
 
 MAX_QUBITS = 512
 _CHOICES = {
@@ -82,7 +81,7 @@ def compile_circuit(
     gates = [gate for step in steps for gate in step.gates]
     qubits = tuple(best_qubits(target, plan.region, gates))
     entangled = native_entanglers(moved(gates, qubits), native, target.one_way)
-    phased_xz = target.phased_xz or native.family == "iswap"
+    phased_xz = target.phased_xz or not native.is_cnot_like
     return CompiledCircuit(
         ops=tuple(merge_one_qubit_gates(entangled, phased_xz, measured)),
         device=target,

@@ -1,10 +1,10 @@
 """The command table, and the one place where bad input becomes a message and exit code 2."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -42,13 +42,14 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        if find_spec(f"dgmvp_cirq.cli.{name}"):
-            app.command(name)(import_module(f"dgmvp_cirq.cli.{name}").command)
+        app.command(name)(import_module(f"dgmvp_cirq.cli.{name}").command)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A pipe's encoding may lack α or µ.
     try:
         build_app()(arguments, prog_name="dgmvp")
     except SystemExit as stop:

@@ -1,6 +1,18 @@
 """The discrete minimum-variance problem: encoding, feasible set, classical answers, metrics."""
 
+from dgmvp_cirq.problem.branch_and_bound import ClassicalSolution, branch_and_bound
+from dgmvp_cirq.problem.local_search import local_search
 from dgmvp_cirq.problem.metrics import Metrics, compute_metrics, shots_for_confidence
 from dgmvp_cirq.problem.model import Ising, Portfolio, Problem
 
-__all__ = ["Ising", "Metrics", "Portfolio", "Problem", "compute_metrics", "shots_for_confidence"]
+__all__ = [
+    "ClassicalSolution",
+    "Ising",
+    "Metrics",
+    "Portfolio",
+    "Problem",
+    "branch_and_bound",
+    "compute_metrics",
+    "local_search",
+    "shots_for_confidence",
+]

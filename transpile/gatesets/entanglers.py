@@ -10,18 +10,29 @@ from scipy.optimize import least_squares
 
 from transpile import native
 from transpile.angle import Angle
-from transpile.elementary import S_INVERSE, Gate, H, X, Z, as_matrix2, cx, ry, rz, u
-from transpile.synthesis.two_qubit import WIRES, from_cirq
+from transpile.elementary import S_INVERSE, SX, SX_INVERSE, Gate, H, X, Z, as_matrix2, cx, ry, rz, u
 from transpile.errors import TranspileError
 
 
 @dataclass(frozen=True)
 class GateSet:
-    """`entangler` is the native two-qubit gate. The `iswap` family also swaps as it entangles."""
+    """`entangler` is the native two-qubit gate.
+
+    `counts` are how many of it make a CNOT, a CNOT with a SWAP, and a SWAP.
+    """
 
     name: str
     entangler: str
-    family: str = "cnot"
+    counts: tuple[int, int, int] = (1, 2, 3)
+
+    @property
+    def is_cnot_like(self) -> bool:
+        return self.counts[0] == 1
+
+    @property
+    def family(self) -> str:
+        """Which templates suit it: `iswap` if a CNOT can swap its qubits for nothing."""
+        return "iswap" if self.counts[1] == self.counts[0] else "cnot"
 
     @property
     def has_variable_angle(self) -> bool:
@@ -34,8 +45,8 @@ GATESETS = {
         GateSet("cx", "cx"),
         GateSet("cz", "cz"),
         GateSet("ecr", "ecr"),
-        GateSet("sqrt-iswap", "sqrt_iswap", "iswap"),
-        GateSet("sycamore", "syc", "iswap"),
+        GateSet("sqrt-iswap", "sqrt_iswap", (2, 2, 3)),
+        GateSet("sycamore", "syc", (2, 3, 3)),
         GateSet("rzz", "rzz"),
         GateSet("ms", "ms"),
     )
@@ -69,8 +80,8 @@ def exchange_gates(gateset: GateSet, angle: Angle) -> list[Gate]:
 def cx_gates(gateset: GateSet, flipped: bool) -> tuple[Gate, ...]:
     """A CNOT from wire 0 to wire 1. With `flipped`, its entanglers list wire 1 first."""
     first, second = (1, 0) if flipped else (0, 1)
-    if gateset.family == "iswap":
-        return tuple(from_matrix(gateset, cirq.unitary(cirq.CNOT), 2))
+    if not gateset.is_cnot_like:
+        return tuple(from_matrix(gateset, cirq.unitary(cirq.CNOT), 1))
     if gateset.entangler == "cx":
         turn = [u(H, 0), u(H, 1)] if flipped else []
         return (*turn, cx(first, second), *turn)
@@ -83,28 +94,30 @@ def cx_gates(gateset: GateSet, flipped: bool) -> tuple[Gate, ...]:
     return u(H, 1), *quarter, u(S_INVERSE, 0), u(S_INVERSE, 1), u(H, 1)
 
 
-def from_matrix(gateset: GateSet, matrix: np.ndarray, count: int) -> list[Gate]:
-    """A two-qubit Clifford gate from `count` entanglers of the `iswap` family."""
+def from_matrix(gateset: GateSet, matrix: np.ndarray, cnots: int) -> list[Gate]:
+    """A Clifford gate that needs 1, 2 or 3 CNOTs, from √iSWAP or Sycamore gates."""
     target = cirq.kak_decomposition(matrix)
-    quarter_turns = np.round(np.array(target.interaction_coefficients) / (np.pi / 4))
     return [
         *(u(as_matrix2(gate), q) for q, gate in enumerate(target.single_qubit_operations_before)),
-        *_interaction(gateset.entangler, tuple(quarter_turns.tolist()), count),
+        *_interaction(gateset, cnots),
         *(u(as_matrix2(gate), q) for q, gate in enumerate(target.single_qubit_operations_after)),
     ]
 
 
 @cache
-def _interaction(entangler: str, quarter_turns: tuple[float, ...], count: int) -> list[Gate]:
-    """exp(i(xXX + yYY + zZZ)), with x, y and z given in multiples of π/4."""
-    x, y, z = (turns * np.pi / 4 for turns in quarter_turns)
-    wanted = cirq.unitary(cirq.KakDecomposition(interaction_coefficients=(x, y, z)))
-    if entangler != "sqrt_iswap":
-        return _fitted(entangler, wanted, count)
-    operations = cirq.two_qubit_matrix_to_sqrt_iswap_operations(
-        *WIRES, wanted, required_sqrt_iswap_count=count
-    )
-    return from_cirq(operations, [Gate(entangler, (0, 1))])
+def _interaction(gateset: GateSet, terms: int) -> list[Gate]:
+    """exp(iπ/4·(XX + YY + ZZ)), with only the first `terms` of the three."""
+    if gateset.entangler == "syc":
+        x, y, z = (np.pi / 4 * (axis < terms) for axis in range(3))
+        wanted = cirq.unitary(cirq.KakDecomposition(interaction_coefficients=(x, y, z)))
+        return _fitted("syc", wanted, gateset.counts[terms - 1])
+    root = Gate("sqrt_iswap", (0, 1))  # exp(iπ/8·(XX + YY))
+    if terms == 1:
+        return [root, u(X, 0), root, u(X, 0)]
+    if terms == 2:
+        return [root, root]
+    as_yy_zz = [u(H, 0), u(H, 1), root, u(H, 0), u(H, 1)]
+    return [root, *as_yy_zz, u(SX, 0), u(SX, 1), root, u(SX_INVERSE, 0), u(SX_INVERSE, 1)]
 
 
 def _fitted(entangler: str, wanted: np.ndarray, count: int) -> list[Gate]:

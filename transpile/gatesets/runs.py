@@ -66,8 +66,8 @@ def _native_run(run: tuple[Gate, ...], gateset: GateSet, first: int | None) -> l
         turns = np.abs(cirq.kak_decomposition(matrix).interaction_coefficients) / (np.pi / 4)
         needed = int(np.round(turns).sum())
         if np.abs(turns - np.round(turns)).max() < 1e-10:
-            if gateset.family == "iswap" and needed:
-                return _oriented(from_matrix(gateset, matrix, max(needed, 2)), first)
+            if needed and not gateset.is_cnot_like:
+                return _oriented(from_matrix(gateset, matrix, needed), first)
             if needed < count:
                 gates = fewest_cnots(matrix)
     result = []

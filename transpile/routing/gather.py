@@ -1,10 +1,12 @@
 """Bringing the qubits of a phase together on connected nodes."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from transpile.routing.region import Region, members
 
 
+@lru_cache(maxsize=4096)
 def gathering_swaps(region: Region, nodes: int) -> list[tuple[int, int]]:
     """Swaps that make the marked nodes connected, by walking strays up to the largest piece."""
     swaps = []

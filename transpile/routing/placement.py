@@ -3,6 +3,7 @@
 import random
 import statistics
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import networkx as nx
 
@@ -35,7 +36,8 @@ def candidate_regions(
         starts = rng.sample(sorted(graph), min(_SEEDS, len(graph)))
         if max(degree for _, degree in graph.degree) == 3:
             combs = [
-                Region(graph, nodes, "heavy-hex") for nodes in _combs(graph, starts, size, rng)
+                Region(graph, nodes, "heavy-hex")
+                for nodes in islice(_combs(graph, starts, size, rng), 2 * _SEEDS)
             ]
             regions += _tightest(combs, 2)
         grown = [_grown(graph, start, size, rng) for start in starts]
@@ -89,7 +91,7 @@ def _combs(
     graph: nx.Graph, starts: list[int], size: int, rng: random.Random
 ) -> Iterator[list[int]]:
     """Paths with the qubits beside them, each side qubit listed after its neighbour on the path."""
-    for start in starts * 8:
+    for start in starts * 16:
         nodes, tip = [start], start
         while len(nodes) < size and (around := sorted(set(graph[tip]).difference(nodes))):
             rng.shuffle(around)

@@ -1,12 +1,10 @@
 """A routed program: moves on the nodes of a region, before any gate is written."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from transpile.gatesets import GateSet
 from transpile.program.blocks import Block
-from transpile.routing.prices import cnot_price
 from transpile.routing.region import Region
 from transpile.synthesis.parity import Link, Network
 
@@ -46,21 +44,25 @@ Move = Swap | Run | Phase
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    region: Region
-    gateset: GateSet = field(repr=False)
-    start: Layout
-    moves: tuple[Move, ...]
+    """`gates` and `depth` count two-qubit gates, before the last small savings."""
 
-    @cached_property
-    def size(self) -> tuple[float, float]:
-        """Two-qubit gates and two-qubit depth, before the last small savings."""
-        clock = [0.0] * self.region.size
-        total = 0.0
-        price = cnot_price(self.gateset)
-        step_is_cheap = self.gateset.family == "iswap"
-        for move in self.moves:
+    region: Region
+    gateset: GateSet
+    start: Layout
+    moves: tuple[Move, ...] = ()
+    gates: float = 0.0
+    clock: tuple[float, ...] = ()
+
+    @property
+    def depth(self) -> float:
+        return max(self.clock, default=0.0)
+
+    def then(self, *moves: Move) -> "Plan":
+        clock, gates = list(self.clock) or [0.0] * self.region.size, self.gates
+        cnot, with_swap, _ = self.gateset.counts
+        for move in moves:
             if not isinstance(move, Phase):
-                total += move.price
+                gates += move.price
                 end = max(clock[node] for node in move.nodes) + move.price
                 for node in move.nodes:
                     clock[node] = end
@@ -69,8 +71,8 @@ class Plan:
             for link in move.network or ():
                 if isinstance(link, Link):
                     a, b, _ = link
-                    if not (step_is_cheap and last == (b, a)):
-                        total += price
-                        clock[a] = clock[b] = max(clock[a], clock[b]) + price
+                    price = with_swap - cnot if last == (b, a) else cnot
+                    gates += price
+                    clock[a] = clock[b] = max(clock[a], clock[b]) + price
                     last = a, b
-        return total, max(clock)
+        return replace(self, moves=self.moves + moves, gates=gates, clock=tuple(clock))

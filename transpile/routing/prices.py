@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 
 from transpile.angle import from_sympy
-from transpile.elementary import Gate, cx
+from transpile.elementary import Gate
 from transpile.gatesets import GateSet, native_entanglers
 from transpile.program.blocks import Block
 from transpile.routing.kernels import TRANSPOSITIONS
@@ -28,11 +28,6 @@ PERMUTATIONS = tuple(map(_permutation, TRANSPOSITIONS.tolist()))
 
 def entangler_count(gates: list[Gate], gateset: GateSet) -> int:
     return sum(len(gate.qubits) == 2 for gate in native_entanglers(gates, gateset))
-
-
-@cache
-def cnot_price(gateset: GateSet) -> int:
-    return entangler_count([cx(0, 1)], gateset)
 
 
 @cache

@@ -18,10 +18,15 @@ class Region:
         self.qubits = tuple(qubits)
         self.strategy = strategy
         self.size = len(qubits)
-        adjacency = nx.to_numpy_array(graph, nodelist=qubits, weight=None)
+        number = {qubit: node for node, qubit in enumerate(qubits)}
+        self.neighbours = [
+            sorted(number[q] for q in graph[qubit] if q in number) for qubit in qubits
+        ]
+        adjacency = np.zeros((self.size, self.size))
+        for node, row in enumerate(self.neighbours):
+            adjacency[node, row] = 1
         self.distance = shortest_path(adjacency, unweighted=True).astype(np.int64)
         self.hops: list[list[int]] = self.distance.tolist()
-        self.neighbours: list[list[int]] = [np.flatnonzero(row).tolist() for row in adjacency]
         self.masks = [sum(1 << node for node in row) for row in self.neighbours]
         self.edge_count = int(adjacency.sum()) // 2
         self.is_complete = self.edge_count == self.size * (self.size - 1) // 2
@@ -42,8 +47,10 @@ class Region:
             rings.append(start)
             within &= ~start
             around = 0
-            for node in members(start):
+            while start:
+                node = start.bit_length() - 1
                 around |= self.masks[node]
+                start ^= 1 << node
             start = around & within
         return rings
 

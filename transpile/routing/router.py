@@ -5,36 +5,24 @@ suits it best. Only the qubits that the phase does not touch have to stay where 
 """
 
 import random
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from transpile.gatesets import GateSet
 from transpile.routing import kernels
-from transpile.routing.arrangements import folded_order
 from transpile.routing.gather import gathering_swaps, node_mask
 from transpile.routing.plan import Layout, Move, Phase, Plan, Run, Swap
-from transpile.routing.prices import PERMUTATIONS, cnot_price, swap_prices
+from transpile.routing.prices import PERMUTATIONS, swap_prices
 from transpile.routing.region import Region
-from transpile.routing.sections import Section
+from transpile.routing.sections import Job, Section
+from transpile.routing.starts import FREE, PINNED, ZERO, StartChooser
 from transpile.routing.sweeps import retirement_order, sweep_network
 
-_PINNED, _FREE, _ZERO = -1, 0, 1
 _ENDINGS_TRIED = 4
+_ATTEMPTS_FINISHED = 3
 # CNOTs for a pair of qubits in a parity network, for choosing among a phase's forms.
 _CNOTS_A_PAIR = 1.7
-
-
-@dataclass(frozen=True)
-class Job:
-    """What is to be routed. With `from_zero`, a qubit is in |0⟩ until its first block."""
-
-    sections: list[Section]
-    registers: Sequence[Sequence[int]]
-    gateset: GateSet
-    from_zero: bool
 
 
 @dataclass(frozen=True)
@@ -45,13 +33,13 @@ class Style:
         depth_weight: How many gates one step of depth is worth.
         pipelined: Whether parity networks choose their own exit layout, for least depth.
         width: The width of the beam.
-        tries: Attempts at each section, of which the best goes on.
+        attempts: Searches of each section, of which the best goes on.
     """
 
     depth_weight: float
     pipelined: bool
     width: int
-    tries: int
+    attempts: int
 
 
 class _Progress(NamedTuple):
@@ -64,162 +52,127 @@ class _Progress(NamedTuple):
     score: float = 0.0
 
 
+class _Attempt(NamedTuple):
+    """One search of a section: its best `end`, reached by `row` of the beam's `history`."""
+
+    estimate: float
+    form: int
+    end: list[int]
+    row: int
+    history: np.ndarray
+    phase: Phase | None
+
+
 class Router:
     def __init__(self, job: Job, region: Region, style: Style, seed: int) -> None:
         self._job, self._region, self._style = job, region, style
         self._rng = random.Random(seed)
-        self._numbers = np.random.default_rng(seed)
+        self._starts = StartChooser(job, region, seed + 1)
         self._swap_prices = swap_prices(job.gateset)
 
     def route(self) -> Plan:
         size = self._region.size
         best = _Progress(None, tuple(range(size)), np.full(size, int(self._job.from_zero)))
-        for index in range(len(self._job.sections)):
-            tries = [self._extend(best, index) for _ in range(self._style.tries)]
-            best = min(tries, key=lambda progress: progress.score)
+        for index, section in enumerate(self._job.sections):
+            count = self._style.attempts
+            if self._style.pipelined and index:
+                count = (count + 1) // 2
+            attempts = [self._attempt(best, index) for _ in range(count)]
+            attempts.sort(key=lambda attempt: attempt.estimate)
+            finished = [self._finish(best, section, a) for a in attempts[:_ATTEMPTS_FINISHED]]
+            best = min(finished, key=lambda progress: progress.score)
+            if section.phase:
+                best.zero[list(section.phase.coupled[best.form])] = 0
         assert best.plan
         return best.plan
 
     def polish(self, plan: Plan, tries: int) -> Plan:
         """The plan with a harder search for each parity network, between the same layouts."""
-        for place, move in enumerate(plan.moves):
-            if isinstance(move, Phase) and move.network:
-                for _ in range(tries):
-                    other = self._network(move, move.after, width=8)
-                    moves = (*plan.moves[:place], other, *plan.moves[place + 1 :])
-                    plan = min(plan, self._plan(plan.start, moves), key=self._score)
-        return plan
+        cuts = [place for place, move in enumerate(plan.moves) if isinstance(move, Phase)]
+        polished = self._plan(plan.start, plan.moves[: min(cuts, default=None)])
+        for cut, end in zip(cuts, [*cuts[1:], None], strict=False):
+            phase, *rest = plan.moves[cut:end]
+            assert isinstance(phase, Phase)
+            others = [self._network(phase, phase.after, 1 + 4 * (t % 3)) for t in range(tries)]
+            polished = min((polished.then(p, *rest) for p in (phase, *others)), key=self._score)
+        return polished
 
-    def _extend(self, progress: _Progress, index: int) -> _Progress:
-        section = self._job.sections[index]
-        layout, zero = progress.layout, progress.zero.copy()
-        group = np.full(len(layout), _FREE)
-        phase = None
-        if block := index and self._job.sections[index - 1].phase:
-            phase = Phase(block, progress.form, [], layout, layout)
-            coupled = list(block.coupled[progress.form])
-            zero[coupled] = 0
-            group = np.where(zero, _ZERO, _PINNED)
-            if self._style.pipelined:
-                phase = self._network(phase, None, width=1)
-                layout = phase.after
-            else:
-                group[coupled] = _FREE
-        layouts, costs, rows, history = self._search(index, layout, group, zero)
-        zero[section.operands[section.operands >= 0]] = 0
-        _, state, form, gathering, end = min(
-            self._ending(section, state, costs[state], layouts[state].tolist(), zero)
-            for state in np.argsort(costs, kind="stable")[:_ENDINGS_TRIED].tolist()
-        )
-        zero_at_start = np.where(group == _FREE, 0, progress.zero) if phase else progress.zero
-        start, moves = self._trace(section, layouts[state], rows[state], history, zero_at_start)
-        if progress.plan is None or phase is None:
-            # Before the first gate, gathering is only a choice of the initial layout.
-            plan = self._plan(start, (*moves, *gathering)) if moves else self._plan(end, ())
-        else:
-            if self._style.pipelined:
-                phases = [phase._replace(after=start)]
-            else:
-                phases = [self._network(phase, start, width=3) for _ in range(2)]
-            before, opening = progress.plan.moves, progress.plan.start
-            plans = [self._plan(opening, (*before, p, *moves, *gathering)) for p in phases]
-            plan = min(plans, key=self._score)
-        ahead = self._phase_estimate(section, form) + sum(swap.price for swap in gathering)
-        return _Progress(plan, end, zero, form, self._score(plan) + ahead)
-
-    def _search(
-        self, index: int, layout: Layout, group: np.ndarray, zero: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    def _attempt(self, progress: _Progress, index: int) -> _Attempt:
         section, region, style = self._job.sections[index], self._region, self._style
-        return kernels.beam_search(
-            np.array([self._start(index, layout, group) for _ in range(2)]),
+        layout, phase, spent = progress.layout, None, 0.0
+        group = np.full(len(layout), FREE)
+        if index and (block := self._job.sections[index - 1].phase):
+            phase = Phase(block, progress.form, [], layout, layout)
+            group = np.where(progress.zero, ZERO, PINNED)
+            if style.pipelined:
+                phase = self._network(phase, None, width=1)
+                layout, spent = phase.after, self._score(self._plan(layout, (phase,)))
+            else:
+                group[list(block.coupled[progress.form])] = FREE
+        layouts, costs, rows, history = kernels.beam_search(
+            np.array([self._starts.draw(index, layout, group) for _ in range(2)]),
             section.operands,
             section.prices,
             np.array(self._swap_prices, float),
             group,
-            zero,
+            progress.zero,
             region.distance,
             region.padded_neighbours,
-            self._rng.uniform(0.55, 0.9),
-            self._rng.uniform(0.4, 0.9) * self._swap_prices[0],
+            self._rng.uniform(0.6, 0.92),
+            self._rng.uniform(0.55, 1.0) * self._swap_prices[0],
             style.depth_weight,
             style.width,
         )
+        endings = []
+        for state in np.argsort(costs, kind="stable")[:_ENDINGS_TRIED]:
+            end = layouts[state].tolist()
+            ahead, form = self._best_form(section, end)
+            endings.append((spent + costs[state] + ahead, form, end, rows[state]))
+        return _Attempt(*min(endings), history, phase)
 
-    def _start(self, index: int, layout: Layout, group: np.ndarray) -> np.ndarray:
-        """A good layout for the section that moves qubits only within their groups."""
-        sections, region, rng = self._job.sections, self._region, self._rng
-        start = np.array(layout)
-        movable = np.flatnonzero(group != _PINNED)
-        if len(movable) < 2:
-            return start
-        guide = sections[-1] if index == 0 and rng.random() < 0.5 else sections[index]
-        arranged = region.strategy != "look-ahead" and self._job.registers and rng.random() < 0.5
-        if arranged:
-            self._arrange(start, group)
-        partners = np.empty((region.size, kernels.MAX_PARTNERS + 1), np.int64)
-        weights = np.empty(partners.shape)
-        later = [section.operands for section in sections[index + 1 : index + 2]]
-        operands = np.concatenate([guide.operands, *later])
-        kernels.look_ahead(operands, 0, rng.uniform(0.6, 0.92), partners, weights)
-        steps = min(15 * len(movable) ** 2, 60_000)
-        heat = rng.choice((0.0, 0.15)) if arranged else 0.8
-        if heat:
-            randoms = self._numbers.random((steps, 3))
-            kernels.anneal(start, movable, group, region.distance, partners, weights, heat, randoms)
-        return start
-
-    def _arrange(self, layout: np.ndarray, group: np.ndarray) -> None:
-        """Deals each group's qubits, in folded order, onto its nodes in the region's order."""
-        registers, backward = self._job.registers, self._rng.random() < 0.5
-        at_end = int(np.argmax(layout) if backward else np.argmin(layout))
-        first = int(self._rng.random() * len(registers))
-        if group[at_end] == _PINNED:
-            first = next((i for i, register in enumerate(registers) if at_end in register), first)
-        blocks = max((section.blocks for section in self._job.sections), key=len)
-        on_rows = self._region.strategy == "grid"
-        if self._rng.random() < 0.5 or (on_rows and backward):
-            registers = [register[::-1] if on_rows else register for register in registers]
-        order = folded_order(blocks, registers, first, interleaved=not on_rows)
-        order += sorted(set(range(len(layout))) - set(order))
-        for kind in (_FREE, _ZERO):
-            qubits = [qubit for qubit in order if group[qubit] == kind]
-            layout[qubits] = sorted(layout[qubits], reverse=backward)
-
-    def _ending(
-        self, section: Section, state: int, cost: float, layout: list[int], zero: np.ndarray
-    ) -> tuple[float, int, int, list[Swap], Layout]:
-        """The cheapest form of the coming phase from this layout, and the swaps it needs."""
-        if section.phase is None:
-            return cost, state, 0, [], tuple(layout)
+    def _best_form(self, section: Section, layout: list[int]) -> tuple[float, int]:
+        """The estimated cost of the coming phase from this layout, and its cheapest form."""
         options = []
-        for form, qubits in enumerate(section.phase.coupled):
-            pairs = gathering_swaps(self._region, node_mask(layout, qubits))
+        for form, qubits in enumerate(section.phase.coupled if section.phase else ()):
+            swaps = gathering_swaps(self._region, node_mask(layout, qubits))
             # What is moved aside usually has to come back.
-            price = 2 * len(pairs) * self._swap_prices[0] + self._phase_estimate(section, form)
-            options.append((price + 4 * self._rng.random(), form, pairs))
-        price, form, pairs = min(options)
-        holder = {node: qubit for qubit, node in enumerate(layout)}
-        swaps = []
-        for a, b in pairs:
-            swaps.append(Swap((a, b), self._swap_prices[zero[holder[a]] + zero[holder[b]]]))
-            holder[a], holder[b] = holder[b], holder[a]
-        return cost + price, state, form, swaps, tuple(sorted(holder, key=holder.__getitem__))
+            price = 2 * len(swaps) * self._swap_prices[0] + self._phase_estimate(section, form)
+            options.append((price + 4 * self._rng.random(), form))
+        return min(options, default=(0.0, 0))
 
     def _phase_estimate(self, section: Section, form: int) -> float:
         count = len(section.phase.coupled[form]) if section.phase else 0
-        return _CNOTS_A_PAIR * cnot_price(self._job.gateset) * count * count / 2
+        return _CNOTS_A_PAIR * self._job.gateset.counts[0] * count * count / 2
+
+    def _finish(self, progress: _Progress, section: Section, attempt: _Attempt) -> _Progress:
+        """Joins an attempt to the plan with a parity network, and gathers for the next one."""
+        start, moves = self._trace(section, attempt, progress.zero.tolist())
+        zero = progress.zero.copy()
+        zero[section.operands[section.operands >= 0]] = 0
+        end, gathering = self._gather(section, attempt, zero)
+        if progress.plan is None or attempt.phase is None:
+            # Before the first gate, gathering is only a choice of the initial layout.
+            plan = self._plan(start, (*moves, *gathering)) if moves else self._plan(end, ())
+        else:
+            if self._style.pipelined:
+                phases = [attempt.phase._replace(after=start)]
+            else:
+                phases = [self._network(attempt.phase, start, width=3) for _ in range(2)]
+            plans = [progress.plan.then(phase, *moves, *gathering) for phase in phases]
+            plan = min(plans, key=self._score)
+        ahead = self._phase_estimate(section, attempt.form) + sum(s.price for s in gathering)
+        return _Progress(plan, end, zero, attempt.form, self._score(plan) + ahead)
 
     def _trace(
-        self, section: Section, end: np.ndarray, row: int, history: np.ndarray, zero: np.ndarray
+        self, section: Section, attempt: _Attempt, zero: list[int]
     ) -> tuple[Layout, list[Move]]:
-        """The moves that led to a final layout, and the layout that they start from."""
-        layout, zero = end.tolist(), zero.tolist()
+        """The layout that an attempt started from, and its moves."""
+        layout, row = list(attempt.end), attempt.row
         first_use = {q: i for i, b in reversed(list(enumerate(section.blocks))) for q in b.qubits}
         moves: list[Move] = []
         index = len(section.blocks)
         while row >= 0:
-            row, move, x, y = history[row].tolist()
+            row, move, x, y = attempt.history[row].tolist()
             if move == kernels.SWAP:
                 p, q = layout.index(x), layout.index(y)
                 layout[p], layout[q] = y, x
@@ -228,12 +181,22 @@ class Router:
                 continue
             index -= 1
             block = section.blocks[index]
-            exits = [layout[qubit] for qubit in block.qubits]
-            for operand, node in enumerate(exits):
+            for operand, node in enumerate([layout[qubit] for qubit in block.qubits]):
                 layout[block.qubits[PERMUTATIONS[x][operand]]] = node
             nodes = tuple(layout[qubit] for qubit in block.qubits)
-            moves.append(Run(nodes, section.prices[index, y, x], block, y, x))
+            moves.append(Run(nodes, float(section.prices[index, y, x]), block, y, x))
         return tuple(layout), moves[::-1]
+
+    def _gather(
+        self, section: Section, attempt: _Attempt, zero: np.ndarray
+    ) -> tuple[Layout, list[Swap]]:
+        qubits = section.phase.coupled[attempt.form] if section.phase else ()
+        layout, swaps = list(attempt.end), []
+        for a, b in gathering_swaps(self._region, node_mask(layout, qubits)):
+            p, q = layout.index(a), layout.index(b)
+            layout[p], layout[q] = b, a
+            swaps.append(Swap((a, b), self._swap_prices[zero[p] + zero[q]]))
+        return tuple(layout), swaps
 
     def _network(self, phase: Phase, wanted: Layout | None, width: int) -> Phase:
         nodes = node_mask(phase.before, phase.block.coupled[phase.form])
@@ -245,8 +208,7 @@ class Router:
         return phase._replace(network=network, after=wanted or tuple(after))
 
     def _plan(self, start: Layout, moves: tuple[Move, ...]) -> Plan:
-        return Plan(self._region, self._job.gateset, start, moves)
+        return Plan(self._region, self._job.gateset, start).then(*moves)
 
     def _score(self, plan: Plan) -> float:
-        gates, depth = plan.size
-        return gates + self._style.depth_weight * depth
+        return plan.gates + self._style.depth_weight * plan.depth

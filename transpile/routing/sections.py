@@ -23,6 +23,16 @@ class Section:
     prices: np.ndarray
 
 
+@dataclass(frozen=True)
+class Job:
+    """What is to be routed. With `from_zero`, a qubit is in |0⟩ until its first block."""
+
+    sections: list[Section]
+    registers: Sequence[Sequence[int]]
+    gateset: GateSet
+    from_zero: bool
+
+
 def split_sections(
     program: list[Block], registers: Sequence[Sequence[int]], gateset: GateSet
 ) -> list[Section]:

@@ -4,13 +4,20 @@ Each carrier walks to the node where it retires. A qubit on its path costs two C
 a SWAP together), one beside the path costs one, and one further off costs two, through a ladder
 that moves nothing. So the carrier need not be the furthest qubit: it can be whichever one belongs
 on that node.
+
+A node at the tip of a ladder in two sweeps running becomes its parent's *twin*: it keeps the XOR
+of the two, which the parent takes on and off in turn, and so costs one CNOT a sweep as well.
 """
 
 import random
 from collections.abc import Sequence
+from itertools import pairwise
 
 from transpile.routing.region import Region, members
 from transpile.synthesis.parity import Link, Network, Shown
+
+# For each node of a path, the trees that hang from it: a root, and edges leading outward.
+Branches = dict[int, list[tuple[int, list[tuple[int, int]]]]]
 
 
 def retirement_order(region: Region, nodes: int, rng: random.Random) -> list[int]:
@@ -58,18 +65,42 @@ def sweep_network(
     position = list(layout)
     live = sum(1 << node for node in order)
     network: Network = []
+    # The last sweep's ladder tips, by parent. How they are finished depends on the next sweep.
+    tips: dict[int, int] = {}
+    carrier = -1
     for place, goal in enumerate(order):
         rings = region.rings(1 << goal, live)
-        if wanted:
-            start = position[belongs[goal]]
-        else:
-            start = max(members(rings[-1]), key=order.index)
+        start = position[belongs[goal]] if wanted else max(members(rings[-1]), key=order.index)
         path = _best_path(region, start, rings, step_is_cheap, width)
-        network += _sweep(region, path, live, holder, order[place - 1] if place else None)
+        twins = _lasting_twins(region, path, live, tips)
+        for parent, tip in tips.items():
+            if parent in twins:
+                holder[parent], holder[tip] = holder[tip], holder[parent]
+                position[holder[parent]], position[holder[tip]] = parent, tip
+            source, target = (tip, parent) if parent in twins else (parent, tip)
+            network += [Link(source, target), Shown(target, carrier, holder[target])]
+        carrier = holder[start]
+        branches, tips = _branches(region, path, live, twins)
+        network += [Link(parent, tip, True) for parent, tip in tips.items() if parent not in twins]
+        network += _sweep(region, path, branches, holder, order[place - 1] if place else None)
         for node in path:
             position[holder[node]] = node
         live ^= 1 << goal
     return network, position
+
+
+def _lasting_twins(
+    region: Region, path: list[int], live: int, tips: dict[int, int]
+) -> dict[int, int]:
+    """The tips that this sweep can leave as twins: off its way, and not needed to reach others."""
+    on_path = sum(1 << node for node in path)
+    twins = {}
+    for parent, tip in tips.items():
+        in_reach = (region.masks[tip] | 1 << tip) & on_path
+        if not in_reach and region.is_connected(live ^ 1 << tip):
+            twins[parent] = tip
+            live ^= 1 << tip
+    return twins
 
 
 def _best_path(
@@ -102,11 +133,10 @@ def _best_path(
 
 
 def _sweep(
-    region: Region, path: list[int], live: int, holder: dict[int, int], retired: int | None
+    region: Region, path: list[int], branches: Branches, holder: dict[int, int], retired: int | None
 ) -> Network:
     """One carrier's walk; `holder` is updated. `retired` is where the last carrier ended."""
     carrier = holder[path[0]]
-    branches = _branches(region, path, live)
     network: Network = []
     for node, following in zip(path, [*path[1:], None], strict=True):
         for root, ladder in branches[node]:
@@ -134,11 +164,11 @@ def _sweep(
 
 
 def _branches(
-    region: Region, path: list[int], live: int
-) -> dict[int, list[tuple[int, list[tuple[int, int]]]]]:
-    """For each node of the path, the trees that hang from it: a root and edges outward."""
-    branches: dict[int, list[tuple[int, list[tuple[int, int]]]]] = {node: [] for node in path}
-    left = live & ~sum(1 << node for node in path)
+    region: Region, path: list[int], live: int, twins: dict[int, int]
+) -> tuple[Branches, dict[int, int]]:
+    """The trees that hang from the path, and their tips: at most one for each parent."""
+    branches: Branches = {node: [] for node in path}
+    left = live & ~sum(1 << node for node in (*path, *twins.values()))
     frontier: list[tuple[int, list[tuple[int, int]]]] = []
     for node in path:
         for root in members(region.masks[node] & left):
@@ -150,11 +180,18 @@ def _branches(
             ladder.append((parent, child))
             frontier.append((child, ladder))
         left &= ~region.masks[parent]
-    return branches
+    tips = dict(twins)
+    for _, ladder in (branch for node in path for branch in branches[node]):
+        parents = {parent for parent, _ in ladder}
+        for parent, child in list(ladder):
+            if child not in parents and child not in twins and parent not in tips:
+                tips[parent] = child
+                ladder.remove((parent, child))
+    return branches, tips
 
 
 def _distant_cnot(path: list[int]) -> Network:
     """A CNOT from one end of the path to the other that leaves the nodes between as they are."""
-    steps = [Link(a, b, True) for a, b in zip(path, path[1:], strict=False)]
+    steps = [Link(a, b, True) for a, b in pairwise(path)]
     links = steps + steps[-2::-1] + steps[1:] + steps[-2:0:-1]
     return [links[0]._replace(extra=False), *links[1:]]

@@ -19,6 +19,7 @@ _PAULIS = [cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Z, cirq.Y)]
 _X, _Z, _Y = 1, 2, 3
 # The wires of an exchange alone; with a carry, wire 0 is h.
 _PAIR = (1, 2)
+_OPEN_ENDED = ("cnot", "fused", "triangle", (0, 1, 2))
 
 Rotations = dict[int, tuple[str, float]]
 
@@ -42,7 +43,9 @@ def derive_templates() -> dict[str, str]:
         swaps = family == "iswap"
         searches = [Search(graph, list(rotations), SHAPES[shape], swaps, *o) for o in orders]
         for permutation in itertools.permutations(range(WIRES)):
-            circuit = _best_circuit(searches, rotations, permutation)
+            # A last CNOT from a to b can cancel the first of a parity network.
+            open_ended = (family, kind, shape, permutation) == _OPEN_ENDED
+            circuit = _best_circuit(searches, rotations, permutation, open_ended)
             table[key(family, kind, shape, permutation)] = circuit
     return table
 
@@ -61,12 +64,21 @@ def _rotations(name: str, quarter_turn: cirq.Gate, wires: tuple[int, ...]) -> Ro
 
 
 def _best_circuit(
-    searches: list[Search], rotations: Rotations, permutation: tuple[int, ...]
+    searches: list[Search],
+    rotations: Rotations,
+    permutation: tuple[int, ...],
+    ends_with_cnot: bool = False,
 ) -> str:
     """Among shortest walks, one with few changes of basis: each is a pulse on hardware."""
     rng = random.Random(0)
+    end = tuple(PLAIN[permutation.index(wire)] for wire in range(WIRES))
+    last = []
+    if ends_with_cnot:
+        z_a, x_b = _Z << 2, _X << 4
+        end = after(end, Move(*_PAIR, end[1].index(z_a), end[2].index(x_b), False))
+        last = [Move(*_PAIR, end[1].index(z_a), end[2].index(x_b), False)]
     options = [
-        list(_events(search.random_walk(permutation, rng), rotations, search))
+        list(_events(search.random_walk(end, rng) + last, rotations, search))
         for search in searches
         for _ in range(_WALKS_TRIED)
     ]

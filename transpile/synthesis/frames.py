@@ -108,9 +108,9 @@ class Search:
                 self._steps[new, seen] = np.minimum(self._steps[new, seen], step + 1)
         self._sources = {move: np.argsort(graph.next[:, move]) for move in self._moves}
 
-    def random_walk(self, permutation: tuple[int, ...], rng: random.Random) -> list[Move]:
-        """One of the shortest walks after which qubit i is on wire `permutation[i]`."""
-        frame = self._graph.number[tuple(PLAIN[permutation.index(w)] for w in range(WIRES))]
+    def random_walk(self, end: Frame, rng: random.Random) -> list[Move]:
+        """One of the shortest walks to the frame `end`."""
+        frame = self._graph.number[end]
         mask, walk = self._all, []
         for step in reversed(range(self._steps[frame, mask])):
             earlier_masks = np.flatnonzero(self._seen[frame] == mask)

@@ -44,23 +44,33 @@ def couplings_of(phase: Block, form: int, qubits: int) -> np.ndarray:
 
 
 def complete_network(
-    qubits: Sequence[int], couplings: np.ndarray, layout: Sequence[int]
+    qubits: Sequence[int], couplings: np.ndarray, twins: Sequence[tuple[int, ...]] = ()
 ) -> Network:
-    """The network for all-to-all coupling: (N − 1)(N + 2)/2 CNOTs at most, and nothing moves."""
+    """The network for all-to-all coupling: (N − 1)(N + 2)/2 CNOTs at most, and nothing moves.
+
+    It opens with a CNOT on each pair of `twins`, which cancels the last one of a block on that
+    pair. The second twin then keeps the pair's parity, and turns the first into either of them.
+    """
+    singles = [qubit for qubit in qubits if not any(qubit in pair for pair in twins)]
     # Qubits with no terms among themselves go last, and need not be carriers at all.
     idle: list[int] = []
-    for qubit in sorted(qubits, key=lambda q: np.count_nonzero(couplings[q])):
+    for qubit in sorted(singles, key=lambda q: np.count_nonzero(couplings[q])):
         if not couplings[qubit, idle].any():
             idle.append(qubit)
-    carriers = [qubit for qubit in qubits if qubit not in idle]
-    order = carriers + idle
-    network: Network = []
+    carriers = [*twins, *((qubit,) for qubit in singles if qubit not in idle)]
+    units = carriers + [(qubit,) for qubit in idle]
+    network: Network = [step for a, b in twins for step in (Link(a, b), Shown(b, a, b))]
     for place, carrier in enumerate(carriers):
-        for other in order[place + 1 :]:
-            network += [Link(layout[carrier], layout[other]), Shown(layout[other], carrier, other)]
+        for wire, *twin in units[place + 1 :]:
+            for member, others in zip(carrier, ((wire, *twin), (*twin, wire)), strict=False):
+                network += [Link(member, wire), Shown(wire, member, others[0])]
+                if twin:
+                    network += [Link(twin[0], wire), Shown(wire, member, others[1])]
         if place:
-            network.append(Link(layout[carriers[place - 1]], layout[carrier]))
-    return network + [Link(layout[carriers[-1]], layout[qubit]) for qubit in idle if carriers]
+            network.append(Link(carriers[place - 1][-1], carrier[0]))
+        if len(carrier) == 2:
+            network.append(Link(carrier[0], carrier[1]))
+    return network + [Link(carriers[-1][-1], qubit) for qubit in idle if carriers]
 
 
 def network_gates(network: Network, couplings: np.ndarray, angle: Angle) -> list[Gate]:

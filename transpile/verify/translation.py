@@ -18,7 +18,7 @@ _REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 def check_device_rules(compiled: CompiledCircuit) -> None:
     device, gateset = compiled.device, get_gateset(compiled.gateset)
-    phased_xz = device.phased_xz or gateset.family == "iswap"
+    phased_xz = device.phased_xz or not gateset.is_cnot_like
     pulses = ("phxz",) if phased_xz else ("rz", "sx", "x")
     in_use = set(compiled.initial_layout)
     require(
@@ -117,5 +117,10 @@ def _factors(operator: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     left, right = by_qubit[:, column], by_qubit[row] / by_qubit[row, column]
     if np.abs(np.outer(left, right) - by_qubit).max() > TOLERANCE:
         return None
-    left, right = (side.reshape(2, 2) * 2**0.5 / np.linalg.norm(side) for side in (left, right))
-    return left, right
+    return _nearest_unitary(left.reshape(2, 2)), _nearest_unitary(right.reshape(2, 2))
+
+
+def _nearest_unitary(factor: np.ndarray) -> np.ndarray:
+    """One Newton step. Without it, rounding errors would multiply from run to run."""
+    factor = factor * 2**0.5 / np.linalg.norm(factor)
+    return 1.5 * factor - 0.5 * factor @ factor.conj().T @ factor

@@ -1,0 +1,84 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from dgmvp_cirq import Ansatz
+from tests.support import random_problem
+from transpile import compiler
+from transpile.angle import Linear
+from transpile.native import Op
+from transpile.program import prune
+from transpile.program.support import Support
+from transpile.routing import emit
+
+
+@pytest.fixture(scope="module", params=[("cx", "measured"), ("sqrt-iswap", "unitary")])
+def compiled(request):
+    gateset, equivalence = request.param
+    ansatz = Ansatz(random_problem(3, 2), 3, initial="equal")
+    return ansatz.compile("line", gateset=gateset, equivalence=equivalence)
+
+
+def corrupted(compiled, fault, rng):
+    ops = list(compiled.ops)
+    middle = range(len(ops) // 3, 2 * len(ops) // 3)
+    entangler = rng.choice([i for i in middle if len(ops[i].qubits) == 2])
+    if fault == "dropped":
+        del ops[entangler]
+    elif fault == "doubled":
+        ops.insert(entangler, ops[entangler])
+    elif fault == "angle":
+        place = rng.choice([i for i in middle if any(isinstance(a, Linear) for a in ops[i].angles)])
+        ops[place] = ops[place]._replace(angles=tuple(a + 1e-3 for a in ops[place].angles))
+    elif fault == "uncoupled":
+        ops[entangler] = ops[entangler]._replace(qubits=(0, 5))
+    elif fault == "foreign":
+        ops.append(Op("cz", (0, 1)))
+    else:
+        first, second, *rest = compiled.final_layout
+        return replace(compiled, final_layout=(second, first, *rest))
+    return replace(compiled, ops=tuple(ops))
+
+
+@pytest.mark.parametrize("simulate", [True, False])
+@pytest.mark.parametrize("fault", ["dropped", "doubled", "angle", "uncoupled", "foreign", "layout"])
+def test_a_corrupted_circuit_is_rejected(compiled, fault, simulate):
+    assert compiled.verify(simulate=simulate)
+    for seed in range(3):
+        assert not corrupted(compiled, fault, random.Random(seed)).verify(simulate=simulate)
+
+
+def wrong_forms(form, *_):
+    return (form * 1.01,)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "fault", "cause"),
+    [
+        (prune, "equivalent_forms", wrong_forms, "rewritten phase"),
+        (Support, "allows", lambda self, qubits, bits: len(qubits) == 2, "dropped gate"),
+        (Support, "allows", lambda self, qubits, bits: bits != (1, 1), "both be 1"),
+        (
+            compiler,
+            "fuse",
+            lambda blocks: [b for b in blocks if len(b.qubits) < 4][::-1],
+            "commute",
+        ),
+        (emit, "swap_gates", lambda zeros: [], "wrong matrix"),
+        (emit, "network_gates", lambda *_: [], "restore|angle"),
+    ],
+)
+def test_the_block_check_catches_a_fault_in_each_stage(monkeypatch, owner, name, fault, cause):
+    monkeypatch.setattr(owner, name, fault)
+    verdict = Ansatz(random_problem(4, 3), 2, "equal").compile("line").verify(simulate=False)
+    assert not verdict
+    assert any(words in verdict.detail for words in cause.split("|")), verdict.detail
+
+
+def test_a_large_circuit_is_checked_by_blocks_and_says_so():
+    compiled = Ansatz(random_problem(9, 3), 2, "equal").compile("heavy-hex", gateset="cz")
+    verdict = compiled.verify()
+    assert (verdict.passed, verdict.method) == (True, "blocks")
+    assert "too many to simulate" in verdict.detail
+    assert not corrupted(compiled, "angle", random.Random(0)).verify()

@@ -1,0 +1,49 @@
+"""The plan when every pair of qubits is coupled: nothing moves, and only phases have a choice."""
+
+import numpy as np
+
+from transpile.program.blocks import Block
+from transpile.routing.plan import Move, Phase, Plan, Run
+from transpile.routing.prices import SHAPE_NAMES
+from transpile.routing.region import Region
+from transpile.routing.sections import Job
+from transpile.synthesis.parity import Link, complete_network, couplings_of
+
+
+def plan_without_routing(job: Job, region: Region) -> Plan:
+    layout = tuple(range(region.size))
+    triangle = SHAPE_NAMES.index("triangle")
+    moves: list[Move] = []
+    for section in job.sections:
+        for block, prices in zip(section.blocks, section.prices, strict=True):
+            moves.append(Run(block.qubits, prices[triangle, 0], block, triangle, 0))
+        if section.phase:
+            moves.append(_cheapest_phase(section.phase, _open_pairs(section.blocks), job, layout))
+    return Plan(region, job.gateset, layout, tuple(moves))
+
+
+def _open_pairs(blocks: list[Block]) -> list[tuple[int, ...]]:
+    """The pairs (a, b) whose last block is a fused one, which ends with a CNOT from a to b."""
+    last = {qubit: block for block in blocks for qubit in block.qubits}
+    return [
+        block.qubits[1:]
+        for block in blocks
+        if block.kind == "fused" and all(last[qubit] is block for qubit in block.qubits[1:])
+    ]
+
+
+def _cheapest_phase(
+    phase: Block, open_pairs: list[tuple[int, ...]], job: Job, layout: tuple[int, ...]
+) -> Phase:
+    options = []
+    for form, qubits in enumerate(phase.coupled):
+        couplings = couplings_of(phase, form, len(layout))
+        terms = int(np.count_nonzero(couplings)) // 2
+        options.append((terms * (1 if job.gateset.has_variable_angle else 2), form, None))
+        pairs = [pair for pair in open_pairs if set(pair) <= set(qubits)]
+        for twins in ([], pairs) if pairs else ([],):
+            network = complete_network(qubits, couplings, twins)
+            links = sum(isinstance(step, Link) for step in network)
+            options.append((links - 2 * len(twins), form, network))  # type: ignore[arg-type]
+    _, form, chosen = min(options, key=lambda option: option[0])
+    return Phase(phase, form, chosen, layout, layout)

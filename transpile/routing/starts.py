@@ -1,0 +1,108 @@
+"""Good layouts for a section to start from."""
+
+import random
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+
+from transpile.program.blocks import Block
+from transpile.routing import kernels
+from transpile.routing.plan import Layout
+from transpile.routing.region import Region
+from transpile.routing.sections import Job
+
+# A qubit's group: it must stay, may go to any node of its group, or may because it is still |0⟩.
+PINNED, FREE, ZERO = -1, 0, 1
+
+
+class StartChooser:
+    """Draws layouts by arranging registers along a line or in rows, or by annealing."""
+
+    def __init__(self, job: Job, region: Region, seed: int) -> None:
+        self._job, self._region = job, region
+        self._rng = random.Random(seed)
+        self._numbers = np.random.default_rng(seed)
+
+    def draw(self, index: int, layout: Layout, group: np.ndarray) -> np.ndarray:
+        """A layout for section `index` that moves qubits only within their groups."""
+        sections, region, rng = self._job.sections, self._region, self._rng
+        start = np.array(layout)
+        movable = np.flatnonzero(group != PINNED)
+        if len(movable) < 2:
+            return start
+        heat = 0.8
+        if region.strategy != "look-ahead" and self._job.registers and rng.random() < 0.5:
+            self._arrange(start, group)
+            if rng.random() < 0.5:
+                return start
+            heat = 0.15
+        # A pruned first section says little about where the qubits should end up.
+        guide = sections[-1] if index == 0 and rng.random() < 0.5 else sections[index]
+        later = [section.operands for section in sections[index + 1 : index + 2]]
+        partners = np.empty((region.size, kernels.MAX_PARTNERS + 1), np.int64)
+        weights = np.empty(partners.shape)
+        operands = np.concatenate([guide.operands, *later])
+        kernels.look_ahead(operands, 0, rng.uniform(0.6, 0.92), partners, weights)
+        randoms = self._numbers.random((min(15 * len(movable) ** 2, 100_000), 3))
+        kernels.anneal(start, movable, group, region.distance, partners, weights, heat, randoms)
+        return start
+
+    def _arrange(self, layout: np.ndarray, group: np.ndarray) -> None:
+        """Deals each group's qubits, in folded order, onto its nodes in the region's order."""
+        registers, backward = self._job.registers, self._rng.random() < 0.5
+        at_end = int(np.argmax(layout) if backward else np.argmin(layout))
+        first = int(self._rng.random() * len(registers))
+        if group[at_end] == PINNED:
+            first = next((i for i, register in enumerate(registers) if at_end in register), first)
+        in_rows = self._region.strategy == "grid"
+        if in_rows and backward:
+            registers = [register[::-1] for register in registers]
+        blocks = max((section.blocks for section in self._job.sections), key=len)
+        order = folded_order(blocks, registers, first, interleaved=not in_rows)
+        order += sorted(set(range(len(layout))) - set(order))
+        for kind in (FREE, ZERO):
+            qubits = [qubit for qubit in order if group[qubit] == kind]
+            layout[qubits] = sorted(layout[qubits], reverse=backward)
+
+
+def folded_order(
+    blocks: Sequence[Block], registers: Sequence[Sequence[int]], first: int, interleaved: bool
+) -> list[int]:
+    """Qubits with their registers in the pairs that interact first, starting at register `first`.
+
+    A breadth-first walk folds a ring of registers flat, so that later partners are near too.
+    On a line a pair is `interleaved` bit by bit; on a grid each register is a row.
+    """
+    owner = {qubit: number for number, register in enumerate(registers) for qubit in register}
+    graph = nx.empty_graph(len(registers))
+    pair_of: dict[int, tuple[int, ...]] = {}
+    for block in blocks:
+        pair = tuple(dict.fromkeys(owner[qubit] for qubit in block.qubits if qubit in owner))
+        if len(pair) == 2:
+            graph.add_edge(*pair)
+            if pair_of.keys().isdisjoint(pair):
+                pair_of.update(dict.fromkeys(pair, pair))
+    qubits: list[int] = []
+    placed: list[int] = []
+
+    def place(register: int) -> None:
+        if register not in placed:
+            pair = pair_of.get(register, (register,))
+            rows = sorted(pair, key=lambda member: member != register)
+            placed.extend(rows)
+            if interleaved:
+                bits = sorted(
+                    (bit, pair.index(r)) for r in pair for bit in range(len(registers[r]))
+                )
+                qubits.extend(registers[pair[side]][bit] for bit, side in bits)
+            else:
+                qubits.extend(qubit for row in rows for qubit in registers[row])
+
+    place(first)
+    for register in placed:
+        for neighbour in graph[register]:
+            place(neighbour)
+    for register in graph:
+        place(register)
+    return qubits
