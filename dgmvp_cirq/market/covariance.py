@@ -82,7 +82,7 @@ def check_entries(matrix: np.ndarray, names: Sequence[str]) -> None:
         )
     excess = np.abs(matrix - matrix.T) - _ASYMMETRY * _scales(matrix)
     if excess.max() > 0:
-        i, j = np.unravel_index(np.argmax(excess), excess.shape)
+        i, j = divmod(int(np.argmax(excess)), len(matrix))
         raise InputError(
             f"the covariance matrix is not symmetric: {entry(i, j)} but {entry(j, i)}; "
             "correct it, or give the prices or returns it came from"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.context import Context, quoted
@@ -44,7 +45,7 @@ class Grid:
 
 
 def make_grid(
-    origin: Origin, flat: list[str], lengths: list[int], lines: list[int], context: Context
+    origin: Origin, flat: list[str], lengths: ArrayLike, lines: ArrayLike, context: Context
 ) -> Grid:
     """Lay out the cells of successive rows."""
     widths = np.array(lengths, np.int64)

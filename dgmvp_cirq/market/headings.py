@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
 from typing import NamedTuple
 
 from dgmvp_cirq.errors import InputError
@@ -82,6 +81,10 @@ def pick_field(fields: list[str], table: Table, context: Context) -> tuple[int, 
     )
 
 
+def could_be_a_ticker(heading: str) -> bool:
+    return heading.isupper() and len(heading) <= 4
+
+
 def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
     """Whether a row is Open, Close and the like. LOW, OPEN and NAV are also tickers."""
     labels = [label for label in row if label]
@@ -90,7 +93,7 @@ def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
     roles = [role for label in labels if (role := role_of(label)) in FIELD_ROLES]
     if strictly and 2 * len(roles) <= len(labels):
         return False
-    could_be_tickers = {label for label in labels if label.isupper() and len(label) <= 4}
+    could_be_tickers = set(filter(could_be_a_ticker, labels))
     if 2 * len(roles) <= len(labels):
         roles = [role for label in set(labels) - could_be_tickers if (role := role_of(label))]
     elif len(could_be_tickers) > 1 and could_be_tickers == set(labels):
@@ -110,14 +113,20 @@ def _with_fields(table: Table, fields: list[str], beside: list[tuple[list, bool]
         labels = list(map(Label, names, fields))
         if all(names) and len(set(labels)) == len(labels) and (repeats or says_ticker or one_name):
             return labels
-    if repeats and any(role_of(f) in PRICE_ROLES for f, n in Counter(fields).items() if n > 1):
-        raise _repeated(table, fields)
+    # pandas renames a second Close to Close.1.
+    prices = [re.sub(r"\.\d+$", "", field) for field in fields]
+    prices = [field for field in prices if role_of(field) in PRICE_ROLES]
+    if len(set(prices)) < len(prices):
+        raise _repeated(table, prices)
     return [Label("", field) for field in fields]
 
 
 def _fill_merged(row: list[str]) -> list[str]:
     """A merged cell is saved as its text followed by empty cells."""
-    return list(accumulate(row, lambda last, label: label or last))
+    filled = row[:1]
+    for label in row[1:]:
+        filled.append(label or filled[-1])
+    return filled
 
 
 def _split_all(row: list[str]) -> list[Label] | None:

@@ -40,7 +40,7 @@ def decide_kind(found: list[History], series: list[Series], context: Context) ->
         _refuse_quiet_returns(found, series)
     else:
         first = next(one for one, look in zip(found, looks, strict=True) if look != "prices")
-        how = "around 1, like gross returns" if votes["gross"] else "between 0 and 1"
+        how = "around 1, like gross returns" if votes["gross"] else "widely but are never negative"
         raise InputError(
             f"{first.cell(0)} and the values after it scatter {how}, so they could be prices or "
             f"returns; {_SAY_WHICH}"
@@ -68,7 +68,7 @@ def _looks_like(values: np.ndarray) -> str:
     # A few negative cells among steady prices are mistakes, to be reported as such.
     if negative_share and not (steady and negative_share < (0.35 if plainly_prices else 0.05)):
         return "returns"
-    if not steady and positive.max() < 1:
+    if (not steady and positive.max() < 1) or (step > 0.5 and level < 10 and len(values) > 3):
         return "small"
     if len(values) >= 20 and abs(level - 1) < 0.05 and _persistence(values) < 0.4:
         return "gross"

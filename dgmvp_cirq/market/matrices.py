@@ -99,10 +99,14 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     ]
     values = [index for index in used if index not in remarks and not (labelled and index == key)]
     if len(values) != n:
-        if context.kind == "covariance" or (labelled and shared):
+        if (
+            context.kind == "covariance"
+            or (labelled and shared)
+            or _starts_symmetric(table, values)
+        ):
             raise InputError(
                 f"{label}: a covariance matrix must be square, but this has {n} rows and "
-                f"{len(values)} columns; for prices or returns, leave --kind out"
+                f"{len(values)} columns; if its rows are dates, say --kind prices or --kind returns"
             )
         return None
     require_few_enough(n)
@@ -131,6 +135,13 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     told = context.kind == "covariance"
     context.decide(f"covariance: {'--kind says so' if told else reason}", label)
     return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
+
+
+def _starts_symmetric(table: Table, values: list[int]) -> bool:
+    """A matrix that has lost or gained rows must not pass as a history of returns."""
+    size = min(len(values), len(table.lines), 8)
+    corner = np.array([as_text(table.columns[index][:size]) for index in values[:size]], object)
+    return size > 2 and bool((corner == corner.T).all()) and len(set(corner[0, 1:])) > 1
 
 
 def _is_name(cell: str) -> bool:

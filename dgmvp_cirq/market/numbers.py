@@ -1,6 +1,5 @@
 """Cells to numbers: decimal marks, digit groups, currency and percent signs, missing values."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -47,10 +46,12 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    if cell.replace(".", "", 1).isdecimal():
+        return True
     return _read(cell) is not None or _read(cell.translate(_SWAP_MARKS)) is not None
 
 
-def marks_shown(cells: Iterable[str], enough: int = 12) -> Counter[str]:
+def marks_shown(cells: Iterable[str], enough: int = 5) -> Counter[str]:
     """How many cells can only have a decimal "point", only a "comma", or are read by "either"."""
     votes: Counter[str] = Counter()
     for cell in cells:
@@ -66,23 +67,26 @@ def marks_shown(cells: Iterable[str], enough: int = 12) -> Counter[str]:
 def parse_numbers(cells: np.ndarray, mark: str) -> Numbers:
     """Read a column whose decimal mark is "point" or "comma"."""
     unreadable, percent = np.zeros((2, len(cells)), bool)
-    if cells.dtype != object:
-        values = cells.astype(float)
-    else:
-        texts = cells.tolist()
-        if mark == "comma":
-            texts = [cell if type(cell) is Exact else cell.translate(_SWAP_MARKS) for cell in texts]
-        found = []
+    texts = cells.tolist() if cells.dtype == object else []
+    joined = "\0".join(texts)
+    if mark == "comma" and Exact not in set(map(type, texts)) and joined.count("\0") < len(texts):
+        texts = joined.translate(_SWAP_MARKS).split("\0")
+    elif mark == "comma":
+        texts = [cell if type(cell) is Exact else cell.translate(_SWAP_MARKS) for cell in texts]
+    if "_" in joined:  # Python would read 1_5 as 15.
+        texts = [cell.replace("_", "?") for cell in texts]
+    try:
+        values = np.fromiter(map(float, texts), float, len(texts)) if texts else cells.astype(float)
+    except ValueError:
+        values = np.full(len(cells), np.nan)
         for row, cell in enumerate(texts):
-            try:
-                # Python would read 1_5 as 15.
-                found.append(float(cell if "_" not in cell else "?"))
-            except ValueError:
-                value = None if is_missing(cells[row]) else _read(cell)
-                found.append(math.nan if value is None else value)
-                unreadable[row] = value is None and not is_missing(cells[row])
-                percent[row] = "%" in cell
-        values = np.array(found, float)
+            if not cell or is_missing(cells[row]):
+                continue
+            value = _read(cell)
+            if value is None:
+                unreadable[row] = True
+            else:
+                values[row], percent[row] = value, "%" in cell
     unreadable |= np.isinf(values)
     values[unreadable] = np.nan
     return Numbers(values, unreadable, percent)
@@ -91,6 +95,8 @@ def parse_numbers(cells: np.ndarray, mark: str) -> Numbers:
 def _read(cell: str) -> float | None:
     """The value of a cell with a decimal point."""
     text = cell.strip() if cell.isascii() else cell.translate(_TO_ASCII).strip()
+    if text.replace(".", "", 1).isdecimal():
+        return float(text)
     match = _NUMBER.fullmatch(text) if len(text) < 80 else None
     if not match:
         return None

@@ -80,9 +80,10 @@ def _heads_a_table(
     for row in rows:
         corner = row.get(date_column or 0, "")
         labels = [row.get(index, "") for index in needed]
-        if all(labels) and not all(map(is_missing, labels)) and not corner.startswith("#"):
-            if role_of(corner) == "date" or not (was_dated or any(map(is_number, labels))):
-                return True
+        if not all(labels) or all(map(is_missing, labels)) or corner.startswith("#"):
+            continue
+        if role_of(corner) == "date" or not (was_dated or any(map(is_number, labels))):
+            return True
     return False
 
 
@@ -132,6 +133,9 @@ def _header(
                 continue
         elif [row] == nearest and grid.lengths[row] == usual - 1 and _lacks_corner(texts, first):
             texts = ["", *texts[:-1]]
+        elif [row] == nearest and texts[0].startswith("#") and date_column is None:
+            bare = texts[0] == "#" and grid.lengths[row] > usual  # As numpy.savetxt writes.
+            texts = [*texts[1:], ""] if bare else [texts[0].removeprefix("# "), *texts[1:]]
         # A sentence that the delimiter has split may be wider than the table.
         if filled[-1] <= extent or role_of(texts[corner]) in ("date", "ticker"):
             header.append(texts)
@@ -150,10 +154,11 @@ def _check_other_rows(grid: Grid, section: Section, date_column: int | None) -> 
     """Refuse a row of data whose date is mistyped, and list the remarks that are skipped."""
     known = [filled_cells(grid, row) for row in section.above[-_MOST_HEADER_ROWS:]]
     among = [row for row in section.among if filled_cells(grid, row) not in known]
-    inside = set(among)
+    inside, key = set(among), date_column or 0
+    heading = next((row[key] for row in known if role_of(row.get(key, "")) == "date"), key + 1)
     for row in [*section.above[-1:], *among, *section.below[:1]] if date_column is not None else []:
         cells = filled_cells(grid, row)
-        cell = cells.pop(date_column or 0, "")
+        cell = cells.pop(key, "")
         numbers = [text for text in cells.values() if is_number(text)]
         if row in section.above:
             is_data = not all(map(str.isdecimal, numbers)) and len(numbers) == len(cells)
@@ -161,7 +166,7 @@ def _check_other_rows(grid: Grid, section: Section, date_column: int | None) -> 
         else:
             is_data = row in inside
         if numbers and (is_data or re.match(r"\d+[-/.]\w", cell)):
-            place = grid.origin.place(grid.lines[row], (date_column or 0) + 1)
+            place = grid.origin.place(grid.lines[row], heading)
             problem = f"{quoted(cell)} is not a date" if cell else "the date is missing"
             raise InputError(f"{place}: {problem}; write it as 2023-03-31, or remove the row")
     totals = [row for row in section.below if _has_numbers(grid, row, date_column)]

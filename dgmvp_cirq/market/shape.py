@@ -1,17 +1,17 @@
 """From a table of any layout to one series of cells for each asset."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.columns import read_dates
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
-from dgmvp_cirq.market.dates import Dates, parse_dates, time_of_day, written_date
+from dgmvp_cirq.market.dates import Dates
 from dgmvp_cirq.market.grid import Column, Table, as_text
-from dgmvp_cirq.market.headings import Label, label_columns, pick_field
-from dgmvp_cirq.market.numbers import is_missing, is_number
+from dgmvp_cirq.market.headings import Label, could_be_a_ticker, label_columns, pick_field
+from dgmvp_cirq.market.numbers import is_number
 from dgmvp_cirq.market.words import FIELD_ROLES, PRICE_ROLES, role_of
 
 
@@ -29,56 +29,11 @@ class Series:
     """Whether it is its file's only asset."""
 
 
-def column_types(table: Table) -> list[str]:
-    """For each column: "date", "time", "number", "text", "counter" or "empty"."""
-    types = []
-    for index, cells in enumerate(table.columns):
-        sample = [cell for cell in table.sample(index) if not is_missing(cell)]
-        if not sample:
-            present = pd.unique(cells) if table.sample(index) else cells[:0]
-            sample = [cell for cell in as_text(present) if not is_missing(cell)][:16]
-        role = role_of(table.heading(index))
-        if index == table.date_column:
-            types.append("date")
-        elif not sample:
-            types.append("empty")
-        elif _is_counter(table, index, role, first=set(types) <= {"empty", "counter"}):
-            types.append("counter")
-        elif all(
-            time_of_day(cell) is not None and (":" in cell or role == "date") for cell in sample
-        ):
-            types.append("time")
-        elif all(written_date(cell) or (role == "date" and cell.isdecimal()) for cell in sample):
-            types.append("text")
-        else:
-            types.append("number" if _is_numeric(sample, role) else "text")
-    return types
-
-
-def _is_numeric(sample: list[str], role: str | None) -> bool:
-    """Tickers may be digits; and numbers in an unknown unit must be refused, not passed over."""
-    numbers = [cell for cell in sample if is_number(cell)]
-    if not all(map(str.isdecimal, numbers)) or len(numbers) == len(sample):
-        return True
-    near = sum(bool(re.match(r"\D{0,4}\d+[.,]\d", cell)) for cell in sample)
-    return role != "ticker" and 2 * (len(numbers) + near) > len(sample)
-
-
-def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool:
-    """Whether a column numbers the rows, as pandas and R do when they save."""
-    if not all(cell.isdecimal() and len(cell) < 10 for cell in table.sample(index)):
-        return False
-    headings = [name for name in table.headings(index) if not name.startswith("Unnamed: ")]
-    if first and table.header and (not headings or role == "counter"):
-        return True
-    start = as_text(table.columns[index][:50])
-    counts = any(start == [str(i + base) for i in range(len(start))] for base in (0, 1))
-    return counts and len(start) > 2 and (first or role in ("counter", "date"))
-
-
 def shape(table: Table, types: list[str], context: Context) -> list[Series]:
+    if "number" not in types:
+        raise InputError(f"{table.origin.label} has no column of prices or returns")
     _refuse_overflow(table, types)
-    dates = _read_dates(table, types, context)
+    dates = read_dates(table, types, context)
     tickers = _ticker_column(table, types, dates) if dates else None
     values = [
         index
@@ -106,25 +61,6 @@ def _refuse_overflow(table: Table, types: list[str]) -> None:
                 f"{table.place(row, index)}: {quoted(table.columns[index][row])} is under no "
                 "heading; name the column, or put quotes around numbers that contain a comma"
             )
-
-
-def _read_dates(table: Table, types: list[str], context: Context) -> Dates | None:
-    label, column = table.origin.label, table.date_column
-    if column is None:
-        if "text" in types:
-            index = types.index("text")
-            row = next(row for row, cell in enumerate(as_text(table.columns[index])) if cell)
-            raise InputError(
-                f"{table.place(row, index)}: {quoted(table.columns[index][row])} is neither a "
-                "number nor a date, and no column holds dates; write dates as 2023-03-31"
-            )
-        return None
-    dates = parse_dates(table.columns[column], lambda row: table.place(row, column), label, context)
-    if "time" in types:
-        codes, texts = pd.factorize(table.columns[types.index("time")])
-        seconds = np.array([time_of_day(text) or 0 for text in as_text(texts)])
-        dates = Dates(dates.local + seconds[codes], dates.utc_offset)
-    return dates
 
 
 def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
@@ -226,10 +162,17 @@ def _wide(
         context.decide("wide layout: one column for each asset", source)
         unused += [table.heading(i) or str(i + 1) for i, t in enumerate(types) if t == "text"]
         if not context.assets:
+            fields = [name for name in by_asset if _is_another_field(name)]
+            series = [one for one in series if one.name not in fields] or series
+            unused += fields if len(series) < len(by_asset) else []
             _refuse_unknown_bars(series)
     if unused and context.column is None:
         context.note(f"did not use column {listing(dict.fromkeys(unused))}", source)
     return series
+
+
+def _is_another_field(heading: str) -> bool:
+    return role_of(heading) in ("volume", "other") and not could_be_a_ticker(heading)
 
 
 def _refuse_unknown_bars(series: list[Series]) -> None:

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.context import MAX_BYTES, Context, listing, tidy
+from dgmvp_cirq.market.columns import column_types
+from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.frames import frame_table, load_array
 from dgmvp_cirq.market.grid import Grid, Origin, Table
 from dgmvp_cirq.market.matrices import Matrix, correlation_list, square_matrix
-from dgmvp_cirq.market.shape import Series, column_types, shape
+from dgmvp_cirq.market.shape import Series, shape
 from dgmvp_cirq.market.tables import find_tables, holds_data
 from dgmvp_cirq.market.text import decode, split_cells
 from dgmvp_cirq.market.workbook import read_sheets
@@ -64,7 +65,10 @@ def read_sources(sources: Any, context: Context) -> tuple[list[str], Found]:
 
 def _each_source(sources: Any) -> list[tuple[Any, str]]:
     whole = (str, os.PathLike, pd.DataFrame, pd.Series)
-    if isinstance(sources, Mapping):
+    each: list[tuple[Any, str]]
+    if isinstance(sources, Mapping) and not any(isinstance(v, whole) for v in sources.values()):
+        each = [(dict(sources), "")] if sources else []
+    elif isinstance(sources, Mapping):
         each = [(source, tidy(str(name))) for name, source in sources.items()]
     elif isinstance(sources, (*whole, np.ndarray)):
         each = [(sources, "")]
@@ -137,7 +141,7 @@ def _read(path: Path, label: str, context: Context) -> bytes:
 def _read_stream(stream: Any, label: str, context: Context) -> bytes:
     """Pipes and compressed files do not state their size, so it is checked as they are read."""
     chunks, size = [], 0
-    while chunk := stream.read(min(2**24, MAX_BYTES)):
+    while chunk := stream.read(2**22):
         size += len(chunk)
         context.require_bytes(size, label)
         chunks.append(chunk)

@@ -52,10 +52,12 @@ def find_date_column(sample: np.ndarray) -> tuple[int | None, bool]:
         cells = [row[place].strip() for row in rows]
         headings = [tidy(cell) for cell in sample[:60, index] if not is_number(cell)]
         named = any(role_of(heading) == "date" for heading in headings)
-        dates = [cell for cell in cells if written_date(cell)]
+        dates = [cell for cell in cells if not cell.replace(".", "", 1).isdecimal()]
+        dates = [cell for cell in dates if written_date(cell)]
         if dates and (named or 3 * len(dates) > len(rows)):
             written[index] = (named, len(set(dates)), -index)
-        days = [stamp.days[0] or 0 for cell in cells if (stamp := numeric_date(cell))]
+        could_be = not written and (named or leading)
+        days = [stamp.days[0] or 0 for cell in cells if could_be and (stamp := numeric_date(cell))]
         if days and 2 * len(days) > len(rows):
             steps = np.sign(np.diff(days))
             steady = abs(steps.sum()) >= 0.6 * len(steps) and (len(days) > 8 or not any(headings))

@@ -5,7 +5,12 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.context import Context
@@ -31,16 +36,14 @@ def decode(data: bytes, label: str, context: Context) -> str:
         even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
         if max(even, odd) > 4 * min(even, odd) + min(len(data), 2000) // 8:
             encoding = "utf-16-be" if even > odd else "utf-16-le"
-    if encoding is None and context.encoding and not data.isascii():
+    for attempt in [encoding] if encoding else filter(None, ["utf-8", context.encoding]):
+        with suppress(UnicodeError):
+            text = data.decode(attempt)
+            break
         context.used.add("encoding")
-        encoding = context.encoding
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(
-                f"{label} is not valid {encoding} text ({error}); save it again as UTF-8"
-            ) from None
+    else:
+        if encoding or context.encoding:
+            raise InputError(f"{label} is not valid {attempt} text; save it again as UTF-8")
         text = _decode_code_page(data, label, context)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
@@ -79,12 +82,51 @@ def _decode_code_page(data: bytes, label: str, context: Context) -> str:
 
 def split_cells(text: str, origin: Origin, context: Context) -> Grid:
     if "\r" in text:
-        text = re.sub(r"\r\r\n", "\n", text).replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     delimiter = ""
     if declared := re.match(r'"?sep=(.)"?.*', text):
         delimiter, text = declared[1], text[declared.end() :]
     delimiter = delimiter or _find_delimiter(text)
-    context.require_cells(text.count(delimiter) if delimiter != " " else 0, origin.label)
+    at_least = text.count("\n") + (text.count(delimiter) if delimiter != " " else 0)
+    context.require_cells(at_least, origin.label)
+    if '"' in text or delimiter == " " or not delimiter.isascii():
+        flat, lengths, lines = _split_with_quotes(text, delimiter, origin, context)
+    else:
+        flat, lengths, lines = _split_plainly(text, delimiter)
+    if (
+        '"' in text
+        and 0 < len(flat) == np.size(lines)
+        and _find_delimiter("\n".join(flat[:200])) in ";,\t"
+    ):
+        # A spreadsheet that missed the delimiter has saved each row as one quoted cell.
+        inner = "\n".join(flat)
+        if len(inner) < len(text.strip()) and re.search(r"[;\t]|,.*,|-.*,", flat[-1]):
+            return split_cells(inner + "\n", origin, context)
+    grid = make_grid(replace(origin, delimiter=delimiter), flat, lengths, lines, context)
+    grid.cut_short = not text.endswith("\n")
+    if grid.cells.shape[1] > 1:
+        name = _DELIMITERS.get(delimiter, repr(delimiter))
+        context.decide(f"cells are separated by {name}", origin.label)
+    return grid
+
+
+def _split_plainly(text: str, delimiter: str) -> tuple[list[str], ArrayLike, ArrayLike]:
+    """All cells, and each row's length and line number, without a Python step for each row."""
+    text = text.rstrip("\n")
+    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    breaks = np.flatnonzero(codes == ord("\n"))
+    ends = np.append(breaks, len(codes))
+    delimiters = np.diff(np.searchsorted(np.flatnonzero(codes == ord(delimiter)), ends), prepend=0)
+    filled = np.diff(ends, prepend=-1) - 1 > delimiters
+    flat = text.replace("\n", delimiter).split(delimiter)
+    if not filled.all():
+        flat = list(compress(flat, np.repeat(filled, delimiters + 1).tolist()))
+    return flat, delimiters[filled] + 1, np.flatnonzero(filled) + 1
+
+
+def _split_with_quotes(
+    text: str, delimiter: str, origin: Origin, context: Context
+) -> tuple[list[str], ArrayLike, ArrayLike]:
     flat: list[str] = []
     lengths, lines, line = [], [], 1
     try:
@@ -96,24 +138,14 @@ def split_cells(text: str, origin: Origin, context: Context) -> Grid:
                 lengths.append(len(row))
                 lines.append(line)
             line = last + 1
-            if delimiter == " ":
+            if delimiter == " ":  # Runs of spaces could not be counted beforehand.
                 context.require_cells(len(flat), origin.label)
     except csv.Error:
         raise InputError(
             f"{origin.place(line)}: a quotation mark is never closed, or a cell is far too long; "
             "correct that row"
         ) from None
-    if len(flat) == len(lines) and '"' in text and _find_delimiter("\n".join(flat[:200])) in ";,\t":
-        # A spreadsheet that missed the delimiter has saved each row as one quoted cell.
-        inner = "\n".join(flat)
-        if len(inner) < len(text.strip()) and re.search(r"[;\t]|,.*,|-.*,", flat[-1]):
-            return split_cells(inner + "\n", origin, context)
-    grid = make_grid(replace(origin, delimiter=delimiter), flat, lengths, lines, context)
-    grid.cut_short = not text.endswith("\n")
-    if grid.cells.shape[1] > 1:
-        name = _DELIMITERS.get(delimiter, repr(delimiter))
-        context.decide(f"cells are separated by {name}", origin.label)
-    return grid
+    return flat, lengths, lines
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

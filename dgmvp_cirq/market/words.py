@@ -22,7 +22,7 @@ _HEADINGS = {
         dvds, bereinigter schlusskurs, adj schluss, adj schlusskurs, cierre ajustado, cierre ajus,
         clôture ajustée, cours de clôture ajusté, fechamento ajustado, chiusura aggiustata,
         chiusura rettificata, 調整後終値, 调整后收盘价, 复权收盘价, 수정종가, 수정 종가""",
-    "close": """close, closing, close/last, px last, official close, 
+    "close": """close, closing, close/last, px last, official close,
         schluss, schlusskurs, zuletzt, letzter, dernier, clôture, cours de clôture, fermeture,
         último, ultimo, cierre, fechamento, chiusura, slot, slotkoers, laatste, senaste,
         stängningskurs, slutkurs, sluttkurs, viimeisin, zamknięcie, ostatnio, kapanış, şimdi,
@@ -50,7 +50,8 @@ _HEADINGS = {
         bid, ask, trades, amount, yield, per, currency""",
 }
 
-_MONTHS = """january januar jänner janvier enero janeiro gennaio januari styczeń stycznia январь января ocak
+_MONTHS = """\
+january januar jänner janvier enero janeiro gennaio januari styczeń stycznia январь января ocak
 february februar février febrero fevereiro febbraio februari luty lutego февраль февраля şubat
 march märz mrz maerz mars marzo março maart mrt marzec marca март марта mart
 april avril abril aprile kwiecień kwietnia апрель апреля nisan

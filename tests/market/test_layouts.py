@@ -111,6 +111,13 @@ LAYOUTS = {
     "remark between rows": WIDE.replace("2024-03-04", "# halted, for an hour\n2024-03-04"),
     "weekday column": PRICES.assign(Day=PRICES.index.day_name()).to_csv(),
     "year and month columns": PRICES.assign(Year=2024, Month=PRICES.index.month).to_csv(),
+    "year, month and day": PRICES.set_axis(
+        pd.MultiIndex.from_tuples(
+            [(day.year, day.month, day.day) for day in PRICES.index], names=["Year", "Month", "Day"]
+        )
+    )[::-1].to_csv(),
+    "a volume among the assets": PRICES.assign(Volume=np.arange(16) + 5e5).to_csv(),
+    "covariance, from savetxt": "# " + COVARIANCE.to_csv(index=False, sep=" "),
     "no dates": PRICES.to_csv(index=False),
     "returns without dates": RETURNS.to_csv(index=False),
     "returns with a blank first row": PRICES.pct_change().to_csv(),
@@ -269,6 +276,7 @@ def test_archives(read):
         LONG.astype({"Ticker": "category"}).set_index(["Ticker", "Date"]),
         FIELDS,
         FIELDS.swaplevel(axis=1),
+        PRICES.to_dict("list"),
         [PRICES[asset] for asset in ASSETS],
         {asset: FIELDS.xs(asset, axis=1, level=1) for asset in ASSETS},
     ],

@@ -158,7 +158,7 @@ def test_dates_that_contradict_each_other_or_the_flag(read):
 @pytest.mark.parametrize("row", [2, 9, 17])
 @pytest.mark.parametrize("date", ["2024-02-30", "2024-3x-01"])
 def test_a_mistyped_date_is_not_skipped(read, row, date):
-    with pytest.raises(InputError, match=f"row {row}, column 1: '{date}' is not a date"):
+    with pytest.raises(InputError, match=f"row {row}, column Date: '{date}' is not a date"):
         read(with_cell(row, 1, date))
 
 

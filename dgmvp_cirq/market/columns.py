@@ -1,0 +1,100 @@
+"""What each column of a table holds, and the date of each row."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.context import Context, quoted
+from dgmvp_cirq.market.dates import Dates, parse_dates, time_of_day, written_date
+from dgmvp_cirq.market.grid import Table, as_text
+from dgmvp_cirq.market.numbers import is_missing, is_number
+from dgmvp_cirq.market.words import plain, role_of
+
+
+def column_types(table: Table) -> list[str]:
+    """For each column: "date", "time", "number", "text", "counter" or "empty"."""
+    types = []
+    for index, cells in enumerate(table.columns):
+        sample = [cell for cell in table.sample(index) if not is_missing(cell)]
+        if not sample:
+            present = pd.unique(cells) if table.sample(index) else cells[:0]
+            sample = [cell for cell in as_text(present) if not is_missing(cell)][:16]
+        role = role_of(table.heading(index))
+        if index == table.date_column:
+            types.append("date")
+        elif not sample:
+            types.append("empty")
+        elif _is_counter(table, index, role, first=set(types) <= {"empty", "counter"}):
+            types.append("counter")
+        elif all(
+            time_of_day(cell) is not None and (":" in cell or role == "date") for cell in sample
+        ):
+            types.append("time")
+        elif all(written_date(cell) or (role == "date" and cell.isdecimal()) for cell in sample):
+            types.append("text")
+        else:
+            types.append("number" if _is_numeric(sample, role) else "text")
+    return types
+
+
+def _is_numeric(sample: list[str], role: str | None) -> bool:
+    """Tickers may be digits; and numbers in an unknown unit must be refused, not passed over."""
+    numbers = [cell for cell in sample if is_number(cell)]
+    if not all(map(str.isdecimal, numbers)) or len(numbers) == len(sample):
+        return True
+    near = sum(bool(re.match(r"\D{0,4}\d+[.,]\d", cell)) for cell in sample)
+    return role != "ticker" and (bool(numbers) or 2 * near > len(sample))
+
+
+def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool:
+    """Whether a column numbers the rows, as pandas and R do when they save."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in table.sample(index)):
+        return False
+    headings = [name for name in table.headings(index) if not name.startswith("Unnamed: ")]
+    if first and table.header and (not headings or role == "counter"):
+        return True
+    start = as_text(table.columns[index][:50])
+    counts = any(start == [str(i + base) for i in range(len(start))] for base in (0, 1))
+    return counts and len(start) > 2 and (first or role in ("counter", "date"))
+
+
+def read_dates(table: Table, types: list[str], context: Context) -> Dates | None:
+    """The date of each row; None if the table plainly has none."""
+    column = table.date_column
+    if column is None:
+        _refuse_unread_dates(table, types)
+        return None
+    cells = table.columns[column]
+    headings = [plain(table.heading(index)) for index in range(len(types))]
+    parts = [headings.index(part) for part in ("year", "month", "day") if part in headings]
+    if column in parts and headings[parts[0]] == "year" and "month" in headings:
+        texts = [as_text(table.columns[index]) for index in parts]
+        if texts[0][0].isdecimal() and cells[0].strip().isdecimal():
+            cells = np.array(["-".join(row) for row in zip(*texts, strict=True)], object)
+            for index in parts:
+                types[index] = "date"
+    dates = parse_dates(cells, lambda row: table.place(row, column), table.origin.label, context)
+    if "time" in types:
+        codes, times = pd.factorize(table.columns[types.index("time")], use_na_sentinel=False)
+        seconds = np.array([time_of_day(text) or 0 for text in as_text(times)])
+        dates = Dates(dates.local + seconds[codes], dates.utc_offset)
+    return dates
+
+
+def _refuse_unread_dates(table: Table, types: list[str]) -> None:
+    """Dates in an unknown form must not pass as an asset, nor leave the rows in the wrong order."""
+    for index, found in enumerate(types):
+        heading, sample = table.heading(index), table.sample(index)
+        if found == "counter":
+            suspect = sample != sorted(sample, key=int)
+        else:
+            named = role_of(heading) == "date" and heading != "DAY"  # DAY is a ticker.
+            suspect = found in ("text", "time") or (found == "number" and named)
+        if suspect:
+            row = next(row for row, cell in enumerate(as_text(table.columns[index])) if cell)
+            raise InputError(
+                f"{table.place(row, index)}: {quoted(table.columns[index][row])} is not a price "
+                "or a known form of date, and no column holds dates; write dates as 2023-03-31"
+            )
