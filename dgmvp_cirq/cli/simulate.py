@@ -108,7 +108,7 @@ def command(
         )
     simulator: Any = make_simulator(ansatz, backend, model, target, **flags)
     with progress_bar("simulating") as progress:
-        if model:
+        if backend == "qsim":
             simulator.progress = progress
         outcomes = simulator.run(chosen.gammas, chosen.betas, shots, np.random.default_rng(seed))
 

@@ -1,7 +1,5 @@
 """Exact noisy distributions: the density matrix of n qubits as a qsim state of 2n."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from dgmvp_cirq.simulate.qsim import driver, kernels, plan
@@ -39,7 +37,7 @@ class DensityMatrix:
         self.work = _MATRIX_WORK * self._passes + _KRAUS_WORK * float(program.counts.sum())
 
     def distribution(
-        self, table: np.ndarray, cores: int | None, progress: Callable[[int, int], None] | None
+        self, table: np.ndarray, cores: int | None, progress: driver.Progress
     ) -> np.ndarray:
         """The chance of each outcome before readout; bit j of the index is wire j."""
         require_memory(2 * len(self._register), 2.5)

@@ -4,7 +4,7 @@ Qubit q is bit q of a state's index. A gate is its qubits and its matrix, first 
 significant; the matrix need not be unitary.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from qsimcirq import qsim
 
 from dgmvp_cirq.simulate.qsim.machine import usable_cores
 
+Progress = Callable[[int, int], None] | None
 Gate = tuple[Sequence[int], list[float]]
 # Below this, starting threads costs more than they save.
 _THREADED_QUBITS = 18

@@ -10,24 +10,39 @@ from dgmvp_cirq.ansatz.mixer import mixer_gates
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.simulate.qsim import driver
+from dgmvp_cirq.simulate.qsim.driver import Progress
 from dgmvp_cirq.simulate.qsim.machine import IDEAL_COPIES, require_memory
 from transpile import CarryGate, CompiledCircuit, ExchangeGate
 from transpile.native import matrix
 
+# From this size on a run returns from qsim now and then, to show progress and to notice Ctrl-C.
+_SLOW_QUBITS = 25
+_GATES_PER_CALL = 100
+
 
 def ansatz_probabilities(
-    ansatz: Ansatz, gammas: np.ndarray, betas: np.ndarray, cores: int | None = None
+    ansatz: Ansatz,
+    gammas: np.ndarray,
+    betas: np.ndarray,
+    cores: int | None = None,
+    progress: Progress = None,
 ) -> np.ndarray:
     """The chance of each feasible portfolio, from the uncompiled gates as matrices."""
     problem = ansatz.problem
     require_memory(problem.num_qubits, IDEAL_COPIES)
     wires = range(problem.num_qubits)
     start = int(_basis_indices(problem, np.array([ansatz.initial_lots]), wires)[0])
-    return _probabilities(problem, start, _ansatz_gates(ansatz, gammas, betas), wires, cores)
+    return _probabilities(
+        problem, start, _ansatz_gates(ansatz, gammas, betas), wires, cores, progress
+    )
 
 
 def compiled_probabilities(
-    compiled: CompiledCircuit, problem: Problem, cores: int | None = None
+    compiled: CompiledCircuit,
+    problem: Problem,
+    *,
+    cores: int | None = None,
+    progress: Progress = None,
 ) -> np.ndarray:
     """The chance of each feasible portfolio when a bound circuit runs without noise.
 
@@ -42,7 +57,9 @@ def compiled_probabilities(
     require_memory(problem.num_qubits, IDEAL_COPIES)
     wire = {qubit: place for place, qubit in enumerate(compiled.qubits)}
     gates = (([wire[q] for q in op.qubits], driver.packed(matrix(op))) for op in compiled.ops)
-    return _probabilities(problem, 0, gates, [wire[q] for q in compiled.final_layout], cores)
+    return _probabilities(
+        problem, 0, gates, [wire[q] for q in compiled.final_layout], cores, progress
+    )
 
 
 def _probabilities(
@@ -51,11 +68,16 @@ def _probabilities(
     gates: Iterator[driver.Gate],
     wires: Sequence[int],
     cores: int | None,
+    progress: Progress,
 ) -> np.ndarray:
-    n = problem.num_qubits
-    state = driver.evolve(
-        start, n, gates, fusion=driver.best_fusion(n), threads=driver.best_threads(n, cores)
-    )
+    n, listed = problem.num_qubits, list(gates)
+    size = _GATES_PER_CALL if n >= _SLOW_QUBITS else len(listed) + 1
+    options = {"fusion": driver.best_fusion(n), "threads": driver.best_threads(n, cores)}
+    state = driver.evolve(start, n, listed[:size], **options)
+    for done in range(size, len(listed), size):
+        if progress:
+            progress(done, len(listed))
+        state = driver.evolve(state, n, listed[done : done + size], **options)
     amplitudes = state[_basis_indices(problem, problem.portfolios(), wires)].astype(complex)
     return amplitudes.real**2 + amplitudes.imag**2
 

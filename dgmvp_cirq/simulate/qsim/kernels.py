@@ -37,7 +37,7 @@ def _left_multiply(product: np.ndarray, kraus: np.ndarray, high: int, low: int) 
 
 @njit(cache=True)
 def compose(table: np.ndarray, rows: np.ndarray, bits: np.ndarray) -> tuple[np.ndarray, int]:
-    """The product of the table's `rows` on `bits`, packed for qsim; and the mask of bits it is on."""
+    """The product of the `rows` on `bits`, packed for qsim; and a mask of the bits it is on."""
     used = 0
     for step in range(len(rows)):
         used |= 1 << bits[step, 0] | 1 << bits[step, int(bits[step, 1] >= 0)]

@@ -10,9 +10,9 @@ from dgmvp_cirq.errors import InputError
 
 MAX_QUBITS = 32
 MAX_EXACT_NOISY_QUBITS = 12
-# Memory in state vectors. An ideal run also holds the table of portfolios, and a trajectory the
-# state before and after a cost layer and that layer's phases.
-IDEAL_COPIES = 1.25
+# Memory in state vectors. qsim copies the state it is given; an ideal run also holds the table
+# of portfolios, and a trajectory a cost layer's phases.
+IDEAL_COPIES = 2.25
 NOISY_COPIES = 6
 _AMPLITUDE_BYTES = 8
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

@@ -1,7 +1,7 @@
 """One compiled circuit under one noise model: set up once, then run at any angles."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,11 +10,11 @@ from dgmvp_cirq.simulate.noise.circuit import add_noise
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.qsim import machine, workers
 from dgmvp_cirq.simulate.qsim.density import DensityMatrix
+from dgmvp_cirq.simulate.qsim.driver import Progress
 from dgmvp_cirq.simulate.qsim.program import lower
 from dgmvp_cirq.simulate.qsim.trajectories import Sampler, Trajectories, eventful_shots
 from transpile import CompiledCircuit
 
-Progress = Callable[[int, int], None] | None
 # In the units of `plan`: about half a second, and about 20 ms.
 _MAX_TASK_WORK = 1e9
 _MIN_TASK_WORK = 4e7

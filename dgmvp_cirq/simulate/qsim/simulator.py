@@ -29,15 +29,6 @@ if TYPE_CHECKING:
 MAX_SHOTS = 100_000_000
 
 
-def require_shots_if_large(num_qubits: int) -> None:
-    """Refuse an exact noisy run whose density matrix is too large."""
-    if num_qubits > MAX_EXACT_NOISY_QUBITS:
-        raise InputError(
-            f"an exact noisy run takes at most {MAX_EXACT_NOISY_QUBITS} qubits, and this circuit "
-            f"has {num_qubits}; give a number of shots, such as --shots 1024"
-        )
-
-
 class QsimSimulator:
     """The ansatz on qsim's full state vector, with or without noise.
 
@@ -50,7 +41,7 @@ class QsimSimulator:
         compile_options: Those of `transpile.compile_circuit`.
 
     Attributes:
-        progress: If set, it is called with (done, total) during each noisy run.
+        progress: If set, it is called with (done, total) during each noisy or large run.
     """
 
     def __init__(
@@ -104,8 +95,10 @@ class QsimSimulator:
             return self._noisy_distribution(gamma, beta)[problem.portfolios() @ places]
         if self._compiles:
             bound = self.compiled.bind(self.ansatz.parameters(gamma, beta))
-            return ideal.compiled_probabilities(bound, problem, self._cores)
-        return ideal.ansatz_probabilities(self.ansatz, gamma, beta, self._cores)
+            return ideal.compiled_probabilities(
+                bound, problem, cores=self._cores, progress=self.progress
+            )
+        return ideal.ansatz_probabilities(self.ansatz, gamma, beta, self._cores, self.progress)
 
     def run(
         self,
@@ -160,7 +153,11 @@ class QsimSimulator:
         return shares / shares.sum()
 
     def _noisy_distribution(self, gammas: ArrayLike, betas: ArrayLike) -> np.ndarray:
-        require_shots_if_large(self.ansatz.problem.num_qubits)
+        if (qubits := self.ansatz.problem.num_qubits) > MAX_EXACT_NOISY_QUBITS:
+            raise InputError(
+                f"an exact noisy run takes at most {MAX_EXACT_NOISY_QUBITS} qubits, and this "
+                f"circuit has {qubits}; give a number of shots, such as --shots 1024"
+            )
         values = self.ansatz.parameters(gammas, betas)
         return self._noisy_run().distribution(values, self.progress)
 

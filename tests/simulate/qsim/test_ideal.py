@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from dgmvp_cirq import Ansatz, InputError, Problem
 from dgmvp_cirq.simulate import QsimSimulator, compiled_probabilities
-from dgmvp_cirq.simulate.qsim import driver
+from dgmvp_cirq.simulate.qsim import driver, ideal
 from tests.simulate.support import BETAS, GAMMAS, bound, fits, small_ansatz
 from tests.support import random_problem, slow_probabilities
 
@@ -67,6 +67,16 @@ def test_a_routed_circuit_is_read_through_its_final_layout():
         compiled_probabilities(compiled, small_ansatz().problem)
     with pytest.raises(InputError, match="bind"):
         compiled_probabilities(ansatz.compile(), ansatz.problem)
+
+
+def test_a_large_run_goes_in_parts_and_reports_progress(monkeypatch):
+    monkeypatch.setattr(ideal, "_SLOW_QUBITS", 4)
+    monkeypatch.setattr(ideal, "_GATES_PER_CALL", 5)
+    simulator, calls = QsimSimulator(small_ansatz()), []
+    simulator.progress = lambda done, total: calls.append(done)
+    found = simulator.probabilities(GAMMAS, BETAS)
+    assert found == pytest.approx(slow_probabilities(small_ansatz(), GAMMAS, BETAS), abs=1e-5)
+    assert calls[:2] == [5, 10]
 
 
 def test_angles_that_are_not_numbers_never_reach_qsim():
