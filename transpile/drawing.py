@@ -90,7 +90,7 @@ def draw_graph(
         (device.unusable, {"colors": "#c2410c", "linewidths": 1, "linestyles": ":"}),
     ):
         segments = [(places[a], places[b]) for a, b in sorted(edges)]
-        ax.add_collection(LineCollection(segments, zorder=1, **style))  # type: ignore[arg-type]
+        ax.add_collection(LineCollection(segments, zorder=1, **style))
     sizes = [2 * _RADIUS if qubit in marked else _RADIUS for qubit in places]
     idle = {qubit: FAINT if qubit in device.graph else "#c2410c" for qubit in places}
     points = np.array(list(places.values()), float)

@@ -2,7 +2,6 @@
 
 import json as jsonlib
 import re
-import shlex
 from dataclasses import replace
 from os.path import isfile
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Context, Option
 
 from dgmvp_cirq.cli import options
+from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.destinations import check_destinations, deliver
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target
@@ -122,7 +122,8 @@ def command(
             seed=(saved.seed if saved else 0) if seed is None else seed,
             progress=progress,
         )
-    report = replace(report, command=_command_line(context))
+    command = command_line(context, leave_out=("out", "csv", "markdown", "html", "json"))
+    report = replace(report, command=command)
     for text in report.notes:
         note(f"note: {text}")
     if json:
@@ -160,21 +161,6 @@ def _names(texts: Listed) -> list[str]:
         for text in texts or ()
         for name in ([text] if text.lower().endswith(".json") and isfile(text) else text.split(","))
     ]
-
-
-def _command_line(context: Context) -> str:
-    """The flags that shape the figures; where the files went does not."""
-    words = ["dgmvp", "estimate"]
-    for flag in context.command.params:
-        value = context.params.get(str(flag.name))
-        if flag.name in ("out", "csv", "markdown", "html", "json") or value in (None, flag.default):
-            continue
-        if value is False:
-            words.append(flag.secondary_opts[0])
-            continue
-        for each in value if isinstance(value, list | tuple) else [value]:
-            words += [flag.opts[0], str(each)]
-    return shlex.join(words)
 
 
 def _show(report: "Estimate") -> None:

@@ -52,7 +52,7 @@ def duration(seconds: float | None) -> str:
 def volatility(variance: float, units: str | None) -> str:
     root = max(variance, 0.0) ** 0.5
     if units in ("fraction", "percent"):
-        return f"{root * (100 if units == 'fraction' else 1):.4g}%"
+        return f"{root * (100 if units == 'fraction' else 1):#.4g}%"
     return f"{root:.5g}"
 
 

@@ -13,6 +13,7 @@ from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import plot_layout
 from dgmvp_cirq.report.result import Result
 from dgmvp_cirq.report.tables import Table
+from dgmvp_cirq.simulate import Noise
 from transpile.display import Facts, resource_facts
 from transpile.reliability import error_budget
 from transpile.resources import count_resources
@@ -64,6 +65,8 @@ def _content(result: Result, sections: list[Section | None]) -> dict[str, object
         f"{digits.typeset(digits.count(problem.num_portfolios))} feasible portfolios on "
         f"{problem.num_qubits} qubits, with p = {result.layers} and mixer reach {result.reach}."
     )
+    if result.final_run:
+        lead += f" Simulated {'with' if result.final_run.noise else 'without'} noise."
     stopped = ["Training was interrupted; these are its best angles so far."] * result.interrupted
     return {
         "lead": lead,
@@ -82,13 +85,16 @@ def _cards(result: Result) -> list[Card]:
     if result.best:
         optimum = result.exact and f"the optimum has {_volatility(result, result.exact.variance)}"
         if result.exact and result.exact.lots == result.best.lots:
-            optimum = "this is the exact optimum"
+            optimum = "the exact optimum"
         found = _volatility(result, result.best.variance)
-        cards.append(Card("Best sampled volatility", found, optimum or "no optimum is proven"))
+        among = f"; best of {result.final_run.shots:,} shots" if result.final_run else ""
+        cards.append(Card("Best sampled volatility", found, (optimum or "unproven") + among))
     if result.metrics:
         guess = digits.typeset(digits.chance(result.p_uniform))
         chance = digits.chance(result.metrics.p_global_min)
-        cards.append(Card("Chance of the optimum", chance, f"uniform guessing: {guess}"))
+        run = result.final_run
+        kept = " among kept shots" if run and run.noise and run.postselect else ""
+        cards.append(Card("Chance of the optimum" + kept, chance, f"uniform guessing: {guess}"))
     if result.shots_for_99:
         draws = digits.typeset(digits.count(shots_for_confidence(result.p_uniform or 0)))
         shots = digits.count(result.shots_for_99)
@@ -107,16 +113,16 @@ def _allocation(result: Result) -> Section | None:
     rows = [
         [name]
         + [
-            f"{lots[t]} · {weights[t]:.1%}" if lots else f"{weights[t]:.1%}"
+            f"{lots[t]} ({weights[t]:.0%})" if lots else f"{weights[t]:.1%}"
             for lots, weights, _ in answers.values()
         ]
         for t, name in enumerate(result.assets)
     ]
     variances = [variance for _, _, variance in answers.values()]
     rows.append(["Volatility", *(_volatility(result, variance) for variance in variances)])
-    rows.append(["Variance", *(f"{variance:.6g}" for variance in variances)])
+    rows.append(["Variance", *(f"{variance:.3e}" for variance in variances)])
     caption = (
-        "Lots · weight. The continuous optimum may split lots, and the warm start is its rounding."
+        "Lots (weight). The continuous optimum may split lots, and the warm start is its rounding."
     )
     if result.classical:
         outcome = "proved the optimum" if result.classical.proven else "stopped without a proof"
@@ -136,8 +142,10 @@ def _outcomes(result: Result) -> Section | None:
     source = "the whole distribution" if run.exact else "those shots"
     facts = [("final run", f"{run.shots:,} shots on {run.backend}; the figures are from {source}")]
     if run.noise:
-        given = (f"{key} {value}" for key, value in run.noise.items() if value is not None)
-        facts += [("noise", ", ".join(given)), ("shots kept", digits.chance(result.p_postselect))]
+        facts += [
+            ("noise", Noise(**run.noise).describe()),
+            ("within budget", f"{digits.chance(result.p_postselect)} of the shots"),
+        ]
     for label, metrics in (("", result.metrics), ("ideal ", run.noise and result.ideal_metrics)):
         if metrics:
             errors = (not label and run.standard_errors) or {}
@@ -183,7 +191,9 @@ def _training(result: Result) -> Section:
     if training is None:
         return Section("Training", facts=facts)
     method = (training.settings.get(key) for key in ("objective", "optimizer", "schedule"))
-    spent = f"{training.evaluations:,} evaluations, {training.shots:,} shots"
+    spent = f"{training.evaluations:,} " + (
+        f"evaluations, {training.shots:,} shots" if training.shots else "exact evaluations"
+    )
     facts[:0] = [
         ("method", "{} objective, {} optimiser, {} schedule".format(*method)),
         ("spent", f"{spent}, {digits.duration(training.seconds)} on {training.backend}"),

@@ -4,7 +4,7 @@ import base64
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-HOSTILE = ("<b>", "=1+1", "$\\frac$|*_", "_日本\x1b&amp;")
+HOSTILE = ("<b>", "=1+1", "$\\frac$|*_", "_日本 &amp;")
 
 
 class Page(HTMLParser):

@@ -12,7 +12,11 @@ from transpile.devices.model import Device
 from transpile.errors import TranspileError
 
 PROCESSORS = ("rainbow", "weber", "willow_pink")
-_GATES = {"sqrt-iswap": cirq.SQRT_ISWAP, "sycamore": cirq_google.SYC, "cz": cirq.CZ}
+_GATES: dict[str, cirq.Gate] = {
+    "sqrt-iswap": cirq.SQRT_ISWAP,
+    "sycamore": cirq_google.SYC,
+    "cz": cirq.CZ,
+}
 # The older specifications give 4 ms for readout and 0 for CZ; their noise properties say these.
 _READOUT_NS = 4000.0
 _CZ_NS = 32.0

@@ -23,9 +23,10 @@ def snapshots() -> dict[str, Any]:
             "IBM's devices need the extra `ibm`: pip install 'dgmvp-cirq[ibm]'"
         ) from None
     return {
-        backend.backend_name.removeprefix("fake_"): backend
+        name.removeprefix("fake_"): backend
         for backend in vars(fake_provider).values()
-        if isinstance(backend, type) and isinstance(getattr(backend, "backend_name", None), str)
+        if isinstance(backend, type)
+        and isinstance(name := getattr(backend, "backend_name", 0), str)
     }
 
 

@@ -121,7 +121,7 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
 
 
 def _layouts(estimate: Estimate) -> list[Plot]:
-    placed = [pair for pair in zip(estimate.rows, estimate.devices, strict=True) if pair[1]]
+    placed = [(row, on) for row, on in zip(estimate.rows, estimate.devices, strict=True) if on]
     assets = estimate.result["assets"] if estimate.result else None
     plots = []
     for name in list(dict.fromkeys(row["device"] for row, _ in placed))[:_MAX_LAYOUTS]:

@@ -109,7 +109,7 @@ def estimate(
         notes += device.caveats(aim.gateset) if device else []
         report(done := done + share, total)
     settings = {"initial": start, **options, **asdict(assumptions)}
-    unique_notes = tuple(dict.fromkeys([*_unreached(rows), *notes]))
+    unique_notes = tuple(dict.fromkeys([*_unreached(rows, equivalence), *notes]))
     return Estimate(tuple(rows), settings, solved, unique_notes, versions(), None, tuple(placed))
 
 
@@ -147,7 +147,7 @@ def _row(
     drawn: bool,
 ) -> tuple[Row, Device | None]:
     case = size._asdict() | {"device": target.name, "gateset": target.gateset}
-    row = case | {"fits": False, "note": None} | figures.no_figures() | case
+    row: Row = case | {"fits": False, "note": None} | figures.no_figures() | case
     row["qubits"] = size.n * size.bits
     if isinstance(ansatz, str):
         return row | {"note": ansatz}, None
@@ -214,7 +214,7 @@ def _generic_ansatz(size: _Size, initial: str | Sequence[int], seed: int) -> Ans
     return Ansatz(problem, size.layers, initial, size.reach, seed=seed)
 
 
-def _unreached(rows: list[Row]) -> list[str]:
+def _unreached(rows: list[Row], equivalence: str) -> list[str]:
     """Such a circuit is cheap because it leaves part of the problem out."""
     keys = [key for key in varying(rows) if key in SIZE_KEYS] or ["n"]
     short = dict.fromkeys(
@@ -223,11 +223,13 @@ def _unreached(rows: list[Row]) -> list[str]:
         if row["fits"] and row["assets_reached"] < row["n"]
     )
     listed = "; ".join(list(short)[:6]) + ("; …" if len(short) > 6 else "")
-    return [
+    dropped = ", so their gates are dropped and the counts understate the whole problem's cost"
+    text = (
         f"From this initial state the mixers reach only some of the assets ({listed}). The others "
-        "can never hold a lot, so these counts understate what the whole problem costs. More "
-        "layers, a longer reach or a spread-out initial state bring them in."
-    ] * bool(short)
+        f"can never hold a lot{dropped if equivalence == 'measured' else ''}. More layers or a "
+        "longer reach bring them in."
+    )
+    return [text] if short else []
 
 
 def _from_result(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
@@ -236,6 +238,8 @@ def _from_result(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
     if metrics is None:
         return None, ["the result has no ideal chance of the optimum, so shots are left out"]
     uniform = result.p_uniform or 1 / result.problem().num_portfolios
+    if not (0 <= metrics.p_global_min <= 1 and 0 <= uniform <= 1):
+        raise InputError("the result's p_global_min and p_uniform must lie between 0 and 1")
     solved = {
         "assets": list(result.assets),
         "p_global_min": metrics.p_global_min,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -62,7 +63,7 @@ def plot_scaling(
     legend |= {n: Line2D([], [], color=MUTED, marker=m, ls="") for n, m in markers.items() if n}
     for (target, size), points in series.items():
         xs = [row[against] for row in points]
-        look = {"color": colours[target], "marker": markers[size], "markersize": 4}
+        look: dict[str, Any] = {"color": colours[target], "marker": markers[size], "markersize": 4}
         ax.plot(xs, [row[quantity] or np.nan for row in points], linewidth=1.6, **look)
         if quantity in (points[0]["drawn"] or ()):
             drawn = [row["drawn"][quantity] for row in points]
@@ -132,7 +133,7 @@ def draw_assets(
     if assets is not None and n <= _MAX_LEGEND:
         dots = [Line2D([], [], color=colour, marker="o", ls="") for colour in colours]
         labels = [f"{t} {style.literal(str(name), 10)}" for t, name in enumerate(assets, 1)]
-        style.legend_above(ax, dots, labels, 4)
+        style.legend_above(ax, dots, labels, 5 if max(map(len, labels)) <= 7 else 3)
     return ax
 
 

@@ -26,9 +26,11 @@ def tidy(ax: Axes, grid: Any = "y") -> Axes:
 
 def legend_above(ax: Axes, handles: Sequence[Any], labels: Sequence[str], columns: int) -> None:
     """Outside the data, so that it hides none."""
+    # Matplotlib fills columns first, and people read rows first.
+    order = sorted(range(len(labels)), key=lambda place: place % columns)
     ax.legend(
-        handles,
-        labels,
+        [handles[place] for place in order],
+        [labels[place] for place in order],
         loc="lower left",
         bbox_to_anchor=(0, 1.01),
         ncols=columns,
