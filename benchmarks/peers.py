@@ -1,6 +1,7 @@
 """Qiskit, TKET and Cirq on the same circuit and graph, as (two-qubit gates, two-qubit depth)."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import cirq
 import networkx as nx
@@ -61,11 +62,17 @@ def by_qiskit(circuit: cirq.Circuit, graph: nx.Graph | None) -> Size:
     return min(sizes)[0], min(depth for _, depth in sizes)
 
 
+@lru_cache(maxsize=2)
+def _optimised_by_tket(qasm: str) -> pytket.Circuit:
+    circuit = circuit_from_qasm_str(qasm)
+    pytket.passes.FullPeepholeOptimise().apply(circuit)
+    return circuit
+
+
 def by_tket(circuit: cirq.Circuit, graph: nx.Graph | None) -> Size:
 
     passes = pytket.passes
-    result = circuit_from_qasm_str(cirq.qasm(circuit))
-    passes.FullPeepholeOptimise().apply(result)
+    result = _optimised_by_tket(cirq.qasm(circuit)).copy()
     if graph:
         passes.DefaultMappingPass(pytket.architecture.Architecture(list(graph.edges))).apply(result)
         passes.DecomposeBoxes().apply(result)

@@ -67,7 +67,7 @@ class CompiledCircuit:
     def to_cirq(self, measure: bool = True) -> cirq.Circuit:
         """The circuit on the device's Cirq qubits; key `c` measures in logical order."""
         qubits = {number: self.device.cirq_qubit(number) for number in self.qubits}
-        circuit = cirq.Circuit(cirq_gate(op).on(*map(qubits.get, op.qubits)) for op in self.ops)
+        circuit = cirq.Circuit(cirq_gate(op).on(*(qubits[q] for q in op.qubits)) for op in self.ops)
         if measure:
             measured = [qubits[number] for number in self.final_layout]
             circuit.append(cirq.Moment(cirq.measure(*measured, key=MEASUREMENT_KEY)))

@@ -80,10 +80,11 @@ def moved(gates: Iterable[Gate], places: Sequence[int], stage: str | None = None
 def matrix(gate: Gate, values: TermValues) -> np.ndarray:
     if gate.name == "u":
         return np.array(gate.value, complex).reshape(2, 2)
-    angles = () if gate.value is None else (evaluate(gate.value, values),)
     if gate.name == "exchange":
-        cos, sin = np.cos(angles[0]), np.sin(angles[0])
+        angle = evaluate(gate.value, values)
+        cos, sin = np.cos(angle), np.sin(angle)
         return np.array([[1, 0, 0, 0], [0, cos, sin, 0], [0, -sin, cos, 0], [0, 0, 0, 1]], complex)
+    angles = () if gate.value is None else (evaluate(gate.value, values),)
     return native.matrix(native.Op(gate.name, gate.qubits, angles))
 
 

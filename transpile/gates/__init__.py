@@ -12,4 +12,4 @@ _BY_JSON_NAME = {
 }
 
 #: For `cirq.read_json(..., resolvers=JSON_RESOLVERS)`.
-JSON_RESOLVERS = [_BY_JSON_NAME.get, *cirq.DEFAULT_RESOLVERS]
+JSON_RESOLVERS: list[cirq.JsonResolver] = [_BY_JSON_NAME.get, *cirq.DEFAULT_RESOLVERS]

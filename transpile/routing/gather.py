@@ -9,7 +9,7 @@ from transpile.routing.region import Region, members
 @lru_cache(maxsize=4096)
 def gathering_swaps(region: Region, nodes: int) -> list[tuple[int, int]]:
     """Swaps that make the marked nodes connected, by walking strays up to the largest piece."""
-    swaps = []
+    swaps: list[tuple[int, int]] = []
     while True:
         pieces, left = [], nodes
         while left:

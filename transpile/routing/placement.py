@@ -61,7 +61,7 @@ def usable_graph(device: Device, size: int) -> nx.Graph:
         if errors and (typical := statistics.median(errors.values())):
             remove([part for part, error in errors.items() if error > _POOR * typical])
     for graph, spare in ((good, 1.5), (device.graph, 1.0)):
-        largest = max(nx.connected_components(graph), key=len, default=set())
+        largest = max([set[int](), *nx.connected_components(graph)], key=len)
         if len(largest) >= size * spare:
             return nx.Graph(graph.subgraph(sorted(largest)))
     raise TranspileError(

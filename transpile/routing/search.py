@@ -10,8 +10,8 @@ from transpile.routing.plan import Plan
 from transpile.routing.router import Router, Style
 from transpile.routing.sections import Job
 
-# With `minimize="gates"`, how much deeper than the shallowest candidate the winner may be.
-DEPTH_ALLOWANCE = 1.5
+# Plans this close to the fewest gates count as tied, and the shallowest of them wins.
+_TIE = 1.02
 # Depth weight, whether pipelined, and the rank of the region, for each round of the search.
 _ROUNDS = ((0.15, False, 0), (0.15, False, 1), (0.4, False, 0), (2.0, False, 0), (2.0, True, 0))
 _ATTEMPTS = 6
@@ -27,6 +27,10 @@ def best_plan(job: Job, device: Device, size: int, minimize: str, seed: int) -> 
     width, attempts = _effort(job, size)
     glance = Style(0.15, False, max(2, width // 4), max(1, attempts // 2))
     routers = [Router(job, region, glance, rng.getrandbits(32)) for region in regions]
+    # Sweeps follow one another most closely on a path, which may lose on every other count.
+    pipelined_glance = Style(2.0, True, glance.width, glance.attempts)
+    paths = [region for region in regions if region.strategy in ("line", "heavy-hex")]
+    routers += [Router(job, path, pipelined_glance, rng.getrandbits(32)) for path in paths[:2]]
     found = {router.route(): router for router in routers}
     for depth_weight, pipelined, rank in _ROUNDS:
         ranked = sorted(found, key=lambda plan: plan.gates + depth_weight * plan.depth)
@@ -54,8 +58,7 @@ def _effort(job: Job, size: int) -> tuple[int, int]:
 
 
 def _choose(plans: Sequence[Plan], minimize: str) -> Plan:
-    shallowest = min(plans, key=lambda plan: (plan.depth, plan.gates))
-    if minimize == "depth":
-        return shallowest
-    allowed = [plan for plan in plans if plan.depth <= DEPTH_ALLOWANCE * shallowest.depth]
-    return min(allowed, key=lambda plan: (plan.gates, plan.depth))
+    if minimize == "gates":
+        fewest = min(plan.gates for plan in plans)
+        plans = [plan for plan in plans if plan.gates <= _TIE * fewest]
+    return min(plans, key=lambda plan: (plan.depth, plan.gates))

@@ -34,7 +34,7 @@ def derive_templates() -> dict[str, str]:
     # The gates commute, but the carry's strings with Y on h do so only as a pair: they must both
     # come before the exchange's strings, or both after.
     clashing = [string for string in carry if string & 3 == _Y]
-    blocks = {
+    blocks: dict[str, tuple[Rotations, list[tuple]]] = {
         "carry": (carry, [((), ())]),
         "fused": (exchange | carry, [(exchange, clashing), (clashing, exchange)]),
     }
