@@ -29,7 +29,7 @@ _FILLER = re.compile(
     r"|\b(montag|dienstag|mittwoch|donnerstag|freitag|de|of)\b|(?<=\d)(st|nd|rd|th)\b"
     r"|(?<=\d{4})m(?=\d)|[年月日년월일]|г\.?$"
 )
-_PLAIN_ISO = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d(?: |$))++", re.ASCII)
+_PLAIN_ISO = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d;)++", re.ASCII)
 _NUMERIC = re.compile(r"(\d+)(?:[.,](\d+))?")
 
 
@@ -98,7 +98,7 @@ def parse_dates(
 ) -> Dates:
     """Read a column of dates; `where` describes a row for messages."""
     codes, texts = pd.factorize(cells)
-    if _PLAIN_ISO.fullmatch(" ".join(texts)):
+    if _PLAIN_ISO.fullmatch(";".join(texts) + ";"):
         with suppress(ValueError):  # The commonest form, in one step.
             local = texts.astype("datetime64[D]").astype(np.int64)[codes] * DAY
             return Dates(local, np.zeros_like(local))

@@ -224,6 +224,7 @@ def test_a_correlation_matrix_is_pointed_out():
         (RETURNS, {"covariance_of": "prices"}, "needs prices"),
         (RETURNS, {"kind": "prices"}, "not a positive price"),
         (COVARIANCE, {"start": "2024"}, "no dates"),
+        (PRICES.set_axis([*PRICES.index[:-1].astype(str), None]), {}, "row 15.*is not a date"),
         ("nowhere.csv", {}, "cannot read nowhere.csv"),
         ([], {}, "no file"),
         (3, {}, "cannot read market data"),

@@ -49,14 +49,14 @@ def test_agrees_with_enumeration(problem):
     assert solution.proven and solution.gap == 0
     assert solution.lower_bound == solution.portfolio.variance
     cost = problem.costs[problem.index(solution.portfolio.lots)]
-    assert is_optimal(cost, problem.costs.min(), problem.max_variance)
+    assert is_optimal(cost, max(problem.costs.min(), 0), problem.max_variance)
 
 
 @settings(max_examples=100)
 @given(problems())
 def test_without_time_the_optimum_lies_within_the_gap(problem):
     solution = branch_and_bound(problem, time_limit=0)
-    assert is_optimal(solution.lower_bound, problem.costs.min(), problem.max_variance)
+    assert is_optimal(solution.lower_bound, max(problem.costs.min(), 0), problem.max_variance)
     assert 0 <= solution.gap <= 1
     assert solution.proven == (solution.gap == 0)
     assert solution.lower_bound == pytest.approx(solution.portfolio.variance * (1 - solution.gap))
