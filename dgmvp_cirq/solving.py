@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz import Ansatz
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.optimize import Interrupted, Settings, train
+from dgmvp_cirq.optimize.defaults import with_defaults
 from dgmvp_cirq.optimize.training import plain_interrupts, starting_angles
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.feasible import require_enumerable
@@ -100,6 +101,7 @@ def solve(
     options: dict[str, Any] = {"gateset": gateset, "equivalence": equivalence, "minimize": minimize}
     noisy: Any = noise and make_simulator(ansatz, "qsim", noise, target, seed=seed, **options)
     trainer = noisy if noisy_training else make_simulator(_without_units(ansatz), trains_on)
+    with_defaults(settings, trainer)
     symbolic = noisy.compiled if noisy else ansatz.compile(target, seed=seed, **options)
     result = measures.with_classical_answers(_outline(ansatz, symbolic, seed, minimize), problem)
     if noisy and train_ideal:

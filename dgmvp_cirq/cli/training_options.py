@@ -1,10 +1,10 @@
 """The training flags of `solve`, and its progress display."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -92,17 +92,16 @@ def step_progress() -> Iterator[Callable[[str, int, int], None]]:
 
         def report(step: str, done: int, total: int) -> None:
             nonlocal current, draw, began, said
-            now = time.monotonic()
+            now = monotonic()
             if step != current:
                 bars.close()
                 current, draw, began, said = step, bars.enter_context(progress_bar(step)), now, now
             if draw and done:
                 draw(done, total)
             if done and now - said > _SECONDS_BETWEEN_LINES and not sys.stderr.isatty():
-                from dgmvp_cirq.report.digits import duration
-
-                left = round((now - began) * (total - done) / done)
-                note(f"{step}: {done / total:.0%}, about {duration(max(left, 1))} left")
+                left = (now - began) * (total - done) / done
+                about = f"{left:.0f} s" if left < 120 else f"{left / 60:,.0f} min"
+                note(f"{step}: {done / total:.0%}, about {about} left")
                 said = now
 
         yield report

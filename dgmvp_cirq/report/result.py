@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dgmvp_cirq.ansatz import Ansatz
-from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.files import read_json, write_atomically
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem
 from dgmvp_cirq.report.result_reading import from_json
@@ -192,10 +192,24 @@ class Result:
             if type(number) is not int or number < 1:
                 raise InputError(f"format must be {FORMAT}, not {number!r}")
             result = from_json(cls, content, leave_out="compiled")
-            result.ansatz().parameters(result.gammas, result.betas)
+            result._check()
         except InputError as error:
             raise InputError(f"{file} is not a usable result: {error}") from None
         return result
+
+    def _check(self) -> None:
+        """What the types of the fields leave unchecked."""
+        self.ansatz().parameters(self.gammas, self.betas)
+        whole_number("seed", self.seed, 0)
+        for name in ("best", "exact", "warm_start", "continuous", "classical"):
+            answer = getattr(self, name)
+            parts = (getattr(answer, part, self.assets) for part in ("lots", "weights"))
+            if any(len(part) != len(self.assets) for part in parts):
+                raise InputError(f"{name} must have one entry for each asset")
+        try:
+            self.to_dict()
+        except ValueError:
+            raise InputError("it holds a number that is not finite") from None
 
     def __repr__(self) -> str:
         found = f"best {list(self.best.lots)}" if self.best else "no portfolio sampled"
