@@ -46,16 +46,22 @@ def command(
     ] = None,
     gateset: Annotated[Listed, _sweep("--gateset", "Gate sets.  [default: the device's]")] = None,
     initial: Annotated[
-        str | None, Option(help="max-bias, equal, random, or lots.  [default: max-bias]")
+        str | None,
+        Option(metavar="STATE", help="max-bias, equal, random, or lots.  [default: max-bias]"),
     ] = None,
     result: Annotated[
-        Path | None, Option(help="A result.json: its circuit, with shots and device time.")
+        Path | None,
+        Option(metavar="FILE", help="A result.json: its circuit, with shots and device time."),
     ] = None,
     equivalence: options.Equivalence = None,
     minimize: options.Minimize = None,
     drawn: Annotated[bool, Option(help="Compile the paper's drawn circuit beside ours.")] = True,
-    target: Annotated[float, Option(help="The chance of an error-free shot to aim at.")] = 0.5,
-    precision: Annotated[float, Option(help="Total synthesis error, for the T count.")] = 1e-3,
+    target: Annotated[
+        float, Option(metavar="P", help="The chance of an error-free shot to aim at.")
+    ] = 0.5,
+    precision: Annotated[
+        float, Option(metavar="E", help="Total synthesis error, for the T count.")
+    ] = 1e-3,
     shot_delay: Annotated[
         float | None, Option(metavar="US", help="Time between shots, in µs.  [default: 0]")
     ] = None,

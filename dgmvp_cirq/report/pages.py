@@ -61,7 +61,7 @@ def result_html(result: Result) -> str:
 def _content(result: Result, sections: list[Section | None]) -> dict[str, object]:
     problem = result.problem()
     lead = (
-        f"{problem.total_lots:,} lots among {problem.num_assets} assets: "
+        f"{problem.total_lots:,} lot{'s' * (problem.bits > 1)} among {problem.num_assets} assets: "
         f"{digits.typeset(digits.count(problem.num_portfolios))} feasible portfolios on "
         f"{problem.num_qubits} qubits, with p = {result.layers} and mixer reach {result.reach}."
     )
@@ -217,6 +217,8 @@ def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None
     chance = digits.typeset(digits.chance_from_log(budget.log10_success))
     facts = resource_facts(count_resources(compiled))
     facts.append(("error-free shots", f"{chance}, estimated from {basis}"))
+    if compiled.device.unusable:
+        facts.append(("drawn in red", "qubits and couplers that are dead or cut off"))
     if result.compilation and result.compilation.agreement is not None:
         agreement = f"{result.compilation.agreement:.6f}"
         facts.append(

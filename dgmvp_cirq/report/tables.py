@@ -9,6 +9,8 @@ from typing import Any
 
 import rich.table
 from rich import box
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
 from transpile.text import printable
@@ -28,25 +30,53 @@ class Table:
     caption: str = ""
 
 
-def rich_table(table: Table) -> rich.table.Table:
-    result = rich.table.Table(
-        box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1)
-    )
-    for place, heading in enumerate(table.headings):
-        is_text = place < table.text_columns
-        cells = [row[place] for row in table.rows if len(row) == len(table.headings)]
-        # Headings take two lines, so that the widest table fits 80 columns.
-        least = max(_two_line_width(heading), *map(len, cells), 1)
-        result.add_column(
-            Text(heading),
-            justify="left" if is_text else "right",
-            overflow="fold",
-            width=None if is_text else least,
-        )
-    for row in table.rows:
-        cells = list(row) if len(row) == len(table.headings) else [*row[:-1], "–"]
-        result.add_row(*(Text(printable(cell)) for cell in cells))
-    return result
+def rich_table(table: Table) -> RenderableType:
+    return _TerminalTable(table)
+
+
+class _TerminalTable:
+    """Columns that do not fit the terminal go into a further block, so that no figure is cut."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        count = len(table.headings)
+        rows = [row if len(row) == count else [*row[:-1], "–"] for row in table.rows]
+        self._rows = [[*map(printable, row), *[""] * (count - len(row))] for row in rows]
+        self._widths = [
+            max(
+                len(heading) if place < table.text_columns else _two_line_width(heading),
+                *(cell_len(row[place]) for row in self._rows),
+                1,
+            )
+            for place, heading in enumerate(table.headings)
+        ]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        names = list(range(self._table.text_columns))
+        needed = [width + 2 for width in self._widths]
+        # Long names may fold, but they get up to half of the width first.
+        room = options.max_width - min(sum(needed[: len(names)]), options.max_width // 2)
+        block: list[int] = []
+        for place in range(len(names), len(needed)):
+            if block and sum(needed[column] for column in (*block, place)) > room:
+                yield self._block(names + block)
+                block = []
+            block.append(place)
+        yield self._block(names + block)
+
+    def _block(self, places: list[int]) -> rich.table.Table:
+        block = rich.table.Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for place in places:
+            is_text = place < self._table.text_columns
+            block.add_column(
+                Text(self._table.headings[place]),
+                justify="left" if is_text else "right",
+                overflow="fold",
+                width=None if is_text else self._widths[place],
+            )
+        for row in self._rows:
+            block.add_row(*(Text(row[place]) for place in places))
+        return block
 
 
 def _two_line_width(text: str) -> int:

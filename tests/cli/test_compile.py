@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import qiskit.qasm2
 import qiskit.qasm3
+from qiskit_ibm_runtime.fake_provider import FakeSherbrooke
 
 from dgmvp_cirq import Ansatz, Problem
 from dgmvp_cirq.market import read_market
@@ -131,3 +132,13 @@ def test_bad_flags(dgmvp, tmp_path, monkeypatch, flags, message):
     run = dgmvp(*SMALL, *flags)
     assert (run.code, run.out) == (2, "")
     assert message in run.err
+
+
+def test_qasm_for_an_ibm_device_uses_only_its_own_instructions(dgmvp):
+    target = FakeSherbrooke().target
+    run = dgmvp(*SMALL, *ANGLES, "--device", "ibm:sherbrooke", "--qasm", "-")
+    circuit = qiskit.qasm2.loads(run.out, strict=True)
+    for item in circuit.data:
+        qubits = tuple(circuit.find_bit(qubit).index for qubit in item.qubits)
+        assert target[item.name][qubits].error < 0.5
+    assert "left out as dead" in run.err

@@ -1,5 +1,7 @@
 import csv
+import json
 import math
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -41,6 +43,20 @@ def test_rows_add_up_and_share_their_keys(found):
         assert row["duration_over_t2"] == pytest.approx(row["duration_us"] / 70)
         each = math.ceil(3 * math.log2(row["rotations"] / 1e-3))
         assert row["t_count"] == row["exact_t_gates"] + row["rotations"] * each
+
+
+def test_no_key_of_format_1_has_gone(found):
+    def keys(content):
+        if not isinstance(content, dict):
+            return set()
+        inner = {(key, *path) for key, value in content.items() for path in keys(value)}
+        return {(key,) for key in content} | inner
+
+    stored = json.loads((Path(__file__).parent / "data" / "estimate_format1.json").read_text())
+    now = found.to_dict()
+    assert now["format"] == stored["format"]
+    assert keys(now) >= keys(stored)
+    assert keys(now["rows"][-2]) >= keys(stored["rows"][0])
 
 
 def test_rows_that_cannot_be_compiled_say_why():

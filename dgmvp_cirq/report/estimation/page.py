@@ -131,5 +131,6 @@ def _layouts(estimate: Estimate) -> list[Plot]:
         )
         draw = partial(resources.draw_assets, device, row["initial_layout"], row["n"], assets)
         caption = f"{name}: {case_label(row, ('n', 'bits', 'layers'))}, {row['qubits']} qubits"
+        caption += "; red is unusable" if device.unusable else ""
         plots.append(plot(draw, caption, (4.8, 4.2)))
     return plots

@@ -17,7 +17,7 @@ from dgmvp_cirq.report.estimation import figures
 from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.report.provenance import versions
 from dgmvp_cirq.report.result import Result
-from transpile import Device, load_device
+from transpile import Device, TranspileError, load_device
 from transpile.compiler import check_options
 from transpile.devices.model import DeviceTooSmallError
 from transpile.gatesets import get_gateset
@@ -157,7 +157,7 @@ def _row(
     except DeviceTooSmallError:
         has = len(load_device(target.spec).graph)
         return row | {"note": f"does not fit: needs {row['qubits']} qubits, has {has}"}, None
-    except InputError as error:
+    except (InputError, TranspileError) as error:
         return row | {"note": str(error)}, None
     row |= figures.circuit_figures(compiled, assumptions) | case | {"fits": True}
     row["assets_reached"] = figures.assets_reached(ansatz)
