@@ -199,7 +199,8 @@ def _hardware(estimate: Estimate) -> str:
     if lacking := dict.fromkeys(row["device"] for row in estimate.fitting if row["assumed"]):
         sentences.append(
             f"Where calibration is lacking ({', '.join(lacking)}), errors are those of relaxation "
-            f"alone, by default with T1 = {DEFAULT_T1_US:g} µs and T2 = {DEFAULT_T2_US:g} µs."
+            f"alone, by default with T1 = {DEFAULT_T1_US:g} µs and T2 = {DEFAULT_T2_US:g} µs. "
+            "Many of those errors are harmless, so a small chance there is very pessimistic."
         )
     sentences.append("Unknown times are 50 ns a pulse, 300 ns a two-qubit gate and 1 µs readout.")
     return " ".join(sentences)
