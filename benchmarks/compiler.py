@@ -20,9 +20,9 @@ OTHER_CASES = [
     (5, 2, "max-bias", "ring"),
     (3, 5, "max-bias", "sycamore"),
     (5, 3, "equal", "line"),
-    (6, 3, "warm-start", "heavy-hex"),
+    (6, 2, "warm-start", "heavy-hex"),
     (7, 2, "random", "random 3-regular"),
-    (5, 4, "equal", "grid"),
+    (3, 4, "equal", "grid"),
 ]
 
 

@@ -14,7 +14,7 @@ from pytket.qasm import circuit_from_qasm_str
 from qiskit.transpiler import CouplingMap
 
 from dgmvp_cirq import Ansatz
-from transpile import ExchangeGate
+from transpile import ExchangeGate, QuadraticPhaseGate
 
 QISKIT_SEEDS = 5
 Size = tuple[int, int]
@@ -30,19 +30,27 @@ def size_of(pairs: Iterable[tuple]) -> Size:
 
 
 def inputs(ansatz: Ansatz) -> Iterator[cirq.Circuit]:
-    """The paper's drawings, then the same with 2-CNOT exchanges; both at generic angles."""
+    """The paper's drawings, then a tuned form; both at generic angles.
+
+    The drawings take ZZ terms in nested-loop order, which routes well on a line. The tuned form
+    has 2-CNOT exchanges and takes the terms in rounds of disjoint pairs.
+    """
     angles = np.random.default_rng(0).uniform(0.3, 1.2, (2, ansatz.layers))
     circuit = cirq.resolve_parameters(ansatz.circuit(), ansatz.parameters(*angles))
-    for drawn in (True, False):
-        parts = [
-            op.gate.drawn(*op.qubits)
-            if drawn and isinstance(op.gate, ExchangeGate)
-            else cirq.decompose_once(op)
-            if len(op.qubits) > 1
-            else op
-            for op in circuit.all_operations()
-        ]
-        yield cirq.Circuit(op for op in cirq.flatten_to_ops(parts) if op.qubits)
+    for drawn, in_rounds in ((True, False), (False, True)):
+        parts = [_parts(op, drawn, in_rounds) for op in circuit.all_operations()]
+        yield cirq.Circuit(parts)
+
+
+def _parts(op: cirq.Operation, drawn: bool, in_rounds: bool) -> cirq.OP_TREE:
+    if isinstance(op.gate, QuadraticPhaseGate):
+        _, *parts = cirq.decompose_once(op)  # The first is the global phase.
+        count = len(op.qubits)
+        terms = [parts[start : start + 3] for start in range(count, len(parts), 3)]
+        return parts[:count], terms if in_rounds else sorted(terms, key=lambda t: t[0].qubits)
+    if drawn and isinstance(op.gate, ExchangeGate):
+        return list(op.gate.drawn(*op.qubits))
+    return cirq.decompose_once(op) if len(op.qubits) > 1 else op
 
 
 def by_qiskit(circuit: cirq.Circuit, graph: nx.Graph | None) -> Size:
@@ -88,8 +96,12 @@ def by_cirq(circuit: cirq.Circuit, graph: nx.Graph | None) -> Size:
         # Merged first, so that the router sees each ZZ term or exchange as one gate.
         merged = cirq.merge_k_qubit_unitaries(circuit, k=2)
         circuit = cirq.RouteCQC(nx.relabel_nodes(graph, lambda n: cirq.NamedQubit(f"d{n}")))(merged)
-    result = cirq.optimize_for_target_gateset(circuit, gateset=cirq.CZTargetGateset())
-    return size_of(op.qubits for op in result.all_operations() if len(op.qubits) == 2)
+    # What `optimize_for_target_gateset` would make of each merged gate, without building it.
+    pairs = []
+    for op in cirq.merge_k_qubit_unitaries(circuit, k=2).all_operations():
+        if len(op.qubits) == 2:
+            pairs += [op.qubits] * cirq.num_cnots_required(cirq.unitary(op))
+    return size_of(pairs)
 
 
 PEERS = {"Qiskit": by_qiskit, "TKET": by_tket, "Cirq": by_cirq}

@@ -72,7 +72,8 @@ def compile_circuit(
         equivalence = "unitary"
     measured = equivalence == "measured"
 
-    read = read_circuit(circuit, drawn=synthesis == "drawn")
+    on_a_line = all(degree <= 2 for _, degree in target.graph.degree)
+    read = read_circuit(circuit, synthesis == "drawn", on_a_line)
     program = fuse(prune(read, size, equivalence, budget))
     registers = budget.registers if budget else ()
     job = Job(split_sections(program, registers, native), registers, native, measured)

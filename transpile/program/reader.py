@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
 
 import cirq
 import numpy as np
@@ -25,14 +27,24 @@ _AXES = {
 }
 
 
-def read_circuit(circuit: cirq.AbstractCircuit, drawn: bool = False) -> list[Block]:
+class _Reading(NamedTuple):
+    number: dict[cirq.Qid, int]
+    drawn: bool
+    on_a_line: bool
+
+
+def read_circuit(
+    circuit: cirq.AbstractCircuit, drawn: bool = False, on_a_line: bool = False
+) -> list[Block]:
     """The circuit's blocks in time order; logical qubit i is the i-th of its sorted qubits.
 
-    With `drawn`, the structured gates are broken up as the paper draws them.
+    With `drawn`, the structured gates are broken up as the paper draws them. `on_a_line` takes
+    separate ZZ terms in nested-loop order, which needs fewer swaps there than disjoint rounds.
     """
     number = {qubit: i for i, qubit in enumerate(sorted(circuit.all_qubits()))}
     if any(qubit.dimension != 2 for qubit in number):
         raise TranspileError("only qubits can be compiled, not qudits")
+    reading = _Reading(number, drawn, on_a_line)
     blocks: list[Block] = []
     started: set[int] = set()
     measured: set[cirq.Qid] = set()
@@ -44,7 +56,7 @@ def read_circuit(circuit: cirq.AbstractCircuit, drawn: bool = False) -> list[Blo
             continue
         if measured.intersection(operation.qubits):
             raise TranspileError(f"{operation} follows a measurement; measure only at the end")
-        for block in _blocks(operation, number, drawn):
+        for block in _blocks(operation, reading):
             if block.is_flip and block.qubits[0] not in started:
                 block = replace(block, stage="preparation")
             started.update(block.qubits)
@@ -52,16 +64,16 @@ def read_circuit(circuit: cirq.AbstractCircuit, drawn: bool = False) -> list[Blo
     return blocks
 
 
-def _blocks(op: cirq.Operation, number: dict[cirq.Qid, int], drawn: bool) -> Iterator[Block]:
-    gate, qubits = op.gate, tuple(number[qubit] for qubit in op.qubits)
+def _blocks(op: cirq.Operation, reading: _Reading) -> Iterator[Block]:
+    gate, qubits = op.gate, tuple(reading.number[qubit] for qubit in op.qubits)
     if not qubits:
         return
     if isinstance(gate, QuadraticPhaseGate):
-        yield from _phase_blocks(gate, qubits, drawn)
+        yield from _phase_blocks(gate, qubits, reading)
     elif isinstance(gate, ExchangeGate | CarryGate):
-        if drawn:
+        if reading.drawn:
             for part in cirq.flatten_to_ops(gate.drawn(*op.qubits)):
-                yield from (replace(b, stage="mixer") for b in _blocks(part, number, drawn))
+                yield from (replace(b, stage="mixer") for b in _blocks(part, reading))
         else:
             kind = "exchange" if isinstance(gate, ExchangeGate) else "carry"
             yield Block(kind, qubits, (from_sympy(gate.angle),), stage="mixer")
@@ -71,7 +83,7 @@ def _blocks(op: cirq.Operation, number: dict[cirq.Qid, int], drawn: bool) -> Ite
         yield Block("gates", qubits, gates=tuple(gates))
     else:
         for part in _parts(op):
-            yield from _blocks(part, number, drawn)
+            yield from _blocks(part, reading)
 
 
 def _parts(op: cirq.Operation) -> list[cirq.Operation]:
@@ -84,15 +96,16 @@ def _parts(op: cirq.Operation) -> list[cirq.Operation]:
 
 
 def _phase_blocks(
-    gate: QuadraticPhaseGate, qubits: tuple[int, ...], drawn: bool
+    gate: QuadraticPhaseGate, qubits: tuple[int, ...], reading: _Reading
 ) -> Iterator[Block]:
     angle, form, count = from_sympy(gate.angle), gate.matrix, len(qubits)
+    drawn = reading.drawn
     if not drawn and np.count_nonzero(np.triu(form, 1)) > _SPARSE_SHARE * count * (count - 1) / 2:
         yield Block("phase", qubits, (angle,), forms=(form,), stage="cost")
         return
     for qubit, row in zip(qubits, form, strict=True):
         yield Block("gates", (qubit,), gates=(rz(angle * -float(row.sum()), 0),), stage="cost")
-    for i, j in round_robin(count):
+    for i, j in combinations(range(count), 2) if reading.on_a_line else round_robin(count):
         if form[i, j]:
             turn = angle * float(form[i, j])
             gates = (cx(0, 1), rz(turn, 1), cx(0, 1)) if drawn else (Gate("rzz", (0, 1), turn),)

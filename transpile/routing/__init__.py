@@ -1,1 +1,3 @@
 """Placing a program on a coupling graph."""
+
+__all__: list[str] = []
