@@ -1,9 +1,12 @@
 """One noisy evaluation at n = l = 4, p = 3 beside plain qsim and Aer, as a Markdown table.
 
-python benchmarks/noise_speed.py
+python benchmarks/noise_speed.py [--cpu-time]
+
+With --cpu-time everything runs on one core and CPU time is compared, which suits a busy machine.
 """
 
 import os
+import sys
 import time
 from collections.abc import Callable
 
@@ -18,20 +21,19 @@ from dgmvp_cirq import Ansatz, Problem
 from dgmvp_cirq.simulate import Noise, QsimSimulator
 from dgmvp_cirq.simulate.noise.models import ensemble_times
 
-SHOTS, AER_SHOTS, PROBE_SHOTS = 256, 32, 16
-CORES = os.cpu_count() or 1
+CPU_TIME = "--cpu-time" in sys.argv
+CORES = 1 if CPU_TIME else os.cpu_count() or 1
+CLOCK = time.process_time if CPU_TIME else time.perf_counter
+SHOTS, AER_SHOTS, PROBE_SHOTS = 256, 12 * CORES, 12
 NOISE = Noise("thermal")
 PULSE_NS = {1: 50, 2: 300}
 READOUT_NS = 1000
 
 
-def seconds(call: Callable[[], object], repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds(call: Callable[[], object]) -> float:
+    start = CLOCK()
+    call()
+    return CLOCK() - start
 
 
 def relaxation(qubit: int, ns: float):
@@ -81,14 +83,15 @@ def aer(circuit: cirq.Circuit) -> float:
     }:
         both = relaxation(a, PULSE_NS[2]).expand(relaxation(b, PULSE_NS[2]))
         model.add_quantum_error(both, "cx", [a, b])
-    simulator = AerSimulator(method="statevector", noise_model=model, precision="single")
+    simulator = AerSimulator(
+        method="statevector", noise_model=model, precision="single", max_parallel_threads=CORES
+    )
 
     def run(shots: int) -> float:
-        result = simulator.run(loaded, shots=shots, seed_simulator=0).result()
-        assert result.success
-        return result.results[0].time_taken
+        return seconds(lambda: simulator.run(loaded, shots=shots).result().get_counts())
 
-    return run(AER_SHOTS) * SHOTS / AER_SHOTS
+    # The difference leaves out the set-up, which must not be scaled with the shots.
+    return (run(AER_SHOTS + CORES) - run(CORES)) * SHOTS / AER_SHOTS
 
 
 def ours(ansatz: Ansatz, angles: np.ndarray, cores: int, **options: str) -> tuple[float, int]:
@@ -105,9 +108,8 @@ def main() -> None:
     ansatz = Ansatz(Problem(factors @ factors.T, bits=4), layers=3)
     angles = rng.uniform(0, 2 * np.pi, (2, ansatz.layers))
     resolved = cirq.resolve_parameters(ansatz.circuit(), ansatz.parameters(*angles))
-    plain = cirq.Circuit(
-        cirq.decompose(resolved, keep=lambda op: len(op.qubits) == 1 or op.gate == cirq.CNOT)
-    )
+    gates = cirq.decompose(resolved, keep=lambda op: len(op.qubits) < 2 or op.gate == cirq.CNOT)
+    plain = cirq.Circuit(op for op in gates if op.qubits)
     cnots = sum(op.gate == cirq.CNOT for op in plain.all_operations())
     qsim_seconds, setting = plain_qsim(plain)
     aer_seconds = aer(plain)
@@ -115,14 +117,15 @@ def main() -> None:
         (f"Aer ({AER_SHOTS} shots, scaled; its set-up left out)", aer_seconds, cnots),
         (f"plain qsim ({setting})", qsim_seconds, cnots),
         ("ours, 1 core", *ours(ansatz, angles, 1)),
-        (f"ours, {CORES} cores", *ours(ansatz, angles, CORES)),
-        (f"ours, {CORES} cores, drawn circuit", *ours(ansatz, angles, CORES, synthesis="drawn")),
     ]
+    if CORES > 1:
+        rows.append((f"ours, {CORES} cores", *ours(ansatz, angles, CORES)))
+        rows.append(("the same, drawn circuit", *ours(ansatz, angles, CORES, synthesis="drawn")))
     print(f"| simulator | CNOTs | {SHOTS} shots | speed against plain qsim | against Aer |")
     print("|---|--:|--:|--:|--:|")
-    for name, taken, gates in rows:
+    for name, taken, count in rows:
         ratios = f"{qsim_seconds / taken:.2g}× | {aer_seconds / taken:.0f}×"
-        print(f"| {name} | {gates:,} | {taken:.3g} s | {ratios} |")
+        print(f"| {name} | {count:,} | {taken:.3g} s | {ratios} |")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from transpile import CompiledCircuit
 from transpile.native import Op
 from transpile.schedule import Schedule
 
-_GATE_TYPES = {
+_GATE_TYPES: dict[str, type] = {
     "phxz": cirq.PhasedXZGate,
     "cz": cirq.CZPowGate,
     "sqrt_iswap": cirq.ISwapPowGate,
@@ -44,7 +44,7 @@ def google_model(compiled: CompiledCircuit, noise: Noise) -> Model:
     for op in compiled.ops:
         if op.name == "rz" or (op.name, op.qubits) in after:
             continue
-        name = cirq.OpIdentifier(_GATE_TYPES.get(op.name, cirq.Gate), *map(qids.get, op.qubits))
+        name = cirq.OpIdentifier(_GATE_TYPES.get(op.name, cirq.Gate), *(qids[q] for q in op.qubits))
         if name not in properties.gate_pauli_errors:
             raise InputError(
                 f"the calibration of {device.name} does not cover {op.name} on qubits "

@@ -15,6 +15,9 @@ import numpy as np
 from dgmvp_cirq.simulate.qsim import classical, driver, kernels, plan
 from dgmvp_cirq.simulate.qsim.program import Program
 
+# What Python takes for each, in the units of `plan`.
+_EVENT_WORK, _ITEM_WORK = 50_000.0, 8_000.0
+
 
 class _Block(NamedTuple):
     steps: np.ndarray
@@ -43,7 +46,7 @@ class Trajectories:
         # For each step, its item and its place in that item.
         self.homes = np.zeros((len(program.wires), 2), np.int64)
         self.stages: list[_Stage] = []
-        self.work = 0.0
+        self.work = _EVENT_WORK * float(self.chances.sum())
         item = 0
         for segment in plan.plan_trajectories(program):
             register = segment.register
@@ -57,12 +60,12 @@ class Trajectories:
                     bits = plan.local_bits(group, program)
                     items[item] = _Block(steps, bits, plan.qsim_qubits(group, register))
                     stops = program.chances[steps] @ (self.kinds[steps] == kernels.DAMPING)
-                    self.work += stops * (plan.CALL_OVERHEAD + plan.CALL_WORK * 2 ** len(register))
+                    self.work += stops * plan.CALL_WORK * 2 ** len(register)
                 item += 1
             wires = [(register.index(wire), wire) for wire in segment.measured]
             mask = sum(1 << bit for bit, _ in wires)
             self.stages.append(_Stage(len(register), items, mask, wires))
-            self.work += segment.work
+            self.work += segment.work + _ITEM_WORK * len(items)
 
     @property
     def event_chance(self) -> float:

@@ -92,6 +92,11 @@ def test_depolarizing_noise_agrees_with_aer():
 def test_google_devices_agree_with_cirq_under_cirq_googles_model(processor, options):
     compiled = bound(processor, **options)
     properties = cirq_google.engine.load_device_noise_properties(processor)
+    if compiled.gateset == "sycamore":
+        # Cirq relaxes for the time of the first matching type, FSimGate, not the Sycamore gate's.
+        times = properties.gate_times_ns
+        assert (times[cirq.FSimGate], times[cirq_google.SycamoreGate]) == (32, 12)
+        properties = properties.with_params(gate_times_ns={cirq.FSimGate: 12})
     model = cirq_google.NoiseModelFromGoogleNoiseProperties(properties)
     circuit = cirq.drop_terminal_measurements(compiled.to_cirq().with_noise(model))
     assert exact(compiled, Noise("device")) == pytest.approx(by_cirq(circuit, compiled), abs=2e-6)

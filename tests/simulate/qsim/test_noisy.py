@@ -90,6 +90,12 @@ def test_no_noise_gives_the_ideal_result(every_shortcut, noise):
     assert np.count_nonzero(np.diff(codes)) > 10_000
 
 
+def test_ten_qubits_on_the_plan_that_is_really_chosen():
+    run = NoisyRun(bound("all-to-all", 5), Noise("thermal", scale=0.1), cores=1)
+    assert cost_layers(run)
+    assert fits(run.sample_trajectories({}, 3000, np.random.default_rng(0)), run.distribution({}))
+
+
 def test_overwhelming_relaxation_leaves_all_zeros(every_shortcut):
     run = NoisyRun(bound("all-to-all", 3), Noise("thermal", scale=1e6), cores=1)
     assert not run.sample_trajectories({}, 5, np.random.default_rng(0)).any()
