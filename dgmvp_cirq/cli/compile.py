@@ -76,16 +76,20 @@ def command(
 
     import cirq
 
+    from dgmvp_cirq.ansatz.light_cone import unreached_notes
     from dgmvp_cirq.report.tables import rich_facts
     from transpile.display import resource_facts
     from transpile.qasm import to_qasm
     from transpile.resources import count_resources
+    from transpile.text import printable
 
     seed = (saved.seed if saved else 0) if seed is None else seed
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
     symbolic = compile_ansatz(ansatz, **target, synthesis=synthesis, seed=seed)
+    for text in unreached_notes(ansatz):
+        note(f"note: {printable(text)}")
     if equivalence not in (None, symbolic.equivalence):
         note(f"note: the drawn circuit is not simplified, so it keeps more than {equivalence}")
     check = symbolic.verify(seed=seed) if verify else None

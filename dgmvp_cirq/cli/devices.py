@@ -34,7 +34,7 @@ def command(
     from dgmvp_cirq.report.tables import Table, rich_table
     from transpile import TranspileError, load_device
     from transpile.devices import GOOGLE_DEVICES, ibm
-    from transpile.devices.model import GATESETS
+    from transpile.gatesets import GATESETS
 
     listed: list[dict[str, Any]] = [
         {"name": shape, "description": text, "qubits": None, "gateset": "cx"}

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dgmvp_cirq import Ansatz, InputError, Problem
+from dgmvp_cirq.ansatz.light_cone import assets_reached, unreached_notes
 from dgmvp_cirq.ansatz.mixer import mixer_pairs
 from tests.support import random_problem, slow_amplitudes, slow_probabilities
 
@@ -99,3 +100,11 @@ def test_bad_options_are_named(options, cause):
 def test_an_oversized_circuit_is_refused():
     with pytest.raises(InputError, match="limit"):
         Ansatz(Problem(np.eye(200), 10)).circuit()
+
+
+@pytest.mark.parametrize(("n", "layers"), [(4, 1), (7, 1), (10, 2)])
+def test_the_light_cone_holds_the_assets_that_get_lots(n, layers):
+    ansatz = Ansatz(random_problem(n, 2), layers)
+    held = np.array(list(slow_amplitudes(ansatz, [0.3] * layers, [0.4] * layers))).any(axis=0)
+    assert assets_reached(ansatz) == set(np.flatnonzero(held))
+    assert bool(unreached_notes(ansatz)) != held.all()

@@ -13,7 +13,7 @@ from dgmvp_cirq.market import read_market
 from dgmvp_cirq.report.result import Compilation, Result
 from tests.support import slow_probabilities
 from tests.transpile.test_qasm import in_cirq, in_qiskit
-from transpile.devices.model import GATESETS
+from transpile.gatesets import GATESETS
 
 SMALL = ("compile", "--assets", "AAPL,JPM,XOM", "--bits", 2)
 ANGLES = ("--gammas", "0.4,1.3", "--betas", "0.7,0.2")

@@ -13,7 +13,7 @@ from qiskit.quantum_info import Statevector
 from tests.transpile.handmade import distribution, handmade, random_ops
 from transpile import TranspileError
 from transpile.angle import from_sympy
-from transpile.devices.model import GATESETS
+from transpile.gatesets import GATESETS
 from transpile.native import Op
 from transpile.qasm import to_qasm
 

@@ -12,7 +12,7 @@ from qiskit.transpiler.passes import ConsolidateBlocks
 
 from tests.transpile.handmade import handmade, random_ops
 from transpile.angle import from_sympy
-from transpile.devices.model import GATESETS
+from transpile.gatesets import GATESETS
 from transpile.native import Op
 from transpile.resources import GateCount, count_resources
 from transpile.rotations import Rotations, count_rotations
@@ -24,7 +24,7 @@ def random_circuit(gateset, seed):
     return handmade(random_ops(gateset, range(3), 40, seed), "all-to-all", gateset, range(3))
 
 
-@given(st.sampled_from(GATESETS), st.integers(0, 10**6))
+@given(st.sampled_from(list(GATESETS)), st.integers(0, 10**6))
 def test_counts_are_qiskits(gateset, seed):
     compiled = random_circuit(gateset, seed)
     counts, circuit = count_resources(compiled), qiskit.qasm2.loads(compiled.qasm())

@@ -12,13 +12,13 @@ import networkx as nx
 from transpile.devices.calibrated import Link, assemble
 from transpile.devices.model import (
     COUPLER_VALUES,
-    GATESETS,
     MAX_DEVICE_QUBITS,
     QUBIT_VALUES,
     Device,
     require_connected,
 )
 from transpile.errors import TranspileError
+from transpile.gatesets import GATESETS
 from transpile.text import printable
 
 FORMAT = 1
@@ -60,7 +60,7 @@ def from_dict(content: Any, name: str = "device") -> Device:
     if not isinstance(directed, bool):
         raise TranspileError(f'"directed" is true or false, not {_shown(directed)}')
     gateset = _text(content, "gateset", "cx").lower()
-    if gateset not in GATESETS:
+    if not isinstance(gateset, str) or gateset not in GATESETS:
         raise TranspileError(f'"gateset" is one of {", ".join(GATESETS)}, not {_shown(gateset)}')
     errors, times = (_by_edge(key, content.get(key), len(edges)) for key in COUPLER_VALUES)
     values = {

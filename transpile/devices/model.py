@@ -11,8 +11,8 @@ import cirq
 import networkx as nx
 
 from transpile.errors import TranspileError
+from transpile.gatesets import GATESETS
 
-GATESETS = ("cx", "cz", "ecr", "sqrt-iswap", "sycamore", "rzz", "ms")
 MAX_DEVICE_QUBITS = 10_000
 
 QUBIT_VALUES = ("t1_us", "t2_us", "one_qubit_error", "one_qubit_ns", "readout_error", "readout_ns")
@@ -83,7 +83,7 @@ class Device:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.gateset not in GATESETS:
+        if not isinstance(self.gateset, str) or self.gateset not in GATESETS:
             raise TranspileError(
                 f"unknown gate set {self.gateset!r}; use one of {', '.join(GATESETS)}"
             )
@@ -100,7 +100,11 @@ class Device:
     def caveats(self, gateset: str | None = None) -> list[str]:
         """What a user who compiles for this device and gate set should be told."""
         found = list(self.notes)
-        if gateset in GATESETS and self.native_gatesets and gateset not in self.native_gatesets:
+        if (
+            gateset in list(GATESETS)
+            and self.native_gatesets
+            and gateset not in self.native_gatesets
+        ):
             found.append(
                 f"it runs {' or '.join(self.native_gatesets)}, not {gateset}; "
                 f"times and errors are those of {self.gateset}"

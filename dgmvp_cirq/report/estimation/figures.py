@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from dgmvp_cirq.ansatz import Ansatz
-from dgmvp_cirq.ansatz.mixer import mixer_pairs
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import shots_for_confidence
 from transpile import CompiledCircuit
@@ -66,15 +64,6 @@ class Assumptions:
 def no_figures() -> dict[str, Any]:
     """Every key of a row that could not be compiled."""
     return dict.fromkeys([*(entry.name for entry in fields(Resources)), *_DERIVED_KEYS])
-
-
-def assets_reached(ansatz: Ansatz) -> int:
-    """How many assets the mixers can bring a lot to, from those that start with one."""
-    reached = {asset for asset, lots in enumerate(ansatz.initial_lots) if lots}
-    for pair in mixer_pairs(ansatz.problem.num_assets, ansatz.reach) * ansatz.layers:
-        if not reached.isdisjoint(pair):
-            reached.update(pair)
-    return len(reached)
 
 
 def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:

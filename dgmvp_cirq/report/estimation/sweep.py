@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.ansatz.light_cone import assets_reached
 from dgmvp_cirq.ansatz.model import MAX_CIRCUIT_QUBITS, MAX_LAYERS
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.problem import Problem, shots_for_confidence
@@ -160,7 +161,7 @@ def _row(
     except (InputError, TranspileError) as error:
         return row | {"note": str(error)}, None
     row |= figures.circuit_figures(compiled, assumptions) | case | {"fits": True}
-    row["assets_reached"] = figures.assets_reached(ansatz)
+    row["assets_reached"] = len(assets_reached(ansatz))
     if drawn:
         baseline = ansatz.compile(device, gateset=target.gateset, synthesis="drawn", **options)
         row["drawn"] = figures.drawn_figures(baseline, assumptions)

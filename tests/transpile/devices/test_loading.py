@@ -8,17 +8,13 @@ import pytest
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_ibm_runtime import fake_provider
 
-from transpile import TranspileError, gatesets, load_device
+from transpile import TranspileError, load_device
 from transpile.devices import ibm
-from transpile.devices.model import GATESETS, coupler
+from transpile.devices.model import coupler
 
 
 def edges(graph):
     return {coupler(*edge) for edge in graph.edges}
-
-
-def test_devices_and_the_compiler_know_the_same_gate_sets():
-    assert set(GATESETS) == set(gatesets.GATESETS)
 
 
 @pytest.mark.parametrize(("qubits", "shape"), [(12, "4x3"), (16, "4x4"), (24, "5x5"), (2, "2x1")])
