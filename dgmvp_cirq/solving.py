@@ -99,8 +99,10 @@ def solve(
     target = load_device(device, problem.num_qubits)
     report("compiling", 0, 1)
     options: dict[str, Any] = {"gateset": gateset, "equivalence": equivalence, "minimize": minimize}
-    noisy: Any = noise and make_simulator(ansatz, "qsim", noise, target, seed=seed, **options)
-    trainer = noisy if noisy_training else make_simulator(_without_units(ansatz), trains_on)
+    with_noise: dict[str, Any] = {"noise": noise, "device": target, "seed": seed, **options}
+    noisy: Any = noise and make_simulator(ansatz, **with_noise)
+    in_training = with_noise if noisy_training else {}
+    trainer = make_simulator(_without_units(ansatz), backend=trains_on, **in_training)
     with_defaults(settings, trainer)
     symbolic = noisy.compiled if noisy else ansatz.compile(target, seed=seed, **options)
     result = measures.with_classical_answers(_outline(ansatz, symbolic, seed, minimize), problem)
@@ -198,6 +200,8 @@ def _without_units(ansatz: Ansatz) -> Ansatz:
     Multiplying Σ by a constant changes the last bits of Σ/cost_scale, and a search over a rugged
     landscape would grow that into different angles. Rounding takes those bits away.
     """
+    if ansatz.cost_scale > 1e99 * ansatz.problem.max_variance > 0:
+        raise InputError(f"cost scale {ansatz.cost_scale:g} is too large for this covariance")
     mantissas, exponents = np.frexp(ansatz.problem.covariance / ansatz.cost_scale)
     rounded = np.ldexp(np.rint(mantissas * 2**36), exponents - 36)
     problem = Problem(rounded, ansatz.problem.bits)

@@ -4,7 +4,7 @@ import itertools
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Exit, Option
 
@@ -12,6 +12,7 @@ from dgmvp_cirq.cli import noise_options as noisy
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli import training_options as training
 from dgmvp_cirq.cli.ansatz_options import load_ansatz
+from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
 from dgmvp_cirq.cli.destinations import check_destinations, deliver
 from dgmvp_cirq.cli.output import note, print_json, show
@@ -137,9 +138,10 @@ def command(
             )
     except Interrupted as stop:
         solved = stop.partial
-    as_read = saved.data if saved else market and market.to_dict()
-    as_read = as_read and {key: value for key, value in as_read.items() if key != "covariance"}
-    _present(replace(solved, data=as_read, command=_command_line(context)), out, json)
+    as_read = saved.data if saved else None
+    if market:
+        as_read = {key: value for key, value in market.to_dict().items() if key != "covariance"}
+    _present(replace(solved, data=as_read, command=command_line(context)), out, json)
 
 
 def _present(result: "Result", out: Path | None, json: bool) -> None:
@@ -178,19 +180,3 @@ def _present(result: "Result", out: Path | None, json: bool) -> None:
 def _unused_name(folder: Path) -> Path:
     names = (f"dgmvp-interrupted{f'-{n}' if n > 1 else ''}.json" for n in itertools.count(1))
     return next(folder / name for name in names if not (folder / name).exists())
-
-
-def _command_line(context: Context) -> str:
-    """The flags that differ from their defaults, however the command was called."""
-    words = ["dgmvp", "solve"]
-    for flag in context.command.params:
-        value: Any = context.params.get(flag.name or "")
-        if value is None or value == flag.default:
-            continue
-        if flag.param_type_name == "argument":
-            words += map(str, value)
-        elif isinstance(value, bool):
-            words.append((flag.opts if value else flag.secondary_opts)[0])
-        else:
-            words += [flag.opts[0], str(value)]
-    return shlex.join(words)

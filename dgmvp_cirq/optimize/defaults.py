@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dgmvp_cirq.ansatz.mixer import mixer_pairs
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.optimize.settings import Settings
+from dgmvp_cirq.optimize.settings import TEMPERATURES, Settings
 from dgmvp_cirq.simulate.protocol import Simulator
 
 _CVAR_SHARE = 0.05
@@ -33,7 +33,13 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
     objective = settings.objective or ("gibbs" if settings.postselect else "mean")
     searches = optimizer in ("gradient", "evolution")
     schedule = settings.schedule or ("fixed" if searches else "unfrozen")
-    layers = simulator.ansatz.layers
+    ansatz, layers = simulator.ansatz, simulator.ansatz.layers
+    low, high = (t * ansatz.problem.max_variance / ansatz.cost_scale for t in TEMPERATURES)
+    if settings.temperature and high and not low <= settings.temperature <= high:
+        raise InputError(
+            f"a temperature of {settings.temperature:g} would be lost in rounding; for this "
+            f"problem use {low:.0e} to {high:.0e}, or leave it out"
+        )
     total = (_GRADIENT_BUDGET if optimizer == "gradient" else _OTHER_BUDGET) * min(layers, _DEEPEST)
     total = min(total, _affordable(simulator, settings.shots))
     stages = 1 if schedule == "fixed" else layers

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dgmvp_cirq.optimize.ledger import Ledger
-from dgmvp_cirq.optimize.settings import MAX_SHOTS, Settings
+from dgmvp_cirq.optimize.settings import MAX_SHOTS, TEMPERATURES, Settings
 from dgmvp_cirq.optimize.space import lot_costs
 from dgmvp_cirq.simulate.protocol import Simulator
 
@@ -53,8 +53,9 @@ class Objective:
         ansatz = simulator.ansatz
         self._layers, self._scale = ansatz.layers, ansatz.cost_scale
         cheapest, self._lot = lot_costs(ansatz)
-        self.temperature = self._coldest = settings.temperature or _COLDEST * cheapest
         self._highest = ansatz.problem.max_variance / self._scale
+        floor = max(_COLDEST * cheapest, TEMPERATURES[0] * self._highest)
+        self.temperature = self._coldest = settings.temperature or floor
 
     @property
     def worst(self) -> float:

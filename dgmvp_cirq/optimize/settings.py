@@ -10,6 +10,8 @@ OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
 SCHEDULES = ("fixed", "frozen", "unfrozen")
 MAX_SHOTS = 10**7
 MAX_EVALUATIONS = 10**9
+# As multiples of the highest cost. Outside them, rounding hides what the angles do to `gibbs`.
+TEMPERATURES = (1e-12, 1e6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,14 +54,14 @@ class Settings:
         for name, least, most in (("shots", 1, MAX_SHOTS), ("evaluations", 2, MAX_EVALUATIONS)):
             if (count := getattr(self, name)) is not None:
                 object.__setattr__(self, name, whole_number(name, count, least, most))
-        for name, owner, most, bounds in (
+        for name, owner, top, bounds in (
             ("cvar_share", "cvar", 1.0, "above 0 and at most 1"),
             ("temperature", "gibbs", 1e100, "above 0"),
         ):
             if (value := getattr(self, name)) is None:
                 continue
             words = name.replace("cvar_", "CVaR ")
-            if not (isinstance(value, Real) and 1e-100 < float(value) <= most):
+            if not (isinstance(value, Real) and 1e-100 < float(value) <= top):
                 raise InputError(f"the {words} must be a number {bounds}, not {value!r}")
             object.__setattr__(self, name, float(value))
             if self.objective is None:

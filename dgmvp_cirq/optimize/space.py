@@ -92,7 +92,8 @@ class Space:
 
     def _drawn(self, count: int, rng: np.random.Generator) -> np.ndarray:
         shape = count, self.layers
-        sizes = np.exp(rng.uniform(*np.log(self.gammas), shape))
+        low, high = np.log(self.gammas)
+        sizes = np.exp(rng.uniform(low, high, shape))
         quarters = rng.choice(len(_BETA_ODDS), shape, p=_BETA_ODDS)
         betas = quarters * np.pi / 4 + rng.normal(0, _BETA_SPREAD, shape)
         return np.hstack([sizes * rng.choice([-1, 1], shape), betas])

@@ -183,13 +183,13 @@ class Result:
         if not isinstance(content, dict) or not {"format", "gammas"} <= content.keys():
             raise InputError(f"{file} is not a result; `dgmvp solve --out DIR` writes one")
         number = content["format"]
-        if type(number) is int and number > FORMAT:
+        if type(number) in (int, float) and number > FORMAT:
             raise InputError(
                 f"{file} has format {number}, and this version reads up to {FORMAT}; "
                 "upgrade dgmvp-cirq"
             )
         try:
-            if type(number) is not int or number < 1:
+            if number != FORMAT:
                 raise InputError(f"format must be {FORMAT}, not {number!r}")
             result = from_json(cls, content, leave_out="compiled")
             result._check()

@@ -45,6 +45,8 @@ def _checked(kind: Any, value: Any, where: str) -> Any:
         if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
             raise _wrong(where, "a finite number", value)
         return float(value)
+    if kind is int and type(value) is float and value.is_integer():
+        return int(value)  # Some tools write every number with a point.
     if type(value) is not (origin or kind):
         raise _wrong(where, _WORDS[origin or kind], value)
     return value

@@ -37,6 +37,11 @@ def test_unknown_keys_are_skipped_and_measurements_are_optional(tmp_path):
     assert result.betas == Result.load(STORED).betas
 
 
+def test_whole_numbers_may_have_a_point(tmp_path):
+    result = Result.load(changed(tmp_path, format=1.0, bits=2.0, initial_lots=[3.0, 0.0, 0.0]))
+    assert json.dumps(result.to_dict()) == json.dumps(Result.load(STORED).to_dict())
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
