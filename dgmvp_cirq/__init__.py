@@ -1,7 +1,8 @@
 """Whole-lot minimum-variance portfolios as QAOA circuits."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import Ansatz
@@ -28,29 +29,19 @@ __all__ = [
     "solve",
 ]
 
-# Loaded on first use: importing Cirq takes seconds, and `dgmvp --help` needs none of it.
-_HOMES = {
-    "Ansatz": "ansatz",
-    "InputError": "errors",
-    "Noise": "simulate",
-    "Problem": "problem",
-    "QsimSimulator": "simulate",
-    "Result": "report.result",
-    "Settings": "optimize",
-    "SubspaceSimulator": "simulate",
-    "estimate": "report",
-    "read_market": "market",
-    "solve": "solving",
-}
+__version__ = "0.1.0"
 
-
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("dgmvp-cirq")
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        ".ansatz": ["Ansatz"],
+        ".errors": ["InputError"],
+        ".market": ["read_market"],
+        ".optimize": ["Settings"],
+        ".problem": ["Problem"],
+        ".report": ["estimate"],
+        ".report.result": ["Result"],
+        ".simulate": ["Noise", "QsimSimulator", "SubspaceSimulator"],
+        ".solving": ["solve"],
+    },
+)

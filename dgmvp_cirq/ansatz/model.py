@@ -58,7 +58,7 @@ class Ansatz:
             cost_scale = _default_cost_scale(problem)
         if not isinstance(cost_scale, Real) or not 0 < cost_scale < math.inf:
             raise InputError(f"cost scale must be a positive number, not {cost_scale!r}")
-        self.cost_scale = float(cost_scale)
+        self.cost_scale: float = float(cost_scale)
         if not problem.max_variance / self.cost_scale < 1e100:
             raise InputError(f"cost scale {cost_scale!r} is too small for this covariance")
 

@@ -1,7 +1,8 @@
 """Files and data frames to a labelled covariance matrix."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.market.model import MarketData
@@ -9,11 +10,6 @@ if TYPE_CHECKING:
 
 __all__ = ["MarketData", "read_market"]
 
-# Loaded on first use: `Problem` needs only `covariance`, and should not pay for pandas.
-_HOMES = {"MarketData": "model", "read_market": "reading"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__, __dir__ = lazy_exports(
+    __name__, {".model": ["MarketData"], ".reading": ["read_market"]}
+)

@@ -1,7 +1,8 @@
 """Results and resource estimates as JSON, tables, plots and pages."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.report.estimation.model import Estimate
@@ -38,29 +39,20 @@ __all__ = [
     "solve_report",
 ]
 
-# Loaded on first use: reading a result needs neither Cirq nor matplotlib.
-_MODULES = {
-    ".estimation.model": ("Estimate",),
-    ".estimation.sweep": ("estimate",),
-    ".pages": ("solve_report",),
-    ".plots.resources": ("plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"),
-    ".plots.solution": (
-        "plot_allocation",
-        "plot_convergence",
-        "plot_covariance",
-        "plot_distribution",
-    ),
-    ".result": ("Result",),
-    "transpile.drawing": ("plot_device",),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(module, __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        ".estimation.model": ["Estimate"],
+        ".estimation.sweep": ["estimate"],
+        ".pages": ["solve_report"],
+        ".plots.resources": ["plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"],
+        ".plots.solution": [
+            "plot_allocation",
+            "plot_convergence",
+            "plot_covariance",
+            "plot_distribution",
+        ],
+        ".result": ["Result"],
+        "transpile.drawing": ["plot_device"],
+    },
+)

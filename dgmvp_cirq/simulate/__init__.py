@@ -1,7 +1,8 @@
 """Back ends behind one protocol, noise, post-selection and a device's counts."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.backends import make_simulator
@@ -28,27 +29,17 @@ __all__ = [
     "summarize",
 ]
 
-# Loaded on first use: the subspace engine needs neither Cirq nor qsim, which take seconds.
-_HOMES = {
-    "Noise": "noise.settings",
-    "Outcomes": "protocol",
-    "QsimSimulator": "qsim.simulator",
-    "Simulator": "protocol",
-    "SubspaceSimulator": "subspace",
-    "Summary": "summary",
-    "compiled_probabilities": "qsim.ideal",
-    "decode_counts": "counts",
-    "make_simulator": "backends",
-    "noisy_circuit": "noise.circuit",
-    "summarize": "summary",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        ".backends": ["make_simulator"],
+        ".counts": ["decode_counts"],
+        ".noise.circuit": ["noisy_circuit"],
+        ".noise.settings": ["Noise"],
+        ".protocol": ["Outcomes", "Simulator"],
+        ".qsim.ideal": ["compiled_probabilities"],
+        ".qsim.simulator": ["QsimSimulator"],
+        ".subspace": ["SubspaceSimulator"],
+        ".summary": ["Summary", "summarize"],
+    },
+)

@@ -102,9 +102,9 @@ def test_an_oversized_circuit_is_refused():
         Ansatz(Problem(np.eye(200), 10)).circuit()
 
 
-@pytest.mark.parametrize(("n", "layers"), [(4, 1), (7, 1), (10, 2)])
-def test_the_light_cone_holds_the_assets_that_get_lots(n, layers):
-    ansatz = Ansatz(random_problem(n, 2), layers)
+@pytest.mark.parametrize(("n", "layers", "reach"), [(4, 1, 1), (9, 1, 1), (10, 2, 1), (11, 1, 2)])
+def test_the_light_cone_holds_the_assets_that_get_lots(n, layers, reach):
+    ansatz = Ansatz(random_problem(n, 2), layers, reach=reach)
     held = np.array(list(slow_amplitudes(ansatz, [0.3] * layers, [0.4] * layers))).any(axis=0)
     assert assets_reached(ansatz) == set(np.flatnonzero(held))
     assert bool(unreached_notes(ansatz)) != held.all()

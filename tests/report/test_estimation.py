@@ -10,11 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from dgmvp_cirq import Ansatz, InputError, report
+from dgmvp_cirq import InputError, report
 from dgmvp_cirq.report import digits
-from dgmvp_cirq.report.estimation.figures import assets_reached
 from tests.report.reading import Page
-from tests.support import random_problem, slow_probabilities
 
 CHIP = {
     "name": "=<b>|$x$",
@@ -85,13 +83,6 @@ def test_unnamed_devices_stay_apart_and_repeats_merge():
     devices = [nx.path_graph(2), nx.path_graph(3), "line", "LINE"]
     rows = report.estimate(2, 1, 1, devices=devices, drawn=False).rows
     assert [row["device"] for row in rows] == ["graph", "graph #2", "line"]
-
-
-@pytest.mark.parametrize(("n", "layers", "reach"), [(9, 1, 1), (10, 2, 1), (11, 1, 2), (4, 1, 1)])
-def test_assets_reached_are_those_that_simulation_fills(n, layers, reach):
-    ansatz = Ansatz(random_problem(n, 1), layers, reach=reach)
-    held = slow_probabilities(ansatz, [0.3] * layers, [0.4] * layers) @ ansatz.problem.portfolios()
-    assert assets_reached(ansatz) == np.count_nonzero(held)
 
 
 def test_a_circuit_that_leaves_assets_out_says_so(found):

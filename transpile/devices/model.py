@@ -100,11 +100,7 @@ class Device:
     def caveats(self, gateset: str | None = None) -> list[str]:
         """What a user who compiles for this device and gate set should be told."""
         found = list(self.notes)
-        if (
-            gateset in list(GATESETS)
-            and self.native_gatesets
-            and gateset not in self.native_gatesets
-        ):
+        if self.native_gatesets and gateset in GATESETS.keys() - self.native_gatesets:
             found.append(
                 f"it runs {' or '.join(self.native_gatesets)}, not {gateset}; "
                 f"times and errors are those of {self.gateset}"

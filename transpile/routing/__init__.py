@@ -1,3 +1,1 @@
 """Placing a program on a coupling graph."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Checking that a compiled circuit keeps its promise."""
-
-__all__: list[str] = []
