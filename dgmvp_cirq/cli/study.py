@@ -77,7 +77,9 @@ def command(
     from dgmvp_cirq.studies.design import choose_design
 
     lists = {"n": n, "bits": bits, "layers": layers, "shots": shots}
-    sizes = {key: tuple(number_list(key, [text])) for key, text in lists.items() if text is not None}
+    sizes = {
+        key: tuple(number_list(key, [text])) for key, text in lists.items() if text is not None
+    }
     design = choose_design(
         name, preset, instances=instances, final_shots=final_shots, training=training, **sizes
     )

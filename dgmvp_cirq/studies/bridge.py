@@ -58,7 +58,7 @@ def operator(label: str) -> Matrix:
         return reduce(Matrix.multiply, map(operator, label.split()))
     if label == "1" or label.startswith("Z"):
         return _on_qubits(dict.fromkeys(label[1:], _Z))
-    raised, *lowered = label[2:]
+    raised, lowered = label[2], label[3:]
     forward = _on_qubits({raised: _LOWER.T} | dict.fromkeys(lowered, _LOWER))
     return forward + forward.T if label[1] == "+" else forward - forward.T
 

@@ -20,7 +20,14 @@ from dgmvp_cirq.studies.panels import (
     style,
 )
 from dgmvp_cirq.studies.plans import SCALING_ASSETS, SCALING_BITS, noise_points
-from dgmvp_cirq.studies.statistics import Point, along_axis, portfolios_at, scaling_fits, select
+from dgmvp_cirq.studies.statistics import (
+    NO_CHANCE,
+    Point,
+    along_axis,
+    portfolios_at,
+    scaling_fits,
+    select,
+)
 
 _STARTS = ("max-bias", "warm-start")
 _TRAININGS = {"paper": "paper's protocol", "default": "default training"}
@@ -40,9 +47,10 @@ def draw_figures(
         figures += [_scaling_metrics(select(points, start=start), design) for start in _STARTS]
     counts = sorted({len(point.rows) for point in points})
     size = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
+    size += " basket" if counts == [1] else " baskets"
     where = "" if study == "scaling" else f" of {design.n[0]} assets at {design.bits[0]} bits"
     for name, figure in zip(figure_names(study), figures, strict=True):
-        figure.suptitle(f"{name}: {size} baskets{where} for each point", fontsize="medium")
+        figure.suptitle(f"{name}: {size}{where} for each point", fontsize="medium")
         yield name, _png(share_legend(figure))
 
 
@@ -120,9 +128,8 @@ def _layerwise(points: Sequence[Point], _: Design) -> Figure:
         compare(row[2], chosen, "layers", "p_global_min", "median")
         for ax in row:
             ax.set_title(optimizer, fontsize="medium")
-    for column, top in ((1, 1.0), (2, 1.0)):
-        axes[0, column].set_yscale("symlog", linthresh=1e-5, linscale=0.5)
-        axes[0, column].set_ylim(-2e-6, top)
+    logarithmic(*axes[:, 1])
+    logarithmic(*axes[:, 2])
     return figure
 
 
@@ -141,7 +148,7 @@ def _noise(points: Sequence[Point], design: Design) -> Figure:
 
 def _scaling(points: Sequence[Point], design: Design) -> Figure:
     """Markers are the data, and lines the fits."""
-    figure, axes = new_figure(2, 2, 3.0, sharey=True)
+    figure, axes = new_figure(2, 2, 3.0, sharey="row")
     looks = [(training, start) for training in _TRAININGS for start in _STARTS]
     for row, average in zip(axes, ("mean", "median"), strict=True):
         for ax, axis in zip(row, _FIXED, strict=True):
@@ -157,7 +164,9 @@ def _scaling(points: Sequence[Point], design: Design) -> Figure:
                 look = style(looks.index((training, start)))
                 chosen = select(every, training=training, start=start, layers=design.layers[0])
                 chances = {p.labels[axis]: p.statistics("p_global_min")[average] for p in chosen}
-                inverse = {size: 1 / chance for size, chance in chances.items() if chance > 0}
+                inverse = {
+                    size: 1 / chance for size, chance in chances.items() if chance > NO_CHANCE
+                }
                 label = f"{_TRAININGS[training]}, {start}"
                 ax.plot([*inverse], [*inverse.values()], linestyle="", label=label, **look)
                 if fit["b"] is not None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from dgmvp_cirq.report.plots.style import SERIES, tidy
 from dgmvp_cirq.studies.statistics import Point, select
@@ -84,12 +85,14 @@ def compare(ax: Axes, points: Sequence[Point], x: str, metric: str, average: str
         line(ax, select(points, series=series), x, metric, average, label=series, **style(place))
 
 
-def logarithmic(ax: Axes, linear_below: float = 1e-5) -> None:
+def logarithmic(*shared: Axes, linear_below: float = 1e-5) -> None:
     """A logarithmic axis that can still show zero."""
-    values = [value for drawn in ax.lines for value in np.asarray(drawn.get_ydata())]
+    values = [y for ax in shared for drawn in ax.lines for y in np.asarray(drawn.get_ydata())]
+    ax = shared[0]
     if values and min(values) > linear_below:
         ax.set_yscale("log")
-        ax.set_ylim(bottom=min(values) / 3)
+        ax.set_ylim(min(values) / 3, max(values) * 3)
+        ax.yaxis.set_minor_formatter(NullFormatter())
     else:
         ax.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
         ax.set_ylim(-linear_below / 5, 3 * max([*values, linear_below]))

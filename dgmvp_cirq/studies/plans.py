@@ -132,7 +132,7 @@ def scaling(design: Design, baskets: Baskets) -> Plan:
     drawn.sort(key=lambda entry: entry[1].instance)
     for training in design.training or ():
         for initial, basket in drawn:
-            labels = {"training": training, "start": initial}
+            labels: Record = {"training": training, "start": initial}
             labels |= {"n": len(basket.assets), "bits": basket.bits}
             settings = _annealing(design, schedule="unfrozen")
             if training == "default":

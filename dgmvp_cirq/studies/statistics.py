@@ -12,6 +12,8 @@ from dgmvp_cirq.studies.design import Design
 from dgmvp_cirq.studies.plans import SCALING_ASSETS, SCALING_BITS
 from dgmvp_cirq.studies.tasks import Record
 
+# A smaller probability is the square of a rounding error.
+NO_CHANCE = 1e-30
 _RESAMPLES = 1000
 _AVERAGES: dict[str, Callable[..., Any]] = {"mean": np.mean, "median": np.median}
 
@@ -99,7 +101,7 @@ def fit_power_law(sizes: Sequence[int], samples: Sequence[np.ndarray], average: 
     fit |= {"sizes": len(sizes), "least_instances": min(map(len, samples))}
     reduce, rng = _AVERAGES[average], np.random.default_rng(0)
     chances = np.array([reduce(sample) for sample in samples])
-    if not (chances > 0).all():
+    if not (chances > NO_CHANCE).all():
         return fit
     x = np.log(sizes) - np.log(sizes).mean()
     y = -np.log(chances)
@@ -109,7 +111,7 @@ def fit_power_law(sizes: Sequence[int], samples: Sequence[np.ndarray], average: 
         scatter = y - y.mean() - slope * x
         fit["b_error"] = float(np.sqrt(scatter @ scatter / (len(x) - 2) / (x @ x)))
     again = np.array([reduce(rng.choice(s, (_RESAMPLES, len(s))), axis=1) for s in samples])
-    if fit["least_instances"] > 1 and (again > 0).all():
+    if fit["least_instances"] > 1 and (again > NO_CHANCE).all():
         slopes = x @ -np.log(again) / (x @ x)
         fit["b_interval"] = np.quantile(slopes, [0.025, 0.975]).tolist()
     return fit

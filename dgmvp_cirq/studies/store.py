@@ -1,5 +1,6 @@
 """Finished tasks, one JSON line each, in a file that only ever grows."""
 
+import codecs
 import json
 from pathlib import Path
 from typing import Self
@@ -36,12 +37,13 @@ class Store:
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
         self._line_is_open = not data.endswith(b"\n") and bool(data)
-        lines = [line.strip() for line in data.removeprefix(b"\xef\xbb\xbf").splitlines()]
+        lines = [line.strip() for line in data.removeprefix(codecs.BOM_UTF8).splitlines()]
         # A crash can leave zero bytes where a line should be.
         lines = [line for line in lines if line.strip(b"\0")]
         self.damaged = sum(not self._read(line) for line in lines)
         ours = (_OPENING.startswith(line[: len(_OPENING)]) for line in lines)
-        if lines and self.damaged == len(lines) and not any(ours):
+        foreign = lines and self.damaged == len(lines) and not any(ours)
+        if foreign or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise InputError(f"{path} is not a store of study results in UTF-8; use another --out")
 
     def __enter__(self) -> Self:
@@ -89,7 +91,7 @@ class Store:
         if number != FORMAT or name != record.get("task"):
             return False
         rows = record.get("rows")
-        if isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows):
+        if isinstance(rows, list) and rows and all(map(_is_row, rows)):
             self.rows[name], self.versions[name] = rows, str(record.get("version"))
             seconds = record.get("seconds")
             self.seconds[name] = seconds if isinstance(seconds, float) and seconds < 1e12 else 0.0
@@ -99,3 +101,7 @@ class Store:
         elif name not in self.rows:
             self.errors[name] = record["error"]
         return True
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, dict) and isinstance(row.get("layers", 0), int)

@@ -25,6 +25,7 @@ from dgmvp_cirq.studies.tasks import Record, Task
 
 FORMAT = 1
 STORE = "tasks.jsonl"
+_DATA_KEYS = ("assets", "observations", "covariance_of", "start", "end", "sources")
 
 
 def study_files(name: str, folder: Path) -> list[Path]:
@@ -79,7 +80,7 @@ class Study:
         done = [task.name for task in self.tasks if task.name in store.rows]
         errors = Counter(store.errors[t.name] for t in self.tasks if t.name in store.errors)
         data = baskets.market.to_dict()
-        summary = {
+        summary: Record = {
             "format": FORMAT,
             "study": self.name,
             "design": asdict(self.design),
@@ -120,6 +121,3 @@ class Study:
                 "a new --out folder computes them afresh"
             )
         return notes
-
-
-_DATA_KEYS = ("assets", "observations", "covariance_of", "start", "end", "sources")

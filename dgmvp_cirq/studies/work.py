@@ -85,7 +85,8 @@ def _alpha_along(
     problem = simulator.ansatz.problem
     batch = np.repeat(angles[:, None], len(betas), axis=1)
     batch[1, :, layer] = betas
-    return simulator.expectation(*batch, approximation_ratio(problem.costs, *_bounds(problem)))
+    alpha = approximation_ratio(problem.costs, *_bounds(problem))
+    return simulator.expectation(batch[0], batch[1], alpha)
 
 
 def _scan(task: Task) -> list[Record]:

@@ -61,7 +61,11 @@ def test_lines_that_are_altered_or_foreign_are_counted_and_ignored(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b'{"format": 2}\n', "format 2.*upgrade"), (b"Date,A\n1,2\n", "not a store")],
+    [
+        (b'{"format": 2}\n', "format 2.*upgrade"),
+        (b"Date,A\n1,2\n", "not a store"),
+        ('{"format": 1}'.encode("utf-16"), "UTF-8"),
+    ],
 )
 def test_a_newer_or_foreign_file_is_refused(tmp_path, content, message):
     (tmp_path / "s").write_bytes(content)

@@ -4,10 +4,9 @@ from math import factorial, pi
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
 from dgmvp_cirq.simulate.subspace.tables import CHUNK
-from dgmvp_cirq.simulate.subspace.vectors import Memory, Vector
+from dgmvp_cirq.simulate.subspace.vectors import Memory, Vector, intrinsic
 
 _LANES = 4
 # Taylor series of sin(πr)/r and cos(πr) in r². They are exact to rounding for |r| ≤ 1/2.

@@ -12,7 +12,6 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from dgmvp_cirq.simulate.subspace.rotations import block_rotations
 from dgmvp_cirq.simulate.subspace.tables import (
@@ -22,7 +21,7 @@ from dgmvp_cirq.simulate.subspace.tables import (
     START,
     UNROLLED_SIZE,
 )
-from dgmvp_cirq.simulate.subspace.vectors import Memory, RunningSum, Vector, integer
+from dgmvp_cirq.simulate.subspace.vectors import Memory, RunningSum, Vector, integer, intrinsic
 
 _NARROW, _WIDE = 2, 4
 # Doubles of scratch space for each amplitude of the largest block: a wide tile of two states.

@@ -58,7 +58,7 @@ def build_tables(ansatz: Ansatz) -> Tables:
     pairs = np.array(mixer_pairs(n, ansatz.reach))
     programs = [block_rotations(size, problem.bits) for size in sizes if size > UNROLLED_SIZE]
     lengths = [0] * (len(sizes) - len(programs)) + [len(program) for program in programs]
-    groups = np.zeros((len(pairs), len(sizes), LIVE + _TRACKED_LAYERS + 1), np.int64)
+    groups: np.ndarray = np.zeros((len(pairs), len(sizes), LIVE + _TRACKED_LAYERS + 1), np.int64)
     groups[..., SIZE] = sizes
     groups[..., END_ROTATION] = np.cumsum(lengths)
     groups[..., FIRST_ROTATION] = groups[..., END_ROTATION] - lengths

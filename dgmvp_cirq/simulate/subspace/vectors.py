@@ -6,12 +6,16 @@ out. The code is plain LLVM IR, which LLVM lowers to whatever instructions the m
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils
+
+# Untyped, because callers leave out the first parameter, which numba fills in.
+intrinsic: Callable[..., Any] = extending.intrinsic
 
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _FUSE = ("contract",)
