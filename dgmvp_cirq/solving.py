@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.ansatz.light_cone import unreached_notes
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.optimize import Interrupted, Settings, train
 from dgmvp_cirq.optimize.defaults import with_defaults
@@ -230,6 +231,7 @@ def _outline(ansatz: Ansatz, symbolic: CompiledCircuit, seed: int, minimize: str
             agreement=None,
         ),
         covariance=tuple(map(tuple, problem.covariance.tolist())),
+        notes=tuple(unreached_notes(ansatz)),
         seed=seed,
         versions=versions() | {name: version(name) for name in ("scipy", "numba", "qsimcirq")},
     )

@@ -136,3 +136,9 @@ def test_what_cannot_be_done_is_refused_before_training(monkeypatch, problem, op
     monkeypatch.setattr(solving, "train", lambda *_, **__: pytest.fail("training began"))
     with pytest.raises((InputError, TranspileError), match=message):
         solve(problem, 1, **options)
+
+
+def test_assets_out_of_the_circuits_reach_are_named(solved):
+    result = solve(random_problem(8, 1), 1, settings=Settings(evaluations=20))
+    assert any("no angles can bring a lot to" in note for note in result.notes)
+    assert not any("no angles" in note for note in solved.notes)
