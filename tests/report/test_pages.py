@@ -68,7 +68,8 @@ def test_plots_show_the_results_figures(result):
     assert circuit.get_ydata()[0] == pytest.approx(result.metrics.p_global_min)
     assert uniform.get_ydata()[0] == pytest.approx(1 / 20)
     (curve, *_) = report.plot_convergence(result, axis()).lines
-    assert tuple(curve.get_ydata()) == result.training.history.objective
+    optimum = result.exact.variance / result.cost_scale
+    assert np.add(curve.get_ydata(), optimum) == pytest.approx(result.training.history.objective)
     (cells,) = report.plot_covariance(result, axis()).collections
     assert np.array_equal(cells.get_array(), result.covariance)
 

@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 
+import cirq
 import pytest
 
 from dgmvp_cirq import Ansatz
@@ -82,3 +83,20 @@ def test_a_large_circuit_is_checked_by_blocks_and_says_so():
     assert (verdict.passed, verdict.method) == (True, "blocks")
     assert "too many to simulate" in verdict.detail
     assert not corrupted(compiled, "angle", random.Random(0)).verify()
+
+
+def test_a_network_may_borrow_a_bystanders_wire():
+    ansatz = Ansatz(random_problem(2, 5, 39), 3)
+    for seed in range(39, 99):
+        compiled = ansatz.compile("grid", equivalence="feasible", seed=seed)
+        steps = compiled._derivation.steps
+        if any(q not in s.exits.values() for s in steps for g in s.gates for q in g.qubits):
+            assert compiled.verify()
+            return
+    pytest.fail("no network borrowed a wire")
+
+
+def test_gates_that_cancel_between_two_runs_are_no_mismatch():
+    a, b, c = cirq.LineQubit.range(3)
+    circuit = cirq.Circuit([cirq.CNOT(a, b), cirq.CNOT(b, c), cirq.CNOT(b, c)] * 3)
+    assert compiler.compile_circuit(circuit, equivalence="unitary").verify()

@@ -43,7 +43,6 @@ def check_steps(
         qubits = list(step.exits)
         nodes = [layout[qubit] for qubit in qubits]
         require(sorted(nodes) == sorted(step.exits.values()), f"{where} loses a qubit")
-        require({q for g in step.gates for q in g.qubits} <= set(nodes), f"{where} strays")
         if step.block is None:
             if step.gates or not all(zero[qubit] for qubit in qubits):
                 _check_matrix(step, nodes, [zero[qubit] for qubit in qubits], values, where)
@@ -55,7 +54,7 @@ def check_steps(
                 require(
                     forms.setdefault(step.block, step.form) == step.form, f"{where} mixes forms"
                 )
-                _check_phase(step, nodes, pairs_only, values, where)
+                _check_phase(step, layout, pairs_only, values, where)
             else:
                 require(tuple(qubits) == step.block.qubits, f"{where} is on the wrong qubits")
                 _check_matrix(step, nodes, [False] * len(qubits), values, where)
@@ -74,6 +73,7 @@ def _check_matrix(
 ) -> None:
     count, block = len(nodes), step.block
     require(count <= 3, f"{where} renames qubits that are in use")
+    require({q for gate in step.gates for q in gate.qubits} <= set(nodes), f"{where} strays")
     actual = elementary.unitary(step.gates, nodes, values).reshape(*(2,) * count, -1)
     actual = actual.transpose(*map(nodes.index, step.exits.values()), count).reshape(2**count, -1)
     expected = block_matrix(block, block.qubits, values) if block else np.eye(2**count)
@@ -86,12 +86,13 @@ def _check_matrix(
 
 
 def _check_phase(
-    step: Step, nodes: list[int], pairs_only: bool, values: TermValues, where: str
+    step: Step, layout: list[int], pairs_only: bool, values: TermValues, where: str
 ) -> None:
     """A phase's first step has all its ZZ terms; each later one has one qubit's Z term."""
     block = step.block
     assert block
-    parity = {node: 1 << qubit for node, qubit in zip(nodes, step.exits, strict=True)}
+    # A network may borrow the wires of other qubits, if it puts them back.
+    parity = {node: 1 << qubit for qubit, node in enumerate(layout)}
     turns: Counter[int] = Counter()
     for name, on, angle, _ in step.gates:
         require(name in ("cx", "rz", "rzz"), f"{where} is not a parity network")
@@ -100,7 +101,7 @@ def _check_phase(
         else:
             shown = parity[on[0]] ^ (parity[on[1]] if name == "rzz" else 0)
             turns[shown] += evaluate(angle, values)  # type: ignore[assignment]
-    plain = all(parity[node] == 1 << qubit for qubit, node in step.exits.items())
+    plain = all(parity[step.exits.get(q, node)] == 1 << q for q, node in enumerate(layout))
     require(plain, f"{where} does not restore its wires")
     form = block.forms[step.form] * evaluate(block.angles[0], values)
     if pairs_only:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -10,9 +12,11 @@ from transpile.angle import TermValues
 from transpile.compiled import CompiledCircuit
 from transpile.elementary import Gate
 from transpile.gatesets import get_gateset
-from transpile.verify.mismatch import TOLERANCE, require, same_up_to_phase
+from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
 
 _ONE = np.eye(2, dtype=complex)
+# Far above rounding error, and no round number: a run's angle should never fall right on it.
+_NOT_ENTANGLING = 3.7e-10
 _REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
@@ -37,87 +41,93 @@ def check_device_rules(compiled: CompiledCircuit) -> None:
 
 def check_translation(bound: CompiledCircuit, gates: Iterable[Gate], values: TermValues) -> None:
     """The two circuits may only ever differ by one-qubit gates, which must cancel at the end."""
-    queues: dict[int, deque[tuple[native.Op, np.ndarray]]] = defaultdict(deque)
-    for op in bound.ops:
-        entry = op, native.matrix(op)
-        for qubit in op.qubits:
-            queues[qubit].append(entry)
+    routed = _Runs((elementary.matrix(gate, values), gate.qubits) for gate in gates)
+    actual = _Runs((native.matrix(op), op.qubits) for op in bound.ops)
+    waiting = {qubit: deque(actual.stacks[qubit]) for qubit in bound.qubits}
     # Native so far = (⊗ lead) · routed so far.
-    lead: dict[int, np.ndarray] = defaultdict(lambda: _ONE)
-    for qubits, operator in _runs(gates, values):
-        if len(qubits) == 1:
-            lead[qubits[0]] = lead[qubits[0]] @ operator.conj().T
-            continue
-        a, b = qubits
-        difference = _kron(lead[a], lead[b]) @ operator.conj().T
-        lead[a], lead[b] = _match_run(difference, a, queues[a], queues[b])
-    for qubit in bound.qubits:
-        rest = lead[qubit]
-        for op, operator in queues[qubit]:
-            require(len(op.qubits) == 1, f"{op.name} on {op.qubits} has no counterpart")
-            rest = operator @ rest
+    lead = {q: actual.opening[q] @ routed.opening[q].conj().T for q in bound.qubits}
+    for run in routed.entangling:
+        a, b = run.qubits
+        twins = [waiting[qubit].popleft() if waiting[qubit] else None for qubit in (a, b)]
+        factors = None
+        if twins[0] and twins[0] is twins[1]:
+            factors = _factors(twins[0].matrix @ _kron(lead[a], lead[b]) @ run.matrix.conj().T)
+        if factors is None:
+            raise MismatchError(f"the native gates on qubits {a} and {b} do something else")
+        lead[a], lead[b] = factors
+    for qubit, rest in lead.items():
+        require(not waiting[qubit], f"qubit {qubit} has two-qubit gates too many")
         rest = np.abs(rest) if bound.equivalence == "measured" else rest
         require(same_up_to_phase(rest, _ONE), f"qubit {qubit} ends with a wrong rotation")
+
+
+@dataclass(eq=False)
+class _Run:
+    qubits: tuple[int, ...]
+    matrix: np.ndarray
+    state: Literal["growing", "entangling", "dissolved"] = "growing"
+
+
+class _Runs:
+    """A circuit as one-qubit `opening` gates, then the longest runs of gates on one pair.
+
+    A run that entangles nothing is dissolved, and those on either side of it may then join.
+    """
+
+    def __init__(self, gates: Iterable[tuple[np.ndarray, tuple[int, ...]]]) -> None:
+        self.opening: dict[int, np.ndarray] = defaultdict(lambda: _ONE)
+        self.stacks: dict[int, list[_Run]] = defaultdict(list)
+        runs = []
+        for matrix, qubits in gates:
+            if len(qubits) == 1:
+                self._turn(qubits[0], matrix)
+                continue
+            pair = tuple(sorted(qubits))
+            for qubit in pair:
+                if (stack := self.stacks[qubit]) and stack[-1].qubits != pair:
+                    self._close(stack[-1])
+            first, second = (self.stacks[qubit] for qubit in pair)
+            if not (first and second and first[-1] is second[-1]):
+                runs.append(_Run(pair, np.eye(4)))
+                first.append(runs[-1])
+                second.append(runs[-1])
+            first[-1].state = "growing"
+            first[-1].matrix = (matrix if qubits == pair else matrix[_REVERSED]) @ first[-1].matrix
+        for run in runs:
+            self._close(run)
+        self.entangling = [run for run in runs if run.state == "entangling"]
+
+    def _turn(self, qubit: int, matrix: np.ndarray) -> None:
+        if not self.stacks[qubit]:
+            self.opening[qubit] = matrix @ self.opening[qubit]
+            return
+        run = self.stacks[qubit][-1]
+        wide = _kron(matrix, _ONE) if qubit == run.qubits[0] else _kron(_ONE, matrix)
+        run.matrix = wide @ run.matrix
+
+    def _close(self, run: _Run) -> None:
+        if run.state != "growing":
+            return
+        factors = _factors(run.matrix, _NOT_ENTANGLING)
+        run.state = "dissolved" if factors else "entangling"
+        for qubit, factor in zip(run.qubits, factors or (), strict=False):
+            self.stacks[qubit].pop()
+            self._turn(qubit, factor)
 
 
 def _kron(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return (left[:, None, :, None] * right[None, :, None, :]).reshape(4, 4)
 
 
-def _runs(gates: Iterable[Gate], values: TermValues) -> list[list]:
-    """[qubits, matrix] of each longest run of gates on one pair, and of leading one-qubit gates."""
-    runs: list[list] = []
-    latest: dict[int, list] = {}
-    for gate in gates:
-        operator = elementary.matrix(gate, values)
-        run = latest.get(gate.qubits[0])
-        if run is None or latest.get(gate.qubits[-1]) is not run:
-            runs.append([gate.qubits, operator])
-            latest.update(dict.fromkeys(gate.qubits if len(gate.qubits) == 2 else (), runs[-1]))
-        elif len(gate.qubits) == 2:
-            run[1] = (operator if gate.qubits == run[0] else operator[_REVERSED]) @ run[1]
-        else:
-            first = gate.qubits[0] == run[0][0]
-            run[1] = (_kron(operator, _ONE) if first else _kron(_ONE, operator)) @ run[1]
-    return runs
-
-
-def _match_run(
-    difference: np.ndarray, a: int, on_a: deque, on_b: deque
-) -> tuple[np.ndarray, np.ndarray]:
-    """Takes the most native gates on the pair that leave a product, and returns its factors."""
-    factors, taken = _factors(difference), (0, 0)
-    places = [0, 0]
-    while True:
-        pulses = [_ONE, _ONE]
-        for side, queue in enumerate((on_a, on_b)):
-            while places[side] < len(queue) and len(queue[places[side]][0].qubits) == 1:
-                pulses[side] = queue[places[side]][1] @ pulses[side]
-                places[side] += 1
-        i, j = places
-        if i == len(on_a) or j == len(on_b) or on_a[i] is not on_b[j]:
-            break
-        op, operator = on_a[i]
-        operator = operator if op.qubits[0] == a else operator[_REVERSED]
-        difference = operator @ _kron(*pulses) @ difference
-        places = [i + 1, j + 1]
-        if found := _factors(difference):
-            factors, taken = found, (i + 1, j + 1)
-    require(factors, f"the native gates on qubit {a} and its neighbour do something else")
-    for queue, count in zip((on_a, on_b), taken, strict=True):
-        for _ in range(count):
-            queue.popleft()
-    assert factors
-    return factors
-
-
-def _factors(operator: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+def _factors(
+    operator: np.ndarray, tolerance: float = TOLERANCE
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The two one-qubit gates of which the operator is the product, if it is one."""
     by_qubit = operator.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-    row, column = divmod(int(np.abs(by_qubit).argmax()), 4)
-    left, right = by_qubit[:, column], by_qubit[row] / by_qubit[row, column]
-    if np.abs(np.outer(left, right) - by_qubit).max() > TOLERANCE:
+    left, weights, right = np.linalg.svd(by_qubit)
+    if weights[1] > tolerance:
         return None
-    return _nearest_unitary(left.reshape(2, 2)), _nearest_unitary(right.reshape(2, 2))
+    return _nearest_unitary(left[:, 0].reshape(2, 2)), _nearest_unitary(right[0].reshape(2, 2))
 
 
 def _nearest_unitary(factor: np.ndarray) -> np.ndarray:

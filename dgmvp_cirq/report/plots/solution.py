@@ -79,13 +79,22 @@ def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best objective so far against evaluations; a rule marks each change of depth."""
+    """The best objective so far against evaluations; a rule marks each change of depth.
+
+    Where the objective stays above the optimum's cost, the plot shows the excess on a log axis.
+    """
     _require(result.training and result.training.history.objective, "training history")
     assert result.training
     history = result.training.history
     ax = style.tidy(new_axes(ax))
     points = list(zip(history.evaluations, history.layers, history.objective, strict=False))
     spent, _, values = zip(*points, strict=True)
+    floor = result.exact.variance / result.cost_scale if result.exact else float("inf")
+    # Gibbs training gains in the fifth digit, which a plain axis would not show.
+    above = min(values) > floor
+    if above:
+        values = tuple(value - floor for value in values)
+        ax.set_yscale("log")
     ax.step(spent, values, where="post", color=style.BLUE, marker="o", markevery=[-1], ms=4)
     changes = [new for old, new in pairwise(points) if new[1] != old[1]]
     for start, depth, _ in [points[0], *changes] if 0 < len(changes) < 12 else ():
@@ -96,7 +105,8 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         ax.set_title("layers", loc="right", size="small", color=MUTED)
     objective = result.training.settings.get("objective")
     named = f"{style.literal(str(objective))} objective" if objective else "objective"
-    ax.set(xlabel="evaluations", ylabel=f"best {named} ÷ cost scale")
+    named = f"({named} − optimum)" if above else named
+    ax.set(xlabel="evaluations", ylabel=f"{named} ÷ cost scale")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     return ax
