@@ -10,10 +10,10 @@ from transpile.routing.plan import Plan
 from transpile.routing.router import Router, Style
 from transpile.routing.sections import Job
 
-# Plans this close to the fewest gates count as tied, and the shallowest of them wins.
-_TIE = 1.02
+# Even when minimising gates, a few more are worth a much shallower circuit.
+_DEPTH_WEIGHT = 0.2
 # Depth weight, whether pipelined, and the rank of the region, for each round of the search.
-_ROUNDS = ((0.15, False, 0), (0.15, False, 1), (0.4, False, 0), (2.0, False, 0), (2.0, True, 0))
+_ROUNDS = ((0.2, False, 0), (0.2, False, 1), (0.4, False, 0), (2.0, False, 0), (2.0, True, 0))
 _ATTEMPTS = 6
 _WIDEST = 96
 
@@ -25,7 +25,7 @@ def best_plan(job: Job, device: Device, size: int, minimize: str, seed: int) -> 
         if region.is_complete:
             return plan_without_routing(job, region)
     width, attempts = _effort(job, size)
-    glance = Style(0.15, False, max(2, width // 4), max(1, attempts // 2))
+    glance = Style(_DEPTH_WEIGHT, False, max(2, width // 4), max(1, attempts // 2))
     routers = [Router(job, region, glance, rng.getrandbits(32)) for region in regions]
     # Sweeps follow one another most closely on a path, which may lose on every other count.
     pipelined_glance = Style(2.0, True, glance.width, glance.attempts)
@@ -59,6 +59,5 @@ def _effort(job: Job, size: int) -> tuple[int, int]:
 
 def _choose(plans: Sequence[Plan], minimize: str) -> Plan:
     if minimize == "gates":
-        fewest = min(plan.gates for plan in plans)
-        plans = [plan for plan in plans if plan.gates <= _TIE * fewest]
+        return min(plans, key=lambda plan: plan.gates + _DEPTH_WEIGHT * plan.depth)
     return min(plans, key=lambda plan: (plan.depth, plan.gates))

@@ -51,10 +51,13 @@ class StartChooser:
     def _arrange(self, layout: np.ndarray, group: np.ndarray) -> None:
         """Deals each group's qubits, in folded order, onto its nodes in the region's order."""
         registers, backward = self._job.registers, self._rng.random() < 0.5
-        at_end = int(np.argmax(layout) if backward else np.argmin(layout))
-        first = int(self._rng.random() * len(registers))
-        if group[at_end] == PINNED:
-            first = next((i for i, register in enumerate(registers) if at_end in register), first)
+        near, far = (np.argmin(layout), np.argmax(layout))[:: -1 if backward else 1]
+        # Start with the register that must stay at this end. Failing that, take the one from the
+        # other end: a parity network is shallowest when it reverses the order.
+        leader = near if group[near] == PINNED else far
+        first = next((i for i, register in enumerate(registers) if leader in register), 0)
+        if group[leader] == ZERO:
+            first = int(self._rng.random() * len(registers))
         in_rows = self._region.strategy == "grid"
         if in_rows and backward:
             registers = [register[::-1] for register in registers]
