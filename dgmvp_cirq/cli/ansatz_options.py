@@ -1,11 +1,11 @@
 """From the data, ansatz and angle flags, or a result file, to an ansatz and its angles."""
 
-from __future__ import annotations
-
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.errors import InputError
 
@@ -21,25 +21,30 @@ DEFAULT_LAYERS = 3
 class Chosen(NamedTuple):
     """The angles are None if none were given; one of `result` and `market` is the source."""
 
-    ansatz: Ansatz
+    ansatz: "Ansatz"
     gammas: tuple[float, ...] | None
     betas: tuple[float, ...] | None
-    result: Result | None
-    market: MarketData | None
+    result: "Result | None"
+    market: "MarketData | None"
+
+
+@dataclass(frozen=True)
+class AnsatzOptions:
+    bits: options.Bits = None
+    layers: options.Layers = None
+    reach: options.Reach = None
+    initial: options.Initial = None
+    cost_scale: options.CostScale = None
+    gammas: options.Gammas = None
+    betas: options.Betas = None
 
 
 def load_ansatz(
     data: DataOptions,
+    flags: AnsatzOptions,
+    result: Path | None,
+    seed: int,
     *,
-    bits: int | None = None,
-    layers: int | None = None,
-    reach: int | None = None,
-    initial: str | None = None,
-    cost_scale: float | None = None,
-    seed: int = 0,
-    gammas: str | None = None,
-    betas: str | None = None,
-    result: Path | None = None,
     need_angles: bool = False,
     may_deepen: bool = False,
 ) -> Chosen:
@@ -51,16 +56,11 @@ def load_ansatz(
     from dgmvp_cirq.problem import Problem
     from dgmvp_cirq.report.result import Result
 
+    layers = flags.layers
     if result is not None:
-        flags = {
-            "--bits": bits,
-            "--reach": reach,
-            "--initial": initial,
-            "--cost-scale": cost_scale,
-            "--gammas": gammas,
-            "--betas": betas,
-        }
-        if clashes := data.given() + [flag for flag, value in flags.items() if value is not None]:
+        given = [name for name, value in vars(flags).items() if value is not None]
+        clashes = data.given() + [f"--{n.replace('_', '-')}" for n in given if n != "layers"]
+        if clashes:
             raise InputError(
                 f"--result restores the data, ansatz and angles; leave out {', '.join(clashes)}"
             )
@@ -68,7 +68,7 @@ def load_ansatz(
         depth = _depth(layers, saved.layers, may_deepen, "the result has")
         return Chosen(saved.ansatz().with_layers(depth), saved.gammas, saved.betas, saved, None)
 
-    gamma, beta = _angles("--gammas", gammas), _angles("--betas", betas)
+    gamma, beta = _angles("--gammas", flags.gammas), _angles("--betas", flags.betas)
     if len(gamma or ()) != len(beta or ()):
         raise InputError(
             "--gammas and --betas need one angle each for every layer; "
@@ -83,11 +83,11 @@ def load_ansatz(
         )
     market = data.load(basket=True)
     ansatz = Ansatz(
-        Problem(market.covariance, DEFAULT_BITS if bits is None else bits),
+        Problem(market.covariance, DEFAULT_BITS if flags.bits is None else flags.bits),
         DEFAULT_LAYERS if layers is None else layers,
-        "max-bias" if initial is None else initial,
-        1 if reach is None else reach,
-        cost_scale,
+        "max-bias" if flags.initial is None else flags.initial,
+        1 if flags.reach is None else flags.reach,
+        flags.cost_scale,
         seed,
     )
     return Chosen(ansatz, gamma, beta, None, market)

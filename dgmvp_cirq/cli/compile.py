@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from dgmvp_cirq.cli import options
-from dgmvp_cirq.cli.ansatz_options import load_ansatz
-from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
+from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
 from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, saved_target
 from dgmvp_cirq.errors import InputError
@@ -19,16 +20,10 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 
-@with_data_options
+@with_flag_groups
 def command(
     data: DataOptions,
-    bits: options.Bits = None,
-    layers: options.Layers = None,
-    reach: options.Reach = None,
-    initial: options.Initial = None,
-    cost_scale: options.CostScale = None,
-    gammas: options.Gammas = None,
-    betas: options.Betas = None,
+    circuit_flags: AnsatzOptions,
     result: options.ResultFile = None,
     device: options.Device = None,
     gateset: options.Gateset = None,
@@ -55,7 +50,7 @@ def command(
         raise InputError(f"--qasm-version is 2 or 3, not {qasm_version}")
     if qasm_version and not qasm:
         raise InputError("--qasm-version has no effect without --qasm FILE")
-    if qasm_version == 2 and gammas is betas is result is None:
+    if qasm_version == 2 and circuit_flags.gammas is circuit_flags.betas is result is None:
         raise InputError(
             "OpenQASM 2 cannot hold symbols; give --gammas and --betas, or --result, "
             "or use --qasm-version 3"
@@ -63,15 +58,9 @@ def command(
     printed = check_destinations([qasm, cirq_json], [*(data.files or ()), result, device], json)
     ansatz, gamma, beta, saved, _ = load_ansatz(
         data,
-        bits=bits,
-        layers=layers,
-        reach=reach,
-        initial=initial,
-        cost_scale=cost_scale,
-        seed=seed or 0,
-        gammas=gammas,
-        betas=betas,
-        result=result,
+        circuit_flags,
+        result,
+        seed or 0,
     )
 
     import cirq

@@ -1,15 +1,5 @@
-"""The flags of every command that reads market data. Nothing heavy is imported here.
+"""The flags of every command that reads market data. Nothing heavy is imported here."""
 
-A command takes them all as one parameter:
-
-    @with_data_options
-    def command(data: DataOptions, bits: Bits = None) -> None:
-        market = data.load()
-"""
-
-import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -96,22 +86,3 @@ class DataOptions:
         for line in market.notes:
             note(f"note: {line}")
         return market
-
-
-def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer every data flag in place of the command's parameter `data`."""
-    flags = inspect.signature(DataOptions).parameters
-    parameters = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for own in inspect.signature(command, eval_str=True).parameters.values()
-        for parameter in (flags.values() if own.name == "data" else [own])
-    ]
-
-    @functools.wraps(command)
-    def expanded(**arguments: Any) -> None:
-        data = DataOptions(**{name: arguments.pop(name, None) for name in flags})
-        command(data=data, **arguments)
-
-    vars(expanded)["__signature__"] = inspect.Signature(parameters)
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return expanded

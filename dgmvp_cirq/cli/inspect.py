@@ -1,13 +1,14 @@
 """`dgmvp inspect`: show how the data was read."""
 
-from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.data_options import DataOptions
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.output import print_json, show
 
 FORMAT = 1
 
 
-@with_data_options
+@with_flag_groups
 def command(data: DataOptions, json: Json = False) -> None:
     """Show how the data was read, and its continuous long-only optimum."""
     market = data.load()

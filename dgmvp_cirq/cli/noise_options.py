@@ -1,5 +1,6 @@
 """The noise flags that `simulate` and `solve` share."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -41,42 +42,42 @@ Postselect = Annotated[
 ]
 
 
-def load_noise(
-    model: str,
-    *,
-    t1: float | None = None,
-    t2: float | None = None,
-    no_idle_noise: bool = False,
-    noise_scale: float | None = None,
-    two_qubit_error: float | None = None,
-    one_qubit_error: float | None = None,
-    readout_error: float | None = None,
-    seed: int = 0,
-) -> "Noise | None":
-    """The settings that the flags describe; None for `--noise none`."""
-    from dgmvp_cirq.simulate import Noise
+@dataclass(frozen=True)
+class NoiseOptions:
+    noise: NoiseModel = "none"
+    t1: T1 = None
+    t2: T2 = None
+    no_idle_noise: NoIdleNoise = False
+    noise_scale: NoiseScale = None
+    two_qubit_error: TwoQubitError = None
+    one_qubit_error: OneQubitError = None
+    readout_error: ReadoutError = None
 
-    if model != "none":
-        return Noise(
-            model,
-            t1=t1,
-            t2=t2,
-            idle=not no_idle_noise,
-            scale=1.0 if noise_scale is None else noise_scale,
-            seed=seed,
-            two_qubit_error=two_qubit_error,
-            one_qubit_error=one_qubit_error,
-            readout_error=readout_error,
-        )
-    for flag, value, needed in (
-        ("--t1", t1, "thermal"),
-        ("--t2", t2, "thermal"),
-        ("--no-idle-noise", no_idle_noise or None, "thermal"),
-        ("--noise-scale", noise_scale, "thermal"),
-        ("--two-qubit-error", two_qubit_error, "depolarizing"),
-        ("--one-qubit-error", one_qubit_error, "depolarizing"),
-        ("--readout-error", readout_error, "depolarizing"),
-    ):
-        if value is not None:
-            raise InputError(f"{flag} has no effect without noise; add --noise {needed}")
-    return None
+    def load(self, seed: int) -> "Noise | None":
+        """The settings that the flags describe; None for `--noise none`."""
+        from dgmvp_cirq.simulate import Noise
+
+        if self.noise != "none":
+            return Noise(
+                self.noise,
+                t1=self.t1,
+                t2=self.t2,
+                idle=not self.no_idle_noise,
+                scale=1.0 if self.noise_scale is None else self.noise_scale,
+                seed=seed,
+                two_qubit_error=self.two_qubit_error,
+                one_qubit_error=self.one_qubit_error,
+                readout_error=self.readout_error,
+            )
+        for flag, value, needed in (
+            ("--t1", self.t1, "thermal"),
+            ("--t2", self.t2, "thermal"),
+            ("--no-idle-noise", self.no_idle_noise or None, "thermal"),
+            ("--noise-scale", self.noise_scale, "thermal"),
+            ("--two-qubit-error", self.two_qubit_error, "depolarizing"),
+            ("--one-qubit-error", self.one_qubit_error, "depolarizing"),
+            ("--readout-error", self.readout_error, "depolarizing"),
+        ):
+            if value is not None:
+                raise InputError(f"{flag} has no effect without noise; add --noise {needed}")
+        return None

@@ -6,8 +6,9 @@ from typer import Option
 
 from dgmvp_cirq.cli import noise_options as noisy
 from dgmvp_cirq.cli import options
-from dgmvp_cirq.cli.ansatz_options import load_ansatz
-from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
+from dgmvp_cirq.cli.data_options import DataOptions
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
 from dgmvp_cirq.cli.output import progress_bar
 from dgmvp_cirq.cli.target_options import Synthesis, compile_options, load_target, saved_target
@@ -24,27 +25,14 @@ Seed = Annotated[
 ]
 
 
-@with_data_options
+@with_flag_groups
 def command(
     data: DataOptions,
+    circuit_flags: AnsatzOptions,
+    noise_flags: noisy.NoiseOptions,
     result: options.ResultFile = None,
-    gammas: options.Gammas = None,
-    betas: options.Betas = None,
-    bits: options.Bits = None,
-    layers: options.Layers = None,
-    reach: options.Reach = None,
-    initial: options.Initial = None,
-    cost_scale: options.CostScale = None,
     shots: Shots = None,
     backend: noisy.Backend = "auto",
-    noise: noisy.NoiseModel = "none",
-    t1: noisy.T1 = None,
-    t2: noisy.T2 = None,
-    no_idle_noise: noisy.NoIdleNoise = False,
-    noise_scale: noisy.NoiseScale = None,
-    two_qubit_error: noisy.TwoQubitError = None,
-    one_qubit_error: noisy.OneQubitError = None,
-    readout_error: noisy.ReadoutError = None,
     postselect: noisy.Postselect = True,
     device: options.Device = None,
     gateset: options.Gateset = None,
@@ -61,32 +49,10 @@ def command(
     from dgmvp_cirq.simulate import make_simulator, summarize
     from dgmvp_cirq.simulate.backends import choose_backend
 
-    chosen = load_ansatz(
-        data,
-        bits=bits,
-        layers=layers,
-        reach=reach,
-        initial=initial,
-        cost_scale=cost_scale,
-        seed=seed or 0,
-        gammas=gammas,
-        betas=betas,
-        result=result,
-        need_angles=True,
-    )
+    chosen = load_ansatz(data, circuit_flags, result, seed or 0, need_angles=True)
     if seed is None:
         seed = chosen.result.seed if chosen.result else 0
-    model = noisy.load_noise(
-        noise,
-        t1=t1,
-        t2=t2,
-        no_idle_noise=no_idle_noise,
-        noise_scale=noise_scale,
-        two_qubit_error=two_qubit_error,
-        one_qubit_error=one_qubit_error,
-        readout_error=readout_error,
-        seed=seed,
-    )
+    model = noise_flags.load(seed)
     backend = choose_backend(backend, model)
     ansatz, problem = chosen.ansatz, chosen.ansatz.problem
     assert chosen.gammas is not None and chosen.betas is not None

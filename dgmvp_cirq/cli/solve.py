@@ -11,10 +11,11 @@ from typer import Context, Exit, Option
 from dgmvp_cirq.cli import noise_options as noisy
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli import training_options as training
-from dgmvp_cirq.cli.ansatz_options import load_ansatz
+from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
 from dgmvp_cirq.cli.command_line import command_line
-from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
 from dgmvp_cirq.cli.target_options import compile_options, load_target, saved_target
 
@@ -31,19 +32,14 @@ Resume = Annotated[
 ]
 
 
-@with_data_options
+@with_flag_groups
 def command(
     context: Context,
     data: DataOptions,
+    circuit_flags: AnsatzOptions,
+    noise_flags: noisy.NoiseOptions,
     out: Out = None,
-    bits: options.Bits = None,
-    layers: options.Layers = None,
-    reach: options.Reach = None,
-    initial: options.Initial = None,
-    cost_scale: options.CostScale = None,
     result: Resume = None,
-    gammas: options.Gammas = None,
-    betas: options.Betas = None,
     protocol: training.Protocol = "default",
     objective: training.Objective = None,
     cvar_share: training.CvarShare = None,
@@ -54,15 +50,7 @@ def command(
     shots: training.Shots = None,
     final_shots: training.FinalShots = None,
     backend: noisy.Backend = "auto",
-    noise: noisy.NoiseModel = "none",
     train_ideal: training.TrainIdeal = False,
-    t1: noisy.T1 = None,
-    t2: noisy.T2 = None,
-    no_idle_noise: noisy.NoIdleNoise = False,
-    noise_scale: noisy.NoiseScale = None,
-    two_qubit_error: noisy.TwoQubitError = None,
-    one_qubit_error: noisy.OneQubitError = None,
-    readout_error: noisy.ReadoutError = None,
     postselect: noisy.Postselect = True,
     device: options.Device = None,
     gateset: options.Gateset = None,
@@ -90,29 +78,9 @@ def command(
         shots=shots,
         postselect=postselect,
     )
-    model = noisy.load_noise(
-        noise,
-        t1=t1,
-        t2=t2,
-        no_idle_noise=no_idle_noise,
-        noise_scale=noise_scale,
-        two_qubit_error=two_qubit_error,
-        one_qubit_error=one_qubit_error,
-        readout_error=readout_error,
-        seed=seed,
-    )
+    model = noise_flags.load(seed)
     ansatz, gamma, beta, saved, market = load_ansatz(
-        data,
-        bits=bits,
-        layers=layers,
-        reach=reach,
-        initial=initial,
-        cost_scale=cost_scale,
-        seed=seed,
-        gammas=gammas,
-        betas=betas,
-        result=result,
-        may_deepen=True,
+        data, circuit_flags, result, seed, may_deepen=True
     )
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize

@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from dgmvp_cirq.cli.data_options import DataOptions, with_data_options
+from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.options import Json, Seed
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.errors import InputError
@@ -25,7 +26,7 @@ def _size(flag: str, metavar: str, text: str) -> Any:
     return Option(flag, metavar=metavar, help=f"{text}  [default: the preset's]")
 
 
-@with_data_options
+@with_flag_groups
 def command(
     name: Annotated[str, Argument(metavar="NAME", help=_NAMES, show_default=False)],
     data: DataOptions,

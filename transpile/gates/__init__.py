@@ -11,5 +11,10 @@ _BY_JSON_NAME = {
     f"transpile.{gate.__name__}": gate for gate in (CarryGate, ExchangeGate, QuadraticPhaseGate)
 }
 
+
+def _resolve(cirq_type: str) -> type | None:
+    return _BY_JSON_NAME.get(cirq_type)
+
+
 #: For `cirq.read_json(..., resolvers=JSON_RESOLVERS)`.
-JSON_RESOLVERS: list[cirq.JsonResolver] = [_BY_JSON_NAME.get, *cirq.DEFAULT_RESOLVERS]
+JSON_RESOLVERS: list[cirq.JsonResolver] = [_resolve, *cirq.DEFAULT_RESOLVERS]
