@@ -28,6 +28,7 @@ from dgmvp_cirq.simulate import Noise, compiled_probabilities, make_simulator
 from dgmvp_cirq.simulate.backends import choose_backend
 from dgmvp_cirq.simulate.qsim.machine import MAX_EXACT_NOISY_QUBITS
 from transpile import load_device
+from transpile.devices.file import to_dict
 
 if TYPE_CHECKING:
     from transpile import CompiledCircuit
@@ -211,7 +212,9 @@ def _without_units(ansatz: Ansatz) -> Ansatz:
 
 def _outline(ansatz: Ansatz, symbolic: CompiledCircuit, seed: int, minimize: str) -> Result:
     """All that is known before training."""
-    problem = ansatz.problem
+    problem, device = ansatz.problem, symbolic.device
+    # A device file cannot say that one-qubit gates are Google's.
+    own_device = not (device.built_in or device.phased_xz)
     return Result(
         assets=problem.assets,
         bits=problem.bits,
@@ -222,13 +225,14 @@ def _outline(ansatz: Ansatz, symbolic: CompiledCircuit, seed: int, minimize: str
         betas=(0.0,) * ansatz.layers,
         resources=symbolic.resources().to_dict(),
         compilation=Compilation(
-            device=symbolic.device.name,
+            device=device.name,
             gateset=symbolic.gateset,
             equivalence=symbolic.equivalence,
             minimize=minimize,
             initial_layout=tuple(map(int, symbolic.initial_layout)),
             final_layout=tuple(map(int, symbolic.final_layout)),
             agreement=None,
+            device_file=to_dict(device) if own_device else None,
         ),
         covariance=tuple(map(tuple, problem.covariance.tolist())),
         notes=tuple(unreached_notes(ansatz)),

@@ -54,9 +54,10 @@ class CompiledCircuit:
         """The device qubits in use, ascending: one for each logical qubit, and no others."""
         return tuple(sorted(self.final_layout))
 
-    def bind(self, values: Mapping[Any, float]) -> CompiledCircuit:
+    def bind(self, values: Mapping[Any, float] | cirq.ParamResolver) -> CompiledCircuit:
         """The same gates with a number for every symbol, given by name."""
-        named = _checked_values(values, self.parameters)
+        given = values.param_dict if isinstance(values, cirq.ParamResolver) else values
+        named = _checked_values(given, self.parameters)
         terms = {term: term_value(term, named) for term in self._terms}
         ops = list(self.ops)
         for place in self._symbolic_places:
@@ -127,7 +128,7 @@ def term_value(term: sympy.Expr, named: Mapping[str, float]) -> float:
     return float(value)
 
 
-def _checked_values(values: Mapping[Any, float], parameters: tuple[str, ...]) -> dict[str, float]:
+def _checked_values(values: Mapping[Any, Any], parameters: tuple[str, ...]) -> dict[str, float]:
     try:
         named = {str(name): float(value) for name, value in values.items()}
     except (AttributeError, TypeError, ValueError):

@@ -17,9 +17,11 @@ def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> t
         return problem.portfolio(initial).lots
     name, colon, asset = initial.partition(":")
     if name == "max-bias":
-        if colon and asset not in problem.assets:
+        places = {name.casefold(): t for t, name in enumerate(problem.assets)}
+        places |= {name: t for t, name in enumerate(problem.assets)}
+        chosen = places.get(asset, places.get(asset.casefold())) if colon else 0
+        if chosen is None:
             raise InputError(f"max-bias asset {asset!r} is not among {', '.join(problem.assets)}")
-        chosen = problem.assets.index(asset) if colon else 0
         return tuple(total if t == chosen else 0 for t in range(n))
     if initial == "warm-start":
         return problem.warm_start().lots

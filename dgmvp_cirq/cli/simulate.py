@@ -11,18 +11,16 @@ from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
 from dgmvp_cirq.cli.output import progress_bar
-from dgmvp_cirq.cli.target_options import Synthesis, compile_options, load_target, saved_target
+from dgmvp_cirq.cli.target_options import (
+    SavedSeed,
+    Synthesis,
+    check_target,
+    compile_options,
+    load_target,
+    saved_target,
+)
 
 Shots = Annotated[int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact]")]
-Seed = Annotated[
-    int | None,
-    Option(
-        min=0,
-        max=2**32 - 1,
-        metavar="N",
-        help="Seeds shots, routing and the T1 and T2 ensemble.  [default: the result's, or 0]",
-    ),
-]
 
 
 @with_flag_groups
@@ -40,7 +38,7 @@ def command(
     minimize: options.Minimize = None,
     synthesis: Synthesis = None,
     top: Top = 10,
-    seed: Seed = None,
+    seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
     """Run the circuit at given angles, exactly or with shots, ideally or under noise."""
@@ -61,6 +59,7 @@ def command(
     )
     notes, target = [], None
     if backend == "subspace" and (device or flags):
+        check_target(device, problem.num_qubits, **flags)
         notes.append(
             "without noise every target gives the same outcomes, so nothing was compiled; "
             "--backend qsim runs the compiled circuit"

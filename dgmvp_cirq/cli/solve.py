@@ -17,7 +17,7 @@ from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
-from dgmvp_cirq.cli.target_options import compile_options, load_target, saved_target
+from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, load_target, saved_target
 
 if TYPE_CHECKING:
     from dgmvp_cirq.report.result import Result
@@ -56,7 +56,7 @@ def command(
     gateset: options.Gateset = None,
     equivalence: options.Equivalence = None,
     minimize: options.Minimize = None,
-    seed: options.Seed = 0,
+    seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
     """Train the circuit, sample a portfolio, and compile for a device."""
@@ -78,10 +78,11 @@ def command(
         shots=shots,
         postselect=postselect,
     )
-    model = noise_flags.load(seed)
     ansatz, gamma, beta, saved, market = load_ansatz(
-        data, circuit_flags, result, seed, may_deepen=True
+        data, circuit_flags, result, seed or 0, may_deepen=True
     )
+    seed = (saved.seed if saved else 0) if seed is None else seed
+    model = noise_flags.load(seed)
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )

@@ -21,7 +21,10 @@ Synthesis = Annotated[
 SavedSeed = Annotated[
     int | None,
     Option(
-        min=0, max=2**32 - 1, metavar="N", help="Seeds the routing.  [default: the result's, or 0]"
+        min=0,
+        max=2**32 - 1,
+        metavar="N",
+        help="Seeds all that is random.  [default: the result's, or 0]",
     ),
 ]
 
@@ -31,7 +34,7 @@ def compile_options(**flags: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def load_target(spec: str | None, qubits: int | None, gateset: str | None = None) -> Device:
+def load_target(spec: Any, qubits: int | None, gateset: str | None = None) -> Device:
     """The device of `--device`, with notes on what loading it changed."""
     from transpile import load_device
 
@@ -41,7 +44,17 @@ def load_target(spec: str | None, qubits: int | None, gateset: str | None = None
     return device
 
 
-def compile_ansatz(ansatz: Ansatz, device: str | None, **flags: Any) -> CompiledCircuit:
+def check_target(spec: str | None, qubits: int, gateset: str = "cx", **options: str) -> None:
+    """Refuses bad target flags where nothing will be compiled."""
+    from transpile.compiler import check_options
+    from transpile.gatesets import get_gateset
+
+    load_target(spec, qubits)
+    get_gateset(gateset)
+    check_options(**options)
+
+
+def compile_ansatz(ansatz: Ansatz, device: Any, **flags: Any) -> CompiledCircuit:
     """The symbolic circuit for `--device` and the compile flags, each None if not given."""
     target = load_target(device, ansatz.problem.num_qubits, flags.get("gateset"))
     return ansatz.compile(target, **compile_options(**flags))
@@ -50,18 +63,22 @@ def compile_ansatz(ansatz: Ansatz, device: str | None, **flags: Any) -> Compiled
 def saved_target(result: Result | None, device: Any, **flags: Any) -> dict[str, Any]:
     """`device` and the compile flags, with what the result was compiled for filling the gaps.
 
-    Another `--device` starts afresh, since the saved gate set belongs to the saved device.
+    The saved gate set belongs to the saved device, so another `--device` does not inherit it.
     """
     from transpile import TranspileError, load_device
 
     saved = result.compilation if result else None
-    if saved is None or device is not None:
+    if saved is None:
         return {"device": device, **flags}
-    try:
-        load_device(saved.device, 1)
-    except TranspileError as error:
-        raise InputError(
-            f"the result's device cannot be loaded, so name one with --device: {error}"
-        ) from None
-    kept = {name: getattr(saved, name) for name in ("device", "gateset", "equivalence", "minimize")}
-    return flags | kept | compile_options(**flags)
+    kept: dict[str, Any] = {"equivalence": saved.equivalence, "minimize": saved.minimize}
+    if device in (None, saved.device):
+        kept["gateset"] = saved.gateset
+    if device is None:
+        device = saved.device_file or saved.device
+        try:
+            load_device(device, 1)
+        except TranspileError as error:
+            raise InputError(
+                f"the result's device cannot be loaded, so name one with --device: {error}"
+            ) from None
+    return {"device": device, **flags} | kept | compile_options(**flags)

@@ -121,13 +121,14 @@ def require_positive(found: list[History]) -> None:
 
 def return_units(found: list[History], context: Context) -> str | None:
     """ "fraction" or "percent", where the values show it. They are never rescaled on a guess."""
-    groups: dict[tuple[str, bool], list[History]] = {}
+    groups: dict[tuple[str, bool, bool], list[History]] = {}
     for one in found:
-        groups.setdefault((one.parts[0].column.origin.label, _has_percent_signs(one)), []).append(
-            one
-        )
+        _refuse_impossible_loss(one)
+        column = one.parts[0].column
+        key = column.origin.label, "%" in column.heading, _has_percent_signs(one)
+        groups.setdefault(key, []).append(one)
     units = {}
-    for (_, signed), members in groups.items():
+    for (*_, signed), members in groups.items():
         deviation = np.median([one.values.std() for one in members])
         if signed or deviation < 0.15:
             units["fraction"] = members[0]
@@ -141,6 +142,17 @@ def return_units(found: list[History], context: Context) -> str | None:
     if "percent" in units:
         context.note("the returns seem to be in percent, so variances are in percent squared")
     return next(iter(units), None)
+
+
+def _refuse_impossible_loss(history: History) -> None:
+    """Codes for a missing value, such as -99 or -9999, would swamp the variance."""
+    usual, worst = np.median(np.abs(history.values)), int(np.argmin(history.values))
+    loss = -history.values[worst]
+    if (loss >= 99 and loss > 20 * usual) or (loss >= 9 and usual < 0.05):
+        raise InputError(
+            f"{history.cell(worst)} is too great a loss to be a return; correct it, or empty the "
+            "cell if it marks a missing value"
+        )
 
 
 def require_one_frequency(found: list[History]) -> None:

@@ -1,5 +1,6 @@
 """`read_market`: the steps from sources to a covariance matrix, in order."""
 
+import csv
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -148,7 +149,9 @@ def _choice(flag: str, value: object, choices: tuple[str, ...]) -> str | None:
 def _asset_names(assets: str | Iterable[str] | None) -> tuple[str, ...]:
     if assets is None:
         return ()
-    given = assets.split(",") if isinstance(assets, str) else assets
+    given = assets
+    if isinstance(assets, str):  # A name that holds a comma comes in double quotes.
+        given = next(csv.reader([" ".join(assets.splitlines())], skipinitialspace=True), [])
     names = [tidy(str(name)) for name in given] if isinstance(given, Iterable) else []
     if not any(names):
         raise InputError("--assets names no asset; list them as in AAPL,MSFT, or leave it out")

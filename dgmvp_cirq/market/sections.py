@@ -106,9 +106,13 @@ def cut_out(grid: Grid, section: Section, date_column: int | None) -> Table:
         notes.append(f"row {grid.lines[-1]} is cut off, so its values are taken as missing")
         short = short[:-1]
     if len(short):
+        missing = "the last columns are"
+        if grid.origin.delimiter == " ":  # Spaces do not show which cell is the empty one.
+            cells[np.ix_(short, np.arange(cells.shape[1]) != date_column)] = ""
+            missing = "all values are"
         notes.append(
             f"fewer cells than the other rows in row {listing(map(str, grid.lines[rows[short]]))}; "
-            "the last columns are taken as missing there"
+            f"{missing} taken as missing there"
         )
     return Table(grid.origin, header, list(cells.T), grid.lines[rows], date_column, title, notes)
 

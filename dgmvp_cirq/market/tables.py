@@ -109,6 +109,8 @@ def _find_table(grid: Grid, context: Context) -> Table:
     date_column, numeric = None, False
     if context.kind != "covariance":
         date_column, numeric = find_date_column(grid.cells[spread(len(grid.cells), 60)])
+    if numeric and date_column is not None and _names_the_columns_too(grid, date_column):
+        date_column = None
     if date_column is None:
         is_data, is_new = _numeric_rows(grid), np.zeros(len(grid.cells), bool)
     else:
@@ -137,6 +139,12 @@ def _find_table(grid: Grid, context: Context) -> Table:
         said = f"read table {number}{title} of {len(sections)}; --table picks another"
         table.notes.append(said)
     return table
+
+
+def _names_the_columns_too(grid: Grid, column: int) -> bool:
+    """A covariance matrix may have tickers, such as 1925 or 14593, that could be dates."""
+    labels = {cell.strip() for cell in grid.cells[:, column] if cell.strip().isdecimal()}
+    return len(labels) > 1 and any(labels <= set(map(str.strip, row)) for row in grid.cells[:20])
 
 
 def _numeric_rows(grid: Grid) -> np.ndarray:

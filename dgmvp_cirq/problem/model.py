@@ -145,8 +145,8 @@ class Problem:
         """The best portfolio, by enumeration."""
         return self.portfolio(self.portfolios(np.argmin(self.costs)))
 
-    def _whole_lots(self, lots: ArrayLike) -> np.ndarray:
-        array = np.asarray(lots)
+    def _whole_lots(self, lots: Any) -> np.ndarray:
+        array = np.asarray(self._in_asset_order(lots))
         if array.shape[-1:] != (self.num_assets,):
             raise InputError(f"expected {self.num_assets} lots, one for each asset")
         if array.dtype.kind not in "iuf" or not (
@@ -154,6 +154,16 @@ class Problem:
         ):
             raise InputError(f"lots must be whole numbers from 0 to {self.total_lots}")
         return array.astype(np.int64)
+
+    def _in_asset_order(self, lots: Any) -> Any:
+        """A dict, Series or DataFrame goes by its labels, unless they only count from 0."""
+        labels = list(lots.keys()) if hasattr(lots, "keys") else []
+        if labels == list(range(len(labels))) and not isinstance(lots, dict):
+            return lots
+        by_name = {str(label): label for label in labels}
+        if len(labels) != self.num_assets or by_name.keys() != set(self.assets):
+            raise InputError(f"labelled lots must name each of {', '.join(self.assets)} once")
+        return np.transpose([lots[by_name[asset]] for asset in self.assets])
 
     def _feasible_lots(self, lots: ArrayLike) -> np.ndarray:
         whole = self._whole_lots(lots)

@@ -103,7 +103,10 @@ class FinalRun:
 @dataclass(frozen=True)
 class Compilation:
     """The target and layouts. `agreement` is 1 − the total variation distance between the compiled
-    circuit on qsim and the optimised state, or None if that was too large to run."""
+    circuit on qsim and the optimised state, or None if that was too large to run.
+
+    `device_file` holds a device of the user's own, which its name could not bring back.
+    """
 
     device: str
     gateset: str
@@ -112,6 +115,7 @@ class Compilation:
     initial_layout: tuple[int, ...]
     final_layout: tuple[int, ...]
     agreement: float | None
+    device_file: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

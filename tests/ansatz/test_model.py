@@ -61,6 +61,7 @@ def test_the_units_of_the_covariance_change_nothing():
     [
         ("max-bias", (7, 0, 0)),
         ("max-bias:y", (0, 7, 0)),
+        ("max-bias:Z", (0, 0, 7)),
         ("equal", (3, 2, 2)),
         ("warm-start", (1, 2, 4)),
         ("0, 6,1", (0, 6, 1)),

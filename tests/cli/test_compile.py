@@ -105,7 +105,7 @@ def test_a_result_restores_its_target_unless_another_is_named(dgmvp, tmp_path, a
     result.save(tmp_path / "result.json")
     assert target() == ("ring", "cz", "feasible")
     assert target("--gateset", "ms") == ("ring", "ms", "feasible")
-    assert target("--device", "line") == ("line", "cx", "measured")
+    assert target("--device", "line") == ("line", "cx", "feasible")
     elsewhere = replace(result.compilation, device="my chip")
     replace(result, compilation=elsewhere).save(tmp_path / "result.json")
     assert "--device" in dgmvp("compile", "--result", tmp_path).err

@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -87,3 +88,13 @@ def test_rounding_is_by_largest_remainder():
 def test_bad_input_is_named(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_labelled_lots_go_by_name():
+    problem = Problem(np.diag([1.0, 2.0, 3.0]), 2, assets=["a", "b", "c"])
+    lots = {"c": 3, "a": 0, "b": 0}
+    assert problem.portfolio(lots).lots == problem.portfolio(pd.Series(lots)).lots == (0, 0, 3)
+    assert problem.variance(pd.DataFrame([lots, lots])).tolist() == [3, 3]
+    assert problem.portfolio(pd.Series([1, 2, 0])).lots == (1, 2, 0)
+    with pytest.raises(InputError, match="name each"):
+        problem.portfolio({"a": 3, "b": 0, "x": 0})

@@ -262,3 +262,8 @@ def test_bad_input_is_named(operations, options, cause):
 def test_binding_needs_one_finite_value_for_each_symbol(values, cause):
     with pytest.raises(TranspileError, match=cause):
         compile_circuit(cirq.Circuit(cirq.rx(T)(QUBITS[0]))).bind(values)
+
+
+def test_binding_takes_cirqs_resolver():
+    compiled = compile_circuit(cirq.Circuit(cirq.rx(T)(QUBITS[0])))
+    assert compiled.bind(cirq.ParamResolver({T: 0.3})).ops == compiled.bind({"t": 0.3}).ops

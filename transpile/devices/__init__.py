@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,17 @@ def load_device(spec: Any, qubits: int | None = None) -> Device:
 
 def _from_name(spec: str, qubits: int | None) -> Device:
     name = spec.strip().lower()
+    if device := _built_in(name, qubits):
+        return replace(device, built_in=True)
+    if name.endswith(".json") or os.path.exists(spec):
+        return file.read_device(Path(spec))
+    known = [*shapes.SHAPES, "grid:RxC", *GOOGLE_DEVICES, "ibm:NAME"]
+    near = difflib.get_close_matches(name, known, 1)
+    hint = f" (did you mean {near[0]}?)" if near else ""
+    raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
+
+
+def _built_in(name: str, qubits: int | None) -> Device | None:
     if name in shapes.SHAPES:
         if qubits is None and name != "heavy-hex":
             raise TranspileError(f"{name} has no size of its own; say how many qubits it needs")
@@ -57,15 +69,10 @@ def _from_name(spec: str, qubits: int | None) -> Device:
     if name.startswith("grid:"):
         size = re.fullmatch(r"grid:([0-9]{1,9})[x×]([0-9]{1,9})", name)
         if not size:
-            raise TranspileError(f"cannot read {spec!r}; give rows and columns, as in grid:4x5")
+            raise TranspileError(f"cannot read {name!r}; give rows and columns, as in grid:4x5")
         rows, columns = map(int, size.groups())
         return shapes.grid(rows, columns, f"grid:{rows}x{columns}")
-    if name.endswith(".json") or os.path.exists(spec):
-        return file.read_device(Path(spec))
-    known = [*shapes.SHAPES, "grid:RxC", *GOOGLE_DEVICES, "ibm:NAME"]
-    near = difflib.get_close_matches(name, known, 1)
-    hint = f" (did you mean {near[0]}?)" if near else ""
-    raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
+    return None
 
 
 def _from_object(spec: Any) -> Device:

@@ -15,6 +15,7 @@ from transpile.devices.model import (
     MAX_DEVICE_QUBITS,
     QUBIT_VALUES,
     Device,
+    coupler,
     require_connected,
 )
 from transpile.errors import TranspileError
@@ -80,6 +81,24 @@ def from_dict(content: Any, name: str = "device") -> Device:
         positions=_positions(content.get("positions"), qubits),
         **values,
     )
+
+
+def to_dict(device: Device) -> dict[str, Any]:
+    """A device file's content for the working part of the device."""
+    edges = list(device.graph.edges)
+    if device.one_way:
+        edges = [e for a, b in edges for e in ((a, b), (b, a)) if e[::-1] not in device.one_way]
+    content: dict[str, Any] = {"format": FORMAT, "name": device.name}
+    content |= {"edges": [[int(a), int(b)] for a, b in edges], "directed": bool(device.one_way)}
+    if device.native_gatesets or device.gateset != "cx":
+        content["gateset"] = device.gateset
+    for key in COUPLER_VALUES:
+        if values := getattr(device, key):
+            content[key] = [values.get(coupler(*edge)) for edge in edges]
+    for key in (*QUBIT_VALUES, "positions"):
+        if values := getattr(device, key):
+            content[key] = {str(q): values[q] for q in device.graph if q in values}
+    return content
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

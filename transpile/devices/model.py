@@ -56,6 +56,7 @@ class Device:
         unusable: Couplers that the hardware has and `graph` leaves out.
         description: A few words for listings.
         notes: What was left out or corrected on loading.
+        built_in: Whether `load_device(name)` gives this device again.
     """
 
     name: str
@@ -81,6 +82,7 @@ class Device:
     unusable: frozenset[Coupler] = frozenset()
     description: str = ""
     notes: tuple[str, ...] = ()
+    built_in: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.gateset, str) or self.gateset not in GATESETS:
