@@ -68,13 +68,17 @@ def against_peers(cases: list[tuple[int, int, str, str]]) -> None:
 
 def techniques() -> None:
     ansatz = ansatz_for(4, 4)
-    term_by_term = cirq.Circuit(
-        _zz_terms(op) if isinstance(op.gate, QuadraticPhaseGate) else op
-        for op in ansatz.circuit().all_operations()
-    )
+
+    def term_by_term(shape: str) -> CompiledCircuit:
+        circuit = cirq.Circuit(
+            _zz_terms(op, shape) if isinstance(op.gate, QuadraticPhaseGate) else op
+            for op in ansatz.circuit().all_operations()
+        )
+        return compile_circuit(circuit, shape, equivalence="unitary")
+
     steps = {
         "the paper's drawings, routed": lambda d: ansatz.compile(d, synthesis="drawn"),
-        "+ fused mixer blocks": lambda d: compile_circuit(term_by_term, d, equivalence="unitary"),
+        "+ fused mixer blocks": term_by_term,
         "+ parity networks (`unitary`)": lambda d: ansatz.compile(d, equivalence="unitary"),
         "+ the budget (`feasible`)": lambda d: ansatz.compile(d, equivalence="feasible"),
         "+ the known start (`measured`)": ansatz.compile,
@@ -88,8 +92,8 @@ def techniques() -> None:
         row(f"of which {stage}", *counts)
 
 
-def _zz_terms(op: cirq.Operation) -> list[cirq.Operation]:
-    """The phase as R_z and ZZ gates, from its decomposition into CNOT·R_z·CNOT."""
+def _zz_terms(op: cirq.Operation, shape: str) -> list[cirq.Operation]:
+    """The phase as R_z and ZZ gates, in the order that the drawn circuit has on this shape."""
     parts = iter(part for part in cirq.decompose_once(op) if part.qubits)
     terms = []
     for part in parts:
@@ -97,7 +101,7 @@ def _zz_terms(op: cirq.Operation) -> list[cirq.Operation]:
             turn, _ = next(parts), next(parts)
             part = cirq.ZZ(*part.qubits) ** turn.gate.exponent
         terms.append(part)
-    return terms
+    return sorted(terms, key=lambda term: term.qubits) if shape == "line" else terms
 
 
 def timings() -> None:
