@@ -58,7 +58,7 @@ def _png(figure: Figure) -> bytes:
     """With a palette, which takes a third of the space."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=100)
-    image = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
     image.save(small, "png", optimize=True)
     return small.getvalue()
 
@@ -87,10 +87,11 @@ def _landscape(points: Sequence[Point], _: Design) -> Figure:
         curve = point.rows[0]["curve"]
         betas = np.linspace(0, 2 * np.pi, len(curve))
         left.plot(betas, curve, color=style(place)["color"], label=point.labels["series"])
-    left.set(ylabel=r"$\alpha_{mean}$", title="The first basket, other angles at π/4")
+    left.set_ylabel(r"$\alpha_{mean}$")
+    left.set_title("The first basket, other angles at π/4", fontsize="medium")
     angle_axis(left, r"$\beta_5$")
     compare(right, select(points, kind="train"), "layers", "alpha_mean")
-    right.set_title("COBYLA from a random portfolio")
+    right.set_title("COBYLA from a random portfolio", fontsize="medium")
     return figure
 
 

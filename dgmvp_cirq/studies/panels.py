@@ -71,7 +71,7 @@ def line(
     else:
         low, high = (np.array([number[key] for number in numbers]) for key in ("q25", "q75"))
     ax.plot(places, middle, markersize=4, linewidth=1.3, **look)
-    ax.fill_between(places, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    ax.fill_between(places, low, high, color=look["color"], alpha=0.1, linewidth=0)
     if x == "shots":
         ax.set_xscale("log", base=2)
         ax.set_xticks(places, [f"{place:,}" for place in places])

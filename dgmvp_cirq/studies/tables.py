@@ -50,7 +50,7 @@ def _cell(statistics: Record | None, average: str) -> str:
     if statistics is None:
         return MISSING
     error = statistics["error"] if average == "mean" else None
-    return figure(statistics[average]) + (f" ± {figure(float(f'{error:.2g}'))}" if error else "")
+    return figure(statistics[average]) + (f" ± {figure(error)}" if error else "")
 
 
 def _fit_cells(fit: Record) -> list[str]:
