@@ -87,8 +87,9 @@ class Baskets:
         self.warm_starts.append({"n": n, "bits": bits, "drawn": draw, "optimal": draw - len(found)})
         if len(found) < self.count:
             self.notes.append(
-                f"at {n} assets and {bits} bits the warm start was already optimal in all but "
-                f"{len(found)} of {draw:,} baskets, so it has {len(found)} instances"
+                f"at {n} assets and {bits} bits the warm start was already optimal in "
+                f"{draw - len(found):,} of {draw:,} baskets, which leaves it {len(found)} "
+                f"of {self.count:,} instances"
             )
         return found
 

@@ -94,7 +94,7 @@ def test_warm_starts_that_are_optimal_are_passed_over(market):
     assert search["drawn"] - search["optimal"] == 3
     # With two assets, rounding is always right.
     assert baskets.with_imperfect_warm_start(2, 2) == []
-    assert "0 of 1,000" in baskets.notes[0]
+    assert "optimal in 1,000 of 1,000 baskets, which leaves it 0 of 3" in baskets.notes[0]
 
 
 def test_tasks_come_instance_by_instance_and_a_larger_study_reuses_them(market):
