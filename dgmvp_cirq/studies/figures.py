@@ -49,8 +49,9 @@ def draw_figures(
     size = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
     size += " basket" if counts == [1] else " baskets"
     where = "" if study == "scaling" else f" of {design.n[0]} assets at {design.bits[0]} bits"
+    sample = f"one basket{where}" if study == "traces" else f"{size}{where} for each point"
     for name, figure in zip(figure_names(study), figures, strict=True):
-        figure.suptitle(f"{name}: {size}{where} for each point", fontsize="medium")
+        figure.suptitle(f"{name}: {sample}", fontsize="medium")
         yield name, _png(share_legend(figure))
 
 
@@ -108,7 +109,7 @@ def _traces(points: Sequence[Point], design: Design) -> Figure:
         if "visits" in row:
             step, beta, alpha = np.transpose(row["visits"])
             grid = np.linspace(0, 2 * np.pi, len(row["curve"]))
-            ax.plot(grid, row["curve"], color=GREY, linewidth=1, label="exact, first basket")
+            ax.plot(grid, row["curve"], color=GREY, linewidth=1, label="exact")
             dots = ax.scatter(beta, alpha, c=step, s=7, norm=steps, zorder=3)
             ax.axvline(row["beta"], color=style(4)["color"], linewidth=1, label="angle returned")
     for ax in axes[:, 0]:

@@ -79,6 +79,15 @@ def test_a_scan_is_the_landscape_of_the_fifth_beta(market):
     assert row["mean_gradient"] == pytest.approx(abs(np.diff(row["curve"])).sum() / 2 / np.pi, 1e-3)
 
 
+@pytest.mark.parametrize("reach", [1, 2])
+def test_at_the_scanned_angles_all_lots_stay_in_one_asset(reach):
+    problem = Problem(np.diag([1.0, 2.0, 3.0, 4.0]), 3)
+    gammas, betas = np.full((2, 3), np.pi / 4)
+    chances = slow_probabilities(Ansatz(problem, 3, reach=reach), gammas, betas)
+    assert chances.max() == pytest.approx(1)
+    assert sorted(problem.portfolios()[chances.argmax()]) == [0, 0, 0, 7]
+
+
 def test_valleys_are_counted_around_the_circle():
     x = np.linspace(0, 2 * np.pi, 201)
     curves = [np.sin(3 * x), -np.cos(2 * x), np.cos(x).clip(-0.5), 1e-15 * np.sin(9 * x)]
