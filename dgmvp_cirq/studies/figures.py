@@ -126,7 +126,7 @@ def _layerwise(points: Sequence[Point], _: Design) -> Figure:
     for row, optimizer in zip(axes, ("COBYLA", "dual annealing"), strict=True):
         chosen = select(points, optimizer=optimizer)
         compare(row[0], chosen, "layers", "alpha_mean")
-        compare(row[1], chosen, "layers", "alpha_min", "median")
+        compare(row[1], chosen, "layers", "alpha_min", "q80")
         compare(row[2], chosen, "layers", "p_global_min", "median")
         for ax in row:
             ax.set_title(optimizer, fontsize="medium")

@@ -1,12 +1,13 @@
 """The parts from which the studies' figures are built."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
+from matplotlib.transforms import offset_copy
 
 from dgmvp_cirq.report.plots.style import SERIES, tidy
 from dgmvp_cirq.studies.statistics import Point, select
@@ -23,6 +24,7 @@ _METRICS = {
     "shots_spent": "shots spent",
     "kept_in_training": "share kept in training",
 }
+_STATISTICS = {"mean": "mean", "median": "median", "q80": "80th percentile of"}
 _MARKERS = "os^Dv<>P"
 
 
@@ -55,23 +57,34 @@ def style(place: int) -> dict[str, Any]:
 
 
 def line(
-    ax: Axes, points: Sequence[Point], x: str, metric: str, average: str = "mean", **look: Any
+    ax: Axes,
+    points: Sequence[Point],
+    x: str,
+    metric: str,
+    statistic: str = "mean",
+    nudge: float = 0,
+    **look: Any,
 ) -> None:
-    """A mean with its standard error, or a median with its quartiles."""
+    """A mean with a band of its standard error, a median with bars of its quartiles, or `q80`.
+
+    The bars move right by `nudge` points, clear of another line's.
+    """
     known = sorted((p for p in points if len(p.values(metric))), key=lambda p: p.labels[x])
-    ax.set(xlabel=_AXES[x], ylabel=f"{average} {_METRICS[metric]}")
+    ax.set(xlabel=_AXES[x], ylabel=f"{_STATISTICS[statistic]} {_METRICS[metric]}")
     if not known:
         return
     places = [point.labels[x] for point in known]
     numbers = [point.statistics(metric) for point in known]
-    middle = np.array([number[average] for number in numbers])
-    if average == "mean":
+    middle = np.array([number[statistic] for number in numbers])
+    ax.plot(places, middle, markersize=4, linewidth=1.3, **look)
+    if statistic == "mean":
         error = np.array([number["error"] or 0 for number in numbers])
         low, high = middle - error, middle + error
-    else:
+        ax.fill_between(places, low, high, color=look["color"], alpha=0.1, linewidth=0)
+    elif statistic == "median":
         low, high = (np.array([number[key] for number in numbers]) for key in ("q25", "q75"))
-    ax.plot(places, middle, markersize=4, linewidth=1.3, **look)
-    ax.fill_between(places, low, high, color=look["color"], alpha=0.1, linewidth=0)
+        bars = ax.vlines(places, low, high, color=look["color"], alpha=0.4, linewidth=1)
+        bars.set_transform(offset_copy(ax.transData, cast(Figure, ax.figure), nudge, 0, "points"))
     if x == "shots":
         ax.set_xscale("log", base=2)
         ax.set_xticks(places, [f"{place:,}" for place in places])
@@ -79,10 +92,15 @@ def line(
         ax.locator_params(axis="x", integer=True)
 
 
-def compare(ax: Axes, points: Sequence[Point], x: str, metric: str, average: str = "mean") -> None:
+def compare(
+    ax: Axes, points: Sequence[Point], x: str, metric: str, statistic: str = "mean"
+) -> None:
     """A `line` for each series."""
-    for place, series in enumerate(dict.fromkeys(point.labels["series"] for point in points)):
-        line(ax, select(points, series=series), x, metric, average, label=series, **style(place))
+    names = list(dict.fromkeys(point.labels["series"] for point in points))
+    for place, series in enumerate(names):
+        nudge = 2 * place - (len(names) - 1)
+        chosen = select(points, series=series)
+        line(ax, chosen, x, metric, statistic, nudge, label=series, **style(place))
 
 
 def logarithmic(*shared: Axes, linear_below: float = 1e-5) -> None:

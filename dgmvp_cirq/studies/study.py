@@ -18,7 +18,7 @@ from dgmvp_cirq.studies.design import Design
 from dgmvp_cirq.studies.figures import draw_figures, figure_names
 from dgmvp_cirq.studies.plans import PLANS
 from dgmvp_cirq.studies.runners import Results
-from dgmvp_cirq.studies.statistics import gather_points, scaling_fits
+from dgmvp_cirq.studies.statistics import Point, gather_points, scaling_fits
 from dgmvp_cirq.studies.store import Store
 from dgmvp_cirq.studies.tables import summary_tables
 from dgmvp_cirq.studies.tasks import Record, Task
@@ -69,14 +69,18 @@ class Study:
                 if finished is None and time.monotonic() > deadline:
                     break
 
+    def points(self) -> list[Point]:
+        """The results so far. A point's rows are in the order of their instances."""
+        rows = self.store.rows
+        return gather_points(
+            ({"kind": task.kind, **labels}, rows[task.name])
+            for labels, task in self._plan
+            if task.name in rows
+        )
+
     def write(self) -> Record:
         """Write the summary, tables and figures of the results so far; return the summary."""
-        store, baskets = self.store, self._baskets
-        points = gather_points(
-            ({"kind": task.kind, **labels}, store.rows[task.name])
-            for labels, task in self._plan
-            if task.name in store.rows
-        )
+        store, baskets, points = self.store, self._baskets, self.points()
         done = [task.name for task in self.tasks if task.name in store.rows]
         errors = Counter(store.errors[t.name] for t in self.tasks if t.name in store.errors)
         data = baskets.market.to_dict()

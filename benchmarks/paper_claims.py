@@ -1,0 +1,116 @@
+"""The comparisons of docs/paper.md that a study's own tables do not hold, as Markdown tables.
+
+python benchmarks/paper_claims.py PRICES DIR
+
+DIR holds the ideal studies, finished at `--preset paper`. Baskets differ from each other far more
+than methods do, so methods are compared basket by basket.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from dgmvp_cirq.market import read_market
+from dgmvp_cirq.studies.baskets import Baskets
+from dgmvp_cirq.studies.design import choose_design
+from dgmvp_cirq.studies.statistics import select
+from dgmvp_cirq.studies.study import Study
+
+ANNEALING, COBYLA = {"optimizer": "dual annealing"}, {"optimizer": "COBYLA"}
+# Study, the two series, and the labels that they share.
+PAIRS = [
+    ("landscape", "M1", "M2", {"kind": "train"}),
+    ("optimizers", "dual annealing", "COBYLA", {}),
+    ("annealing-budget", "2000 × 16 shots", "2000 × 4 shots", {}),
+    ("annealing-budget", "2000 × 8 shots", "2000 × 4 shots", {}),
+    ("annealing-budget", "2000 × 1024 shots", "2000 × 16 shots", {}),
+    ("annealing-budget", "5000 × 16 shots", "2000 × 16 shots", {}),
+    ("annealing-budget", "2000 × 16 shots", "100 × 16 shots", {}),
+    ("layerwise", "unfrozen", "fixed", COBYLA),
+    ("layerwise", "unfrozen", "frozen", COBYLA),
+    ("layerwise", "unfrozen", "fixed", ANNEALING),
+    ("layerwise", "unfrozen", "frozen", ANNEALING),
+]
+DEPTHS = (1, 2, 3, 5, 8)
+
+
+def difference(one, other, metric):
+    gaps = one.values(metric) - other.values(metric)
+    return f"{gaps.mean():+.2g} ± {gaps.std(ddof=1) / np.sqrt(len(gaps)):.1g}"
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |")
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def differences(points):
+    for metric in ("alpha_mean", "alpha_min"):
+        heading(f"difference in {metric}", *(f"p = {depth}" for depth in DEPTHS))
+        for study, one, other, labels in PAIRS:
+            ones, others = (select(points[study], series=name, **labels) for name in (one, other))
+            cells = [
+                difference(*select(ones, layers=depth), *select(others, layers=depth), metric)
+                for depth in DEPTHS
+            ]
+            row(" ".join([f"{study}: {one} − {other}", *labels.values()]), *cells)
+    one, other = select(points["landscape"], kind="scan")
+    heading("landscape", "M1 − M2")
+    for metric in ("mean_gradient", "largest_gradient", "minimum", "range", "valleys"):
+        row(metric, difference(one, other, metric))
+
+
+def optimum_seen(points):
+    heading("layerwise: baskets whose optimum was sampled", *(f"p = {p}" for p in DEPTHS))
+    for labels in (COBYLA, ANNEALING):
+        for series in ("fixed", "frozen", "unfrozen"):
+            chosen = select(points, series=series, **labels)
+            chances = [select(chosen, layers=p)[0].values("p_global_min") for p in DEPTHS]
+            row(f"{labels['optimizer']}, {series}", *map(np.count_nonzero, chances))
+
+
+def one_asset_optima(points, baskets):
+    heading("n, l", "baskets whose optimum is one asset", "their share of the mean P_gm")
+    for point in select(points, training="paper", start="max-bias", layers=5):
+        n, bits = point.labels["n"], point.labels["bits"]
+        optima = [basket.problem().exact_optimum() for basket in baskets.any(n, bits)]
+        single = np.array([np.count_nonzero(optimum.lots) == 1 for optimum in optima])
+        chances = point.values("p_global_min")
+        row(f"{n}, {bits}", single.sum(), f"{chances[single].sum() / chances.sum():.0%}")
+
+
+def guessing(baskets):
+    heading("n, l", "α_mean of uniform guessing")
+    for n, bits in ((4, 4), (4, 5)):
+        costs = [basket.problem().costs for basket in baskets.any(n, bits)]
+        row(f"{n}, {bits}", f"{np.mean([(c.mean() - c.min()) / np.ptp(c) for c in costs]):.3f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("prices")
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    market = read_market(arguments.prices, covariance_of="prices")
+    points = {}
+    for name in dict.fromkeys([*(pair[0] for pair in PAIRS), "scaling"]):
+        design = choose_design(name, "paper", training="paper" if name == "scaling" else None)
+        study = Study(name, design, market, 0, arguments.folder)
+        if study.missing():
+            parser.error(f"{arguments.folder} lacks {len(study.missing()):,} tasks of {name}")
+        points[name] = study.points()
+    differences(points)
+    optimum_seen(points["layerwise"])
+    baskets = Baskets(market, 0, design.instances)
+    one_asset_optima(points["scaling"], baskets)
+    guessing(baskets)
+
+
+if __name__ == "__main__":
+    main()
