@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import nbclient
@@ -68,7 +69,9 @@ def test_notebooks_are_stored_with_outputs_and_use_public_names(path):
     imports = re.findall(r"^from ((?:dgmvp_cirq|transpile)\S*) import (.*)$", source, re.MULTILINE)
     assert imports
     for module, names in imports:
-        assert set(names.split(", ")) <= set(__import__(module, fromlist=["_"]).__all__)
+        for name in set(names.split(", ")) - set(import_module(module).__all__):
+            used = set(re.findall(rf"\b{name}\.(\w+)\(", source))
+            assert used <= set(import_module(f"{module}.{name}").__all__)
 
 
 @pytest.mark.slow

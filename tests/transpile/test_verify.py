@@ -86,8 +86,8 @@ def test_a_large_circuit_is_checked_by_blocks_and_says_so():
 
 
 def test_a_network_may_borrow_a_bystanders_wire():
-    ansatz = Ansatz(random_problem(2, 5, 39), 3)
-    for seed in range(39, 99):
+    ansatz = Ansatz(random_problem(2, 4, 39), 3)
+    for seed in range(60):
         compiled = ansatz.compile("grid", equivalence="feasible", seed=seed)
         steps = compiled._derivation.steps
         if any(q not in s.exits.values() for s in steps for g in s.gates for q in g.qubits):
