@@ -80,8 +80,11 @@ class Ledger:
         self._limit = self.evaluations + self._budget
         return self.point
 
-    def spend(self, evaluations: int) -> None:
+    def spend(self, evaluations: int, best: tuple[np.ndarray, float] | None = None) -> None:
+        """A batch's `best` is offered before progress is shown, so Ctrl-C then cannot lose it."""
         self.evaluations += evaluations
+        if best:
+            self.offer(*best)
         if self.evaluations >= self._next_report:
             self._report((len(self._stages) + 1) * self._budget - self.left)
 

@@ -219,6 +219,6 @@ class SmoothObjective(Objective):
             gradients *= -self.temperature / means[:, None]
         else:
             values = edges + means
-        self.ledger.spend(len(points) * (self.gradient_evaluations if slopes else 1))
-        self.ledger.offer(points[values.argmin()], values.min())
+        spent = len(points) * (self.gradient_evaluations if slopes else 1)
+        self.ledger.spend(spent, best=(points[values.argmin()], values.min()))
         return values, gradients

@@ -230,6 +230,17 @@ def test_ctrl_c_carries_the_best_angles_and_a_layerwise_run_resumes(chosen, wrap
     assert len(resumed.stages[0].betas) > 1
 
 
+def test_an_interrupt_keeps_the_batch_that_was_just_counted():
+    def stop(done, total):
+        if done > 100:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        train(engine(), Settings(evaluations=10_000), progress=stop)
+    partial = caught.value.partial
+    assert any(partial.betas) and partial.history[-1][0] == partial.evaluations
+
+
 def test_the_default_budget_shrinks_as_evaluations_get_dearer():
     def budget(simulator, **chosen):
         return with_defaults(Settings(**chosen), simulator).evaluations
