@@ -147,7 +147,8 @@ def test_a_real_signal_saves_the_angles():
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert any(line.startswith("training: ") for line in process.stderr)
+        for _ in range(2):  # The first line can come before any angles were tried.
+            assert any(line.startswith("training: ") for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     assert any(Result.load("dgmvp-interrupted.json").betas)
