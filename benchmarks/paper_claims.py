@@ -1,19 +1,20 @@
 """The comparisons of docs/paper.md that a study's own tables do not hold, as Markdown tables.
 
-python benchmarks/paper_claims.py PRICES DIR
+python benchmarks/paper_claims.py PRICES DIR [--noise DIR ...]
 
 DIR holds the ideal studies, finished at `--preset paper`. Baskets differ from each other far more
 than methods do, so methods are compared basket by basket.
 """
 
 import argparse
+import json
 from pathlib import Path
 
 import numpy as np
 
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.studies.baskets import Baskets
-from dgmvp_cirq.studies.design import choose_design
+from dgmvp_cirq.studies.design import Design, choose_design
 from dgmvp_cirq.studies.statistics import select
 from dgmvp_cirq.studies.study import Study
 
@@ -85,31 +86,47 @@ def one_asset_optima(points, baskets):
         row(f"{n}, {bits}", single.sum(), f"{chances[single].sum() / chances.sum():.0%}")
 
 
-def guessing(baskets):
-    heading("n, l", "α_mean of uniform guessing")
-    for n, bits in ((4, 4), (4, 5)):
-        costs = [basket.problem().costs for basket in baskets.any(n, bits)]
-        row(f"{n}, {bits}", f"{np.mean([(c.mean() - c.min()) / np.ptp(c) for c in costs]):.3f}")
+def guessing(baskets, n, bits):
+    costs = [basket.problem().costs for basket in baskets.any(n, bits)]
+    alpha = np.mean([(each.mean() - each.min()) / np.ptp(each) for each in costs])
+    print(f"\nGuessing has α_mean {alpha:.3f} on these {len(costs)} baskets of n, l = {n}, {bits}.")
+
+
+def post_selection(points):
+    heading("shots", "layers", "α_mean, post-selected − unfiltered")
+    for one in select(points, series="post-selected"):
+        (other,) = select(points, **(one.labels | {"series": "unfiltered"}))
+        row(one.labels["shots"], one.labels["layers"], difference(one, other, "alpha_mean"))
+
+
+def finished_points(name, design, market, folder):
+    study = Study(name, design, market, 0, folder)
+    if study.missing():
+        raise SystemExit(f"{folder} lacks {len(study.missing()):,} tasks of {name}")
+    return study.points()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prices")
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--noise", type=Path, nargs="+", default=[], help="finished noise studies")
     arguments = parser.parse_args()
     market = read_market(arguments.prices, covariance_of="prices")
     points = {}
     for name in dict.fromkeys([*(pair[0] for pair in PAIRS), "scaling"]):
         design = choose_design(name, "paper", training="paper" if name == "scaling" else None)
-        study = Study(name, design, market, 0, arguments.folder)
-        if study.missing():
-            parser.error(f"{arguments.folder} lacks {len(study.missing()):,} tasks of {name}")
-        points[name] = study.points()
+        points[name] = finished_points(name, design, market, arguments.folder)
     differences(points)
     optimum_seen(points["layerwise"])
     baskets = Baskets(market, 0, design.instances)
     one_asset_optima(points["scaling"], baskets)
-    guessing(baskets)
+    guessing(baskets, 4, 4)
+    guessing(baskets, 4, 5)
+    for folder in arguments.noise:
+        design = Design(**json.loads((folder / "noise.json").read_text())["design"])
+        post_selection(finished_points("noise", design, market, folder))
+        guessing(Baskets(market, 0, design.instances), *design.n, *design.bits)
 
 
 if __name__ == "__main__":
