@@ -34,7 +34,7 @@ def command(
         Path, Option(metavar="DIR", help="For results and figures; a rerun continues here.")
     ] = Path("study-results"),
     preset: Annotated[
-        str, Option(metavar="NAME", help="quick (a minute or two) or paper (100 instances).")
+        str, Option(metavar="NAME", help="quick (a minute or less) or paper (100 instances).")
     ] = "quick",
     instances: Annotated[int | None, _size("--instances", "N", "Baskets for each point.")] = None,
     n: Annotated[str | None, _size("--n", "N", "Assets a basket; scaling takes 3-8.")] = None,
