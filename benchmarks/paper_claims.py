@@ -13,6 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from dgmvp_cirq.market import read_market
+from dgmvp_cirq.problem.metrics import approximation_ratio
+from dgmvp_cirq.report.tables import Table, markdown_table
 from dgmvp_cirq.studies.baskets import Baskets
 from dgmvp_cirq.studies.design import Design, choose_design
 from dgmvp_cirq.studies.statistics import select
@@ -33,7 +35,7 @@ PAIRS = [
     ("layerwise", "unfrozen", "fixed", ANNEALING),
     ("layerwise", "unfrozen", "frozen", ANNEALING),
 ]
-DEPTHS = (1, 2, 3, 5, 8)
+DEPTHS = Design().layers
 
 
 def difference(one, other, metric):
@@ -41,62 +43,60 @@ def difference(one, other, metric):
     return f"{gaps.mean():+.2g} ± {gaps.std(ddof=1) / np.sqrt(len(gaps)):.1g}"
 
 
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |")
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
+def show(headings, rows):
+    print("\n" + markdown_table(Table(headings, [list(map(str, row)) for row in rows])))
 
 
 def differences(points):
     for metric in ("alpha_mean", "alpha_min"):
-        heading(f"difference in {metric}", *(f"p = {depth}" for depth in DEPTHS))
+        rows = []
         for study, one, other, labels in PAIRS:
             ones, others = (select(points[study], series=name, **labels) for name in (one, other))
             cells = [
                 difference(*select(ones, layers=depth), *select(others, layers=depth), metric)
                 for depth in DEPTHS
             ]
-            row(" ".join([f"{study}: {one} − {other}", *labels.values()]), *cells)
+            rows.append([" ".join([f"{study}: {one} − {other}", *labels.values()]), *cells])
+        show([f"difference in {metric}", *(f"p = {depth}" for depth in DEPTHS)], rows)
     one, other = select(points["landscape"], kind="scan")
-    heading("landscape", "M1 − M2")
-    for metric in ("mean_gradient", "largest_gradient", "minimum", "range", "valleys"):
-        row(metric, difference(one, other, metric))
+    metrics = ("mean_gradient", "largest_gradient", "minimum", "range", "valleys")
+    show(["landscape", "M1 − M2"], [[metric, difference(one, other, metric)] for metric in metrics])
 
 
 def optimum_seen(points):
-    heading("layerwise: baskets whose optimum was sampled", *(f"p = {p}" for p in DEPTHS))
+    rows = []
     for labels in (COBYLA, ANNEALING):
         for series in ("fixed", "frozen", "unfrozen"):
             chosen = select(points, series=series, **labels)
             chances = [select(chosen, layers=p)[0].values("p_global_min") for p in DEPTHS]
-            row(f"{labels['optimizer']}, {series}", *map(np.count_nonzero, chances))
+            rows.append([f"{labels['optimizer']}, {series}", *map(np.count_nonzero, chances)])
+    show(["layerwise: baskets whose optimum was sampled", *(f"p = {p}" for p in DEPTHS)], rows)
 
 
 def one_asset_optima(points, baskets):
-    heading("n, l", "baskets whose optimum is one asset", "their share of the mean P_gm")
+    rows = []
     for point in select(points, training="paper", start="max-bias", layers=5):
         n, bits = point.labels["n"], point.labels["bits"]
         optima = [basket.problem().exact_optimum() for basket in baskets.any(n, bits)]
         single = np.array([np.count_nonzero(optimum.lots) == 1 for optimum in optima])
         chances = point.values("p_global_min")
-        row(f"{n}, {bits}", single.sum(), f"{chances[single].sum() / chances.sum():.0%}")
+        rows.append([f"{n}, {bits}", single.sum(), f"{chances[single].sum() / chances.sum():.0%}"])
+    show(["n, l", "baskets whose optimum is one asset", "their share of the mean P_gm"], rows)
 
 
 def guessing(baskets, n, bits):
     costs = [basket.problem().costs for basket in baskets.any(n, bits)]
-    alpha = np.mean([(each.mean() - each.min()) / np.ptp(each) for each in costs])
+    alpha = np.mean([approximation_ratio(each, each.min(), each.max()) for each in costs])
     print(f"\nGuessing has α_mean {alpha:.3f} on these {len(costs)} baskets of n, l = {n}, {bits}.")
 
 
 def post_selection(points):
-    heading("shots", "layers", "α_mean, post-selected − unfiltered")
+    rows = []
     for one in select(points, series="post-selected"):
         (other,) = select(points, **(one.labels | {"series": "unfiltered"}))
-        row(one.labels["shots"], one.labels["layers"], difference(one, other, "alpha_mean"))
+        gap = difference(one, other, "alpha_mean")
+        rows.append([one.labels["shots"], one.labels["layers"], gap])
+    show(["shots", "layers", "α_mean, post-selected − unfiltered"], rows)
 
 
 def finished_points(name, design, market, folder):
