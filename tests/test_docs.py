@@ -70,8 +70,8 @@ def test_notebooks_are_stored_with_outputs_and_use_public_names(path):
     assert imports
     for module, names in imports:
         for name in set(names.split(", ")) - set(import_module(module).__all__):
-            used = set(re.findall(rf"\b{name}\.(\w+)\(", source))
-            assert used <= set(import_module(f"{module}.{name}").__all__)
+            used = set(re.findall(rf"\b{name}\.(\w+)", source))
+            assert used and used <= set(import_module(f"{module}.{name}").__all__)
 
 
 @pytest.mark.slow
