@@ -9,7 +9,7 @@ from dgmvp_cirq import Ansatz, Problem
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.optimize import train
 from dgmvp_cirq.simulate import Noise, QsimSimulator, SubspaceSimulator
-from transpile.reliability import Hardware, error_budget
+from transpile.analysis.reliability import Hardware, error_budget
 
 ASSETS = ("AAPL", "JPM", "MRK", "WMT")
 SIZES = ((3, 2, 2), (4, 2, 3), (3, 3, 3))

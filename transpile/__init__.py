@@ -1,6 +1,6 @@
 """Compile Cirq circuits of exchange, carry and quadratic-phase gates for quantum hardware."""
 
-from transpile.budget import Budget
+from transpile.circuit.budget import Budget
 from transpile.compiled import CompiledCircuit
 from transpile.compiler import compile_circuit
 from transpile.devices import Device, load_device

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import cirq
 import sympy
 
-from transpile.angle import Linear, evaluate
+from transpile.circuit.angle import Linear, evaluate
+from transpile.circuit.native import Op, cirq_gate
 from transpile.devices import Device
 from transpile.errors import TranspileError
-from transpile.native import Op, cirq_gate
 
 if TYPE_CHECKING:
-    from transpile.resources import Resources
+    from transpile.analysis.resources import Resources
     from transpile.verify.check import Verification
 
 MEASUREMENT_KEY = "c"
@@ -77,13 +77,13 @@ class CompiledCircuit:
     # These are imported late because their modules take a CompiledCircuit.
     def qasm(self, version: int = 2) -> str:
         """OpenQASM text. Version 2 needs bound angles; version 3 declares symbols as inputs."""
-        from transpile.qasm import to_qasm
+        from transpile.export.qasm import to_qasm
 
         return to_qasm(self, version)
 
     def resources(self) -> Resources:
         """Gate counts and depths."""
-        from transpile.resources import count_resources
+        from transpile.analysis.resources import count_resources
 
         return count_resources(self)
 
@@ -101,7 +101,7 @@ class CompiledCircuit:
         )
 
     def _repr_html_(self) -> str:
-        from transpile.display import circuit_html
+        from transpile.display.facts import circuit_html
 
         return circuit_html(self)
 

@@ -5,11 +5,10 @@ from typing import Any
 
 import cirq
 
-from transpile.budget import Budget
+from transpile.circuit.budget import Budget
+from transpile.circuit.elementary import moved
 from transpile.compiled import CompiledCircuit
-from transpile.derivation import Derivation
 from transpile.devices import load_device
-from transpile.elementary import moved
 from transpile.errors import TranspileError
 from transpile.gatesets import get_gateset, merge_one_qubit_gates, native_entanglers
 from transpile.program.fuse import fuse
@@ -19,6 +18,7 @@ from transpile.routing.calibration import best_qubits
 from transpile.routing.emit import emit
 from transpile.routing.search import best_plan
 from transpile.routing.sections import Job, split_sections
+from transpile.verify.derivation import Derivation
 
 MAX_QUBITS = 512
 _CHOICES = {

@@ -15,7 +15,7 @@ from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, 
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
-    from transpile.resources import Resources
+    from transpile.analysis.resources import Resources
 
 FORMAT = 1
 
@@ -67,9 +67,9 @@ def command(
 
     from dgmvp_cirq.ansatz.light_cone import unreached_notes
     from dgmvp_cirq.report.tables import rich_facts
-    from transpile.display import resource_facts
-    from transpile.qasm import to_qasm
-    from transpile.resources import count_resources
+    from transpile.analysis.resources import count_resources
+    from transpile.display.facts import resource_facts
+    from transpile.export.qasm import to_qasm
     from transpile.text import printable
 
     seed = (saved.seed if saved else 0) if seed is None else seed

@@ -65,7 +65,7 @@ def command(
 def _describe(name: str, json: bool) -> None:
     from dgmvp_cirq.report.tables import rich_facts
     from transpile import load_device
-    from transpile.display import device_facts
+    from transpile.display.facts import device_facts
 
     sizeless = name.strip().lower() in _SHAPES.keys() - {"heavy-hex"}
     device = load_device(name, _EXAMPLE_QUBITS if sizeless else None)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         plot_distribution,
     )
     from dgmvp_cirq.report.result import Result
-    from transpile.drawing import plot_device
+    from transpile.display.drawing import plot_device
 
 __all__ = [
     "Estimate",
@@ -53,6 +53,6 @@ __getattr__, __dir__ = lazy_exports(
             "plot_distribution",
         ],
         ".result": ["Result"],
-        "transpile.drawing": ["plot_device"],
+        "transpile.display.drawing": ["plot_device"],
     },
 )

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from dgmvp_cirq.report.digits import EXPONENT
 from dgmvp_cirq.report.tables import Table
-from transpile.drawing import image_tag
+from transpile.display.drawing import image_tag
 from transpile.text import printable
 
 _HALF_PAGE = (4.8, 3.4)

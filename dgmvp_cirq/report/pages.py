@@ -14,9 +14,9 @@ from dgmvp_cirq.report.plots.resources import plot_layout
 from dgmvp_cirq.report.result import Result
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
-from transpile.display import Facts, resource_facts
-from transpile.reliability import error_budget
-from transpile.resources import count_resources
+from transpile.analysis.reliability import error_budget
+from transpile.analysis.resources import count_resources
+from transpile.display.facts import Facts, resource_facts
 
 if TYPE_CHECKING:
     from transpile import CompiledCircuit

@@ -3,7 +3,7 @@
 import numpy as np
 
 from transpile import CompiledCircuit, load_device
-from transpile.native import STAGES, Op, matrix
+from transpile.circuit.native import STAGES, Op, matrix
 
 ANGLES = {"rz": 1, "phxz": 3, "rzz": 1, "ms": 1}
 ENTANGLERS = {"sqrt-iswap": "sqrt_iswap", "sycamore": "syc"}

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from tests.report.reading import Page
 from tests.transpile.handmade import handmade
 from transpile import load_device
-from transpile.drawing import plot_device
-from transpile.native import Op
+from transpile.circuit.native import Op
+from transpile.display.drawing import plot_device
 
 CHIP = {"name": "<i>chip", "edges": [[0, 1], [1, 7], [7, 8]], "two_qubit_error": [0.01, 0.02, 1]}
 

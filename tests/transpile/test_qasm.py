@@ -12,10 +12,10 @@ from qiskit.quantum_info import Statevector
 
 from tests.transpile.handmade import distribution, handmade, random_ops
 from transpile import TranspileError
-from transpile.angle import from_sympy
+from transpile.circuit.angle import from_sympy
+from transpile.circuit.native import Op
+from transpile.export.qasm import to_qasm
 from transpile.gatesets import GATESETS
-from transpile.native import Op
-from transpile.qasm import to_qasm
 
 LAYOUT = (4, 0, 3, 1)
 BETA, GAMMA = sympy.symbols("beta_1 gamma_10")

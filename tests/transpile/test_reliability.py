@@ -9,8 +9,8 @@ from dgmvp_cirq.simulate import Noise, QsimSimulator, SubspaceSimulator
 from tests.support import random_problem
 from tests.transpile.handmade import handmade
 from transpile import TranspileError
-from transpile.native import Op
-from transpile.reliability import Hardware, error_budget, required_two_qubit_error
+from transpile.analysis.reliability import Hardware, error_budget, required_two_qubit_error
+from transpile.circuit.native import Op
 
 # Qubit 0 waits for 300 ns after its gate; qubit 2 waits too, but in |0⟩.
 OPS = [Op("sx", (0,)), Op("cx", (0, 1)), Op("rz", (0,), (1.0,)), Op("cx", (2, 1))]

@@ -11,11 +11,11 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import ConsolidateBlocks
 
 from tests.transpile.handmade import handmade, random_ops
-from transpile.angle import from_sympy
+from transpile.analysis.resources import GateCount, count_resources
+from transpile.analysis.rotations import Rotations, count_rotations
+from transpile.circuit.angle import from_sympy
+from transpile.circuit.native import Op
 from transpile.gatesets import GATESETS
-from transpile.native import Op
-from transpile.resources import GateCount, count_resources
-from transpile.rotations import Rotations, count_rotations
 
 GAMMA = from_sympy(sympy.Symbol("gamma"))
 

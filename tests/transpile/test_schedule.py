@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.transpile.handmade import handmade, random_ops
-from transpile.native import Op
-from transpile.schedule import schedule
+from transpile.analysis.schedule import schedule
+from transpile.circuit.native import Op
 
 OPS = [Op("x", (2,)), Op("sx", (0,)), Op("rz", (0,), (1.0,)), Op("cx", (1, 0)), Op("cx", (1, 2))]
 TIMED = {"edges": [[0, 1], [1, 2]], "two_qubit_ns": [100, None], "readout_ns": {"1": 4000}}

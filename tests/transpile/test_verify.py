@@ -7,8 +7,8 @@ import pytest
 from dgmvp_cirq import Ansatz
 from tests.support import random_problem
 from transpile import compiler
-from transpile.angle import Linear
-from transpile.native import Op
+from transpile.circuit.angle import Linear
+from transpile.circuit.native import Op
 from transpile.program import prune
 from transpile.program.support import Support
 from transpile.routing import emit

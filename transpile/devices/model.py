@@ -135,7 +135,7 @@ class Device:
         )
 
     def _repr_html_(self) -> str:
-        from transpile.display import device_html
+        from transpile.display.facts import device_html
 
         return device_html(self)
 

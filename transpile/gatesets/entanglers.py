@@ -8,9 +8,22 @@ import cirq
 import numpy as np
 from scipy.optimize import least_squares
 
-from transpile import native
-from transpile.angle import Angle
-from transpile.elementary import S_INVERSE, SX, SX_INVERSE, Gate, H, X, Z, as_matrix2, cx, ry, rz, u
+from transpile.circuit import native
+from transpile.circuit.angle import Angle
+from transpile.circuit.elementary import (
+    S_INVERSE,
+    SX,
+    SX_INVERSE,
+    Gate,
+    H,
+    X,
+    Z,
+    as_matrix2,
+    cx,
+    ry,
+    rz,
+    u,
+)
 from transpile.errors import TranspileError
 
 

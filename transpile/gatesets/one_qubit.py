@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-from transpile.angle import Angle, Linear
-from transpile.elementary import IDENTITY, Gate, Matrix2, times
-from transpile.native import Op
+from transpile.circuit.angle import Angle, Linear
+from transpile.circuit.elementary import IDENTITY, Gate, Matrix2, times
+from transpile.circuit.native import Op
 
 _TOLERANCE = 1e-11
 _QUARTER = math.pi / 2

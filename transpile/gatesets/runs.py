@@ -6,7 +6,7 @@ from functools import lru_cache
 import cirq
 import numpy as np
 
-from transpile.elementary import Gate, moved, unitary
+from transpile.circuit.elementary import Gate, moved, unitary
 from transpile.gatesets.entanglers import GateSet, cx_gates, exchange_gates, from_matrix, rzz_gates
 from transpile.synthesis.two_qubit import fewest_cnots
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from transpile.angle import Angle
-from transpile.elementary import Gate, X
+from transpile.circuit.angle import Angle
+from transpile.circuit.elementary import Gate, X
 
 
 @dataclass(frozen=True, eq=False)

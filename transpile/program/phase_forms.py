@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from transpile.budget import Budget
+from transpile.circuit.budget import Budget
 from transpile.program.support import Support
 
 # A sum this much smaller than its addends is what rounding leaves of an exact cancellation.

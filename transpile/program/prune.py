@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from transpile.budget import Budget
+from transpile.circuit.budget import Budget
 from transpile.gates import CarryGate, ExchangeGate
 from transpile.program.blocks import Block
 from transpile.program.phase_forms import equivalent_forms

@@ -8,8 +8,20 @@ from typing import NamedTuple
 import cirq
 import numpy as np
 
-from transpile.angle import Angle, from_sympy
-from transpile.elementary import IDENTITY, SX, SX_INVERSE, Gate, H, X, as_matrix2, cx, cz, rz, u
+from transpile.circuit.angle import Angle, from_sympy
+from transpile.circuit.elementary import (
+    IDENTITY,
+    SX,
+    SX_INVERSE,
+    Gate,
+    H,
+    X,
+    as_matrix2,
+    cx,
+    cz,
+    rz,
+    u,
+)
 from transpile.errors import TranspileError
 from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
 from transpile.gates.quadratic_phase import round_robin

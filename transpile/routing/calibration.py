@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
+from transpile.circuit.elementary import Gate
 from transpile.devices import Device
-from transpile.elementary import Gate
 from transpile.routing.embedding import embed
 from transpile.routing.region import Region
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from transpile.elementary import Gate, moved
+from transpile.circuit.elementary import Gate, moved
 from transpile.program.blocks import Block
 from transpile.routing.plan import Phase, Plan, Run, Swap
 from transpile.routing.prices import PERMUTATIONS, SHAPE_NAMES

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import sympy
 
-from transpile.angle import from_sympy
-from transpile.elementary import Gate
+from transpile.circuit.angle import from_sympy
+from transpile.circuit.elementary import Gate
 from transpile.gatesets import GateSet, native_entanglers
 from transpile.program.blocks import Block
 from transpile.routing.kernels import TRANSPOSITIONS

@@ -2,7 +2,7 @@
 
 import math
 
-from transpile.elementary import Gate, Z, cx, cz, moved, ry, swap, u
+from transpile.circuit.elementary import Gate, Z, cx, cz, moved, ry, swap, u
 from transpile.program.blocks import Block
 from transpile.synthesis.templates import key, template
 

@@ -9,7 +9,7 @@ from functools import cache, reduce
 import cirq
 import numpy as np
 
-from transpile import elementary
+from transpile.circuit import elementary
 from transpile.gates import CarryGate, ExchangeGate
 from transpile.synthesis.frames import PLAIN, WIRES, FrameGraph, Move, Search, after
 from transpile.synthesis.templates import FIXED_GATES, PATH, SHAPES, key

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transpile.angle import Angle
-from transpile.elementary import Gate
+from transpile.circuit.angle import Angle
+from transpile.circuit.elementary import Gate
 from transpile.gates.quadratic_phase import round_robin
 from transpile.program.blocks import Block
 

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from functools import cache, reduce
 from pathlib import Path
 
-from transpile.angle import Angle
-from transpile.elementary import Gate, H, S, cx, rz, times, u
+from transpile.circuit.angle import Angle
+from transpile.circuit.elementary import Gate, H, S, cx, rz, times, u
 
 PATH = Path(__file__).with_name("templates.json")
 FIXED_GATES = {"h": H, "s": S}

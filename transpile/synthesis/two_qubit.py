@@ -3,7 +3,7 @@
 import cirq
 import numpy as np
 
-from transpile.elementary import Gate, as_matrix2, cz, u
+from transpile.circuit.elementary import Gate, as_matrix2, cz, u
 
 
 def fewest_cnots(matrix: np.ndarray) -> list[Gate]:

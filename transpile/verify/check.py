@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transpile.angle import Linear
+from transpile.circuit.angle import Linear
+from transpile.circuit.elementary import moved
 from transpile.compiled import CompiledCircuit, term_value
-from transpile.elementary import moved
 from transpile.errors import TranspileError
 from transpile.verify.mismatch import MismatchError, require
 from transpile.verify.rewriting import SAMPLED_PATHS, check_rewriting

@@ -8,10 +8,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from transpile import elementary
-from transpile.angle import TermValues, evaluate
-from transpile.derivation import Derivation
+from transpile.circuit import elementary
+from transpile.circuit.angle import TermValues, evaluate
 from transpile.program.blocks import Block
+from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import TOLERANCE, require, same_up_to_phase
 from transpile.verify.steps import block_matrix
 

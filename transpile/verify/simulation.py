@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import cirq
 import numpy as np
 
-from transpile import native
+from transpile.circuit import native
+from transpile.circuit.elementary import apply
 from transpile.compiled import CompiledCircuit
-from transpile.elementary import apply
 from transpile.verify.mismatch import require
 
 MAX_SIMULATED_QUBITS = 20

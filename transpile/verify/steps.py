@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import cirq
 import numpy as np
 
-from transpile import elementary
-from transpile.angle import TermValues, evaluate
+from transpile.circuit import elementary
+from transpile.circuit.angle import TermValues, evaluate
 from transpile.gates import CarryGate, ExchangeGate
 from transpile.program.blocks import Block
 from transpile.routing.emit import Step

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from transpile import elementary, native
-from transpile.angle import TermValues
+from transpile.circuit import elementary, native
+from transpile.circuit.angle import TermValues
+from transpile.circuit.elementary import Gate
 from transpile.compiled import CompiledCircuit
-from transpile.elementary import Gate
 from transpile.gatesets import get_gateset
 from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
 

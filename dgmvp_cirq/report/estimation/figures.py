@@ -8,9 +8,9 @@ from typing import Any
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import shots_for_confidence
 from transpile import CompiledCircuit
-from transpile.reliability import Hardware, error_budget, required_two_qubit_error
-from transpile.resources import Resources, count_resources
-from transpile.rotations import count_rotations
+from transpile.analysis.reliability import Hardware, error_budget, required_two_qubit_error
+from transpile.analysis.resources import Resources, count_resources
+from transpile.analysis.rotations import count_rotations
 
 CONFIDENCE = 0.99
 _DRAWN_KEYS = (

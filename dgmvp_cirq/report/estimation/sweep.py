@@ -19,10 +19,10 @@ from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_la
 from dgmvp_cirq.report.provenance import versions
 from dgmvp_cirq.report.result import Result
 from transpile import Device, TranspileError, load_device
+from transpile.analysis.reliability import Hardware
 from transpile.compiler import check_options
 from transpile.devices.model import DeviceTooSmallError
 from transpile.gatesets import get_gateset
-from transpile.reliability import Hardware
 
 MAX_ROWS = 1000
 MAX_ASSETS = 10**6

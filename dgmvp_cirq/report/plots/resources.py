@@ -15,7 +15,7 @@ from dgmvp_cirq.report import digits
 from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.report.plots import style
 from transpile import CompiledCircuit, Device
-from transpile.drawing import MUTED, draw_graph, new_axes
+from transpile.display.drawing import MUTED, draw_graph, new_axes
 
 MAX_BARS = 48
 AXES = {"n": "assets n", "bits": "bits l", "layers": "layers p", "reach": "reach L"}

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.report.plots import style
 from dgmvp_cirq.report.result import Result
-from transpile.drawing import FAINT, MUTED, new_axes
+from transpile.display.drawing import FAINT, MUTED, new_axes
 
 _MAX_LABELS = 40
 

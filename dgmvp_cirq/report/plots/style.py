@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from transpile.drawing import FAINT
+from transpile.display.drawing import FAINT
 from transpile.text import printable
 
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1f5fa8", "#e08a1e", "#2a9d7f", "#9b59a6", "#8894a3"

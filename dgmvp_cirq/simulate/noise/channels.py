@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import cirq
 
-from transpile.native import Op
-from transpile.schedule import Schedule
+from transpile.analysis.schedule import Schedule
+from transpile.circuit.native import Op
 
 
 class Model(NamedTuple):

@@ -10,8 +10,8 @@ from dgmvp_cirq.simulate.noise.channels import relaxation
 from dgmvp_cirq.simulate.noise.models import build_model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
+from transpile.circuit.native import cirq_gate
 from transpile.compiled import MEASUREMENT_KEY
-from transpile.native import cirq_gate
 
 
 class Channel(NamedTuple):

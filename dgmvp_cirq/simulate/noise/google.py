@@ -12,8 +12,8 @@ from dgmvp_cirq.simulate.noise import channels
 from dgmvp_cirq.simulate.noise.channels import Model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
-from transpile.native import Op
-from transpile.schedule import Schedule
+from transpile.analysis.schedule import Schedule
+from transpile.circuit.native import Op
 
 _GATE_TYPES: dict[str, type] = {
     "phxz": cirq.PhasedXZGate,

@@ -12,9 +12,9 @@ from dgmvp_cirq.simulate.noise import channels
 from dgmvp_cirq.simulate.noise.channels import Model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
+from transpile.analysis.schedule import schedule
+from transpile.circuit.native import Op
 from transpile.devices.model import coupler
-from transpile.native import Op
-from transpile.schedule import schedule
 
 _PAPER_T1_US, _PAPER_T2_US, _PAPER_SPREAD_US = 50.0, 70.0, 10.0
 

@@ -16,7 +16,7 @@ from dgmvp_cirq.simulate.qsim.kernels import DAMPING
 from dgmvp_cirq.simulate.qsim.order import Group
 from dgmvp_cirq.simulate.qsim.plan import local_bits
 from dgmvp_cirq.simulate.qsim.program import Program
-from transpile.native import Op, matrix
+from transpile.circuit.native import Op, matrix
 
 _LOW_BITS = 8
 _CX = matrix(Op("cx", (0, 1)))

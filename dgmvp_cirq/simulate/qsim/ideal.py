@@ -13,7 +13,7 @@ from dgmvp_cirq.simulate.qsim import driver
 from dgmvp_cirq.simulate.qsim.driver import Progress
 from dgmvp_cirq.simulate.qsim.machine import IDEAL_COPIES, require_memory
 from transpile import CarryGate, CompiledCircuit, ExchangeGate
-from transpile.native import matrix
+from transpile.circuit.native import matrix
 
 # From this size on a run returns from qsim now and then, to show progress and to notice Ctrl-C.
 _SLOW_QUBITS = 25

@@ -9,8 +9,8 @@ import numpy as np
 
 from dgmvp_cirq.simulate.noise.circuit import Channel, NoisyCircuit
 from dgmvp_cirq.simulate.qsim.kernels import DAMPING, GATE, MIXTURE
-from transpile.angle import Linear
-from transpile.native import Op, matrix
+from transpile.circuit.angle import Linear
+from transpile.circuit.native import Op, matrix
 
 # Gates that send each basis state to one basis state.
 _CLASSICAL = ("cx", "cz", "rz", "rzz", "x")

@@ -15,7 +15,7 @@ from dgmvp_cirq.simulate import Noise, noisy_circuit
 from dgmvp_cirq.simulate.noise.models import ensemble_times
 from tests.simulate.support import bound, by_cirq, exact
 from tests.transpile.handmade import handmade
-from transpile.native import Op
+from transpile.circuit.native import Op
 
 NS = {"rz": 0, "sx": 50, "x": 50, "cx": 300}
 

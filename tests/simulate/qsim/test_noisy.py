@@ -13,7 +13,7 @@ from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
 from tests.simulate.support import BETAS, GAMMAS, bound, by_cirq, exact, fits, small_ansatz
 from tests.support import random_problem, slow_probabilities
 from tests.transpile.handmade import handmade, random_ops
-from transpile.native import Op
+from transpile.circuit.native import Op
 
 STRONG = [Noise("thermal", t1=4, t2=5), Noise("depolarizing", scale=8)]
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from transpile.analysis.resources import Resources, count_resources
 from transpile.devices.model import Device
-from transpile.resources import Resources, count_resources
 
 if TYPE_CHECKING:
     from transpile.compiled import CompiledCircuit
@@ -68,14 +68,14 @@ def resource_facts(counts: Resources) -> Facts:
 
 
 def device_html(device: Device) -> str:
-    from transpile.drawing import plot_device
+    from transpile.display.drawing import plot_device
 
     caption = "The coupling graph" + ("; red parts are unusable" if device.unusable else "")
     return _card(device_facts(device), lambda ax: plot_device(device, ax), caption)
 
 
 def circuit_html(compiled: CompiledCircuit) -> str:
-    from transpile.drawing import draw_graph
+    from transpile.display.drawing import draw_graph
 
     facts = resource_facts(count_resources(compiled))
     facts.append(("symbols", ", ".join(compiled.parameters) or "none unbound"))
@@ -88,7 +88,7 @@ def circuit_html(compiled: CompiledCircuit) -> str:
 
 
 def _card(facts: Iterable[tuple[str, str]], draw: Callable[[Any], object], caption: str) -> str:
-    from transpile.drawing import image_tag
+    from transpile.display.drawing import image_tag
 
     rows = "".join(
         f'<tr><th style="text-align:left;white-space:nowrap;padding-right:1em">{escape(label)}</th>'

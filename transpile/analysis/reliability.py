@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from statistics import fmean, median
 from typing import TYPE_CHECKING
 
+from transpile.analysis.schedule import Schedule, schedule
 from transpile.devices.model import coupler
 from transpile.errors import TranspileError
-from transpile.schedule import Schedule, schedule
 
 if TYPE_CHECKING:
     from transpile.compiled import CompiledCircuit

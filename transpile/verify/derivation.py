@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import cirq
 
-from transpile.budget import Budget
+from transpile.circuit.budget import Budget
 from transpile.program.blocks import Block
 from transpile.routing.emit import Step
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from transpile import native
-from transpile.angle import Angle, TermValues, evaluate
+from transpile.circuit import native
+from transpile.circuit.angle import Angle, TermValues, evaluate
 
 # A 2×2 matrix, row by row. Plain tuples hash, and multiply faster than arrays this small.
 Matrix2 = tuple[complex, complex, complex, complex]

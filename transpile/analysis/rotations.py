@@ -7,8 +7,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from transpile.angle import Angle, Linear
-from transpile.native import Op
+from transpile.circuit.angle import Angle, Linear
+from transpile.circuit.native import Op
 
 if TYPE_CHECKING:
     from transpile.compiled import CompiledCircuit

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from transpile.angle import Angle, to_sympy
+from transpile.circuit.angle import Angle, to_sympy
 
 STAGES = ("preparation", "cost", "mixer", "routing", "other")
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import cirq
 import numpy as np
 
-from transpile.native import STAGES, Op, matrix
-from transpile.schedule import schedule
+from transpile.analysis.schedule import schedule
+from transpile.circuit.native import STAGES, Op, matrix
 
 if TYPE_CHECKING:
     from transpile.compiled import CompiledCircuit

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from transpile.angle import Angle, Linear
+from transpile.circuit.angle import Angle, Linear
 from transpile.errors import TranspileError
 
 if TYPE_CHECKING:

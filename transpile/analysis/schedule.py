@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from transpile.circuit.native import Op
 from transpile.devices.model import Device, coupler
-from transpile.native import Op
 
 if TYPE_CHECKING:
     from transpile.compiled import CompiledCircuit

@@ -1,0 +1,1 @@
+"""What a compiled circuit costs: gates, time, rotations and errors."""

@@ -1,0 +1,1 @@
+"""Devices and compiled circuits as facts and pictures."""

@@ -1,0 +1,1 @@
+"""Compiled circuits as files, one module for each format."""
