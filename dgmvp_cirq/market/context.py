@@ -29,6 +29,7 @@ class Context:
     """The options that had something to settle."""
     decisions: dict[str, list[str]] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
+    warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
     bytes_read: int = 0
     cells_read: int = 0
 
@@ -37,6 +38,12 @@ class Context:
 
     def note(self, text: str, source: str = "") -> None:
         self.notes.setdefault(text, []).append(source)
+
+    def warn(self, text: str, assets: Iterable[str]) -> None:
+        """A note that is to be repeated wherever one of `assets` is held."""
+        self.note(text)
+        for asset in assets:
+            self.warnings[asset] = (*self.warnings.get(asset, ()), text)
 
     def require_bytes(self, count: int, source: str) -> None:
         if self.bytes_read + count > MAX_BYTES:

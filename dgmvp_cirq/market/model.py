@@ -1,6 +1,6 @@
 """What reading market data gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -22,6 +22,19 @@ class MarketData:
         sources: The files read.
         decisions: Each choice made while reading, with its reason.
         notes: What was left out, and warnings.
+        warnings: Those of the notes that cast doubt on an asset's variance, by asset.
+        mean_returns: Each asset's mean simple return a period, in `units` and over the dates
+            kept, or as an OR-Library file states it. None for any other given covariance, and
+            for a covariance of prices.
+        period: The usual step between dates, such as "5 minutes", "day", "week" or "month";
+            None without dates.
+        periods_per_year: How many of them make a year: 252 days, or 365 if weekends have values.
+
+    Example:
+        >>> from dgmvp_cirq.market import read_market
+        >>> market = read_market(assets="AAPL,KO")
+        >>> market.assets, market.period, market.periods_per_year
+        (('AAPL', 'KO'), 'day', 252.0)
     """
 
     covariance: pd.DataFrame
@@ -35,13 +48,18 @@ class MarketData:
     sources: tuple[str, ...] = ()
     decisions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    mean_returns: pd.Series | None = None
+    period: str | None = None
+    periods_per_year: float | None = None
 
     @property
     def assets(self) -> tuple[str, ...]:
+        """The names, in the matrix's order."""
         return tuple(self.covariance.columns)
 
     def summary(self) -> str:
-        """One line on what the matrix is."""
+        """Return one line on what the matrix is."""
         count = f"{len(self.assets):,} asset{'s' * (len(self.assets) != 1)}"
         if self.kind == "covariance":
             return f"{count}; a covariance matrix, as given"
@@ -55,6 +73,7 @@ class MarketData:
         return f"<MarketData: {self.summary()}>"
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the attributes and `assets` as plain values for JSON, in the assets' order."""
         return {
             "assets": list(self.assets),
             "observations": self.observations,
@@ -67,5 +86,9 @@ class MarketData:
             "sources": list(self.sources),
             "decisions": list(self.decisions),
             "notes": list(self.notes),
+            "warnings": {asset: list(texts) for asset, texts in self.warnings.items()},
+            "mean_returns": None if self.mean_returns is None else self.mean_returns.tolist(),
+            "period": self.period,
+            "periods_per_year": self.periods_per_year,
             "covariance": self.covariance.to_numpy().tolist(),
         }

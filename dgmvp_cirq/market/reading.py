@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError, whole_number
-from dgmvp_cirq.market import kinds
+from dgmvp_cirq.market.cells.dates import ORDERS, date_limit, iso
+from dgmvp_cirq.market.checks import kinds
+from dgmvp_cirq.market.checks.joining import histories, keep_common_dates
+from dgmvp_cirq.market.checks.periods import period_of
 from dgmvp_cirq.market.context import Context, as_lines, quoted, tidy
 from dgmvp_cirq.market.covariance import check_entries
-from dgmvp_cirq.market.dates import ORDERS, date_limit, iso
-from dgmvp_cirq.market.joining import histories, keep_common_dates
-from dgmvp_cirq.market.matrices import Matrix, checked_matrix
 from dgmvp_cirq.market.model import MarketData
-from dgmvp_cirq.market.shape import Series
 from dgmvp_cirq.market.sources import read_sources
+from dgmvp_cirq.market.tables.matrices import Matrix, checked_matrix
+from dgmvp_cirq.market.tables.shape import Series
 
 EXAMPLE = Path(__file__).parent / "example" / "sp500.csv"
 _SETTLING_OPTIONS = ("column", "sheet", "table", "date_order", "decimal", "encoding")
@@ -58,8 +59,15 @@ def read_market(
         decimal: "point" or "comma", where the numbers do not show it.
         encoding: The code page of a file that is not Unicode.
 
+    Returns:
+        The covariance, the mean returns, and the record of how they were obtained.
+
     Raises:
         InputError: If the data is wrong or ambiguous. Its message spells arguments as flags.
+
+    Example:
+        >>> read_market(assets="AAPL,KO", start="2022-07").observations
+        125
     """
     covariance_of = _choice("--covariance-of", covariance_of, ("returns", "prices"))
     context = Context(
@@ -91,6 +99,8 @@ def read_market(
             context.note("--covariance-of has no effect: the data is already a covariance")
         names, matrix = checked_matrix(matrices[0], context)
         facts: dict[str, Any] = {"kind": "covariance"}
+        if matrices[0].means is not None:
+            facts["mean_returns"] = pd.Series(matrices[0].means, matrices[0].names)[list(names)]
     else:
         with np.errstate(all="ignore"):  # An overflow is refused with the finished matrix.
             names, matrix, facts = _estimate(series, span, covariance_of or "returns", context)
@@ -103,6 +113,7 @@ def read_market(
         sources=("the bundled example",) if sources is None else tuple(labels),
         decisions=as_lines(context.decisions, several),
         notes=as_lines(context.notes, several),
+        warnings=context.warnings,
         **facts,
     )
 
@@ -134,6 +145,9 @@ def _estimate(
     facts.update(observations=len(times), dropped=dropped)
     if found[0].parts[0].dates:
         facts.update(start=iso(times[0]), end=iso(times[-1]))
+        facts["period"], facts["periods_per_year"] = period_of(times)
+    if covariance_of == "returns":
+        facts["mean_returns"] = pd.Series(samples.mean(axis=1), list(names))
     return names, (matrix + matrix.T) / 2, facts
 
 

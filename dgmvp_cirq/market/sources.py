@@ -14,15 +14,15 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.columns import column_types
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin
+from dgmvp_cirq.market.cells.text import decode, split_cells
+from dgmvp_cirq.market.cells.workbook import read_sheets
 from dgmvp_cirq.market.context import Context, listing, tidy
-from dgmvp_cirq.market.frames import frame_table, load_array
-from dgmvp_cirq.market.grid import Grid, Origin, Table
-from dgmvp_cirq.market.matrices import Matrix, correlation_list, square_matrix
-from dgmvp_cirq.market.shape import Series, shape
-from dgmvp_cirq.market.tables import find_tables, holds_data
-from dgmvp_cirq.market.text import decode, split_cells
-from dgmvp_cirq.market.workbook import read_sheets
+from dgmvp_cirq.market.tables.columns import column_types
+from dgmvp_cirq.market.tables.finding import find_tables, holds_data
+from dgmvp_cirq.market.tables.frames import frame_table, load_array
+from dgmvp_cirq.market.tables.matrices import Matrix, correlation_list, square_matrix
+from dgmvp_cirq.market.tables.shape import Series, shape
 
 Found = list[Series | Matrix]
 
@@ -228,7 +228,7 @@ def _from_grid(grid: Grid, context: Context) -> Found:
     return [one for table in find_tables(grid, context) for one in _from_table(table, context)]
 
 
-def _from_table(table: Table, context: Context) -> Found:
+def _from_table(table: DataTable, context: Context) -> Found:
     for text in table.notes:
         context.note(text, table.origin.label)
     types = column_types(table)

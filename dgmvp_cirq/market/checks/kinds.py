@@ -5,16 +5,16 @@ from collections import Counter
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import iso
+from dgmvp_cirq.market.cells.words import PRICE_ROLES, role_of
+from dgmvp_cirq.market.checks.joining import AssetValues
 from dgmvp_cirq.market.context import Context, counted, listing
-from dgmvp_cirq.market.dates import iso
-from dgmvp_cirq.market.joining import History
-from dgmvp_cirq.market.shape import Series
-from dgmvp_cirq.market.words import PRICE_ROLES, role_of
+from dgmvp_cirq.market.tables.shape import Series
 
 _SAY_WHICH = "say which with --kind prices or --kind returns"
 
 
-def decide_kind(found: list[History], series: list[Series], context: Context) -> str:
+def decide_kind(found: list[AssetValues], series: list[Series], context: Context) -> str:
     """ "prices" or "returns", by headings, by percent signs, and by how the values move."""
     looks = [_looks_like(one.values) for one in found]
     votes = Counter(looks)
@@ -82,16 +82,16 @@ def _persistence(values: np.ndarray) -> float:
     return float(centred[1:] @ centred[:-1] / (centred @ centred)) if np.ptp(values) else 1.0
 
 
-def _is_level(history: History, look: str) -> bool:
+def _is_level(history: AssetValues, look: str) -> bool:
     """Steady and too large to be the return on cash, even in percent."""
     return look == "prices" and len(history.values) > 2 and np.median(history.values) > 3
 
 
-def _has_percent_signs(history: History) -> bool:
+def _has_percent_signs(history: AssetValues) -> bool:
     return any(part.column.numbers.percent[part.rows].any() for part in history.parts)
 
 
-def _refuse_quiet_returns(found: list[History], series: list[Series]) -> None:
+def _refuse_quiet_returns(found: list[AssetValues], series: list[Series]) -> None:
     """The return on cash looks like a price when it is chosen without its neighbours."""
     if len(series) == len(found) or any(np.median(one.values) > 3 for one in found):
         return
@@ -110,7 +110,7 @@ def _refuse_quiet_returns(found: list[History], series: list[Series]) -> None:
         )
 
 
-def require_positive(found: list[History]) -> None:
+def require_positive(found: list[AssetValues]) -> None:
     for one in found:
         if (bad := one.values <= 0).any():
             raise InputError(
@@ -119,9 +119,9 @@ def require_positive(found: list[History]) -> None:
             )
 
 
-def return_units(found: list[History], context: Context) -> str | None:
+def return_units(found: list[AssetValues], context: Context) -> str | None:
     """ "fraction" or "percent", where the values show it. They are never rescaled on a guess."""
-    groups: dict[tuple[str, bool, bool], list[History]] = {}
+    groups: dict[tuple[str, bool, bool], list[AssetValues]] = {}
     for one in found:
         _refuse_impossible_loss(one)
         column = one.parts[0].column
@@ -144,7 +144,7 @@ def return_units(found: list[History], context: Context) -> str | None:
     return next(iter(units), None)
 
 
-def _refuse_impossible_loss(history: History) -> None:
+def _refuse_impossible_loss(history: AssetValues) -> None:
     """Codes for a missing value, such as -99 or -9999, would swamp the variance."""
     usual, worst = np.median(np.abs(history.values)), int(np.argmin(history.values))
     loss = -history.values[worst]
@@ -155,7 +155,7 @@ def _refuse_impossible_loss(history: History) -> None:
         )
 
 
-def require_one_frequency(found: list[History]) -> None:
+def require_one_frequency(found: list[AssetValues]) -> None:
     """Prices may be joined on any dates, but a monthly return is not a daily one."""
     spacing = {
         one.name: np.median(np.diff(np.union1d(one.times, one.blank_times)))
@@ -170,12 +170,13 @@ def require_one_frequency(found: list[History]) -> None:
         )
 
 
-def warn(found: list[History], kind: str, samples: int, context: Context) -> None:
+def warn(found: list[AssetValues], kind: str, samples: int, context: Context) -> None:
     """Note what makes a covariance misleading without making it invalid."""
     if constant := [one.name for one in found if np.ptp(one.values) == 0]:
-        context.note(
+        context.warn(
             f"{listing(constant)}: the {kind[:-1]} is constant, so it counts as free of risk and "
-            "will take the whole budget; leave it out with --assets if the data is stale"
+            "will take the whole budget; leave it out with --assets if the data is stale",
+            constant,
         )
     if samples <= len(found):
         context.note(
@@ -201,7 +202,7 @@ def warn(found: list[History], kind: str, samples: int, context: Context) -> Non
         )
 
 
-def _jumps(history: History) -> list[str]:
+def _jumps(history: AssetValues) -> list[str]:
     """Moves far beyond the asset's usual ones, by a split's ratio of 3:2 or of about 2 or more."""
     moves = np.diff(np.log(history.values))
     sizes = np.abs(moves)

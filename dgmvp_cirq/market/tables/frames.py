@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import DataTable, Origin, as_text, exact, spread
 from dgmvp_cirq.market.context import Context, tidy
-from dgmvp_cirq.market.grid import Origin, Table, as_text, exact, spread
-from dgmvp_cirq.market.tables import find_date_column
+from dgmvp_cirq.market.tables.finding import find_date_column
 
 
 def load_array(data: bytes, origin: Origin, context: Context) -> np.ndarray:
@@ -33,7 +33,7 @@ def load_array(data: bytes, origin: Origin, context: Context) -> np.ndarray:
     )
 
 
-def frame_table(source: Any, origin: Origin, context: Context) -> Table:
+def frame_table(source: Any, origin: Origin, context: Context) -> DataTable:
     """A table from a DataFrame, a Series or an array. Its rows are numbered from 0."""
     try:
         masked = np.ma.isMaskedArray(source)
@@ -65,7 +65,7 @@ def frame_table(source: Any, origin: Origin, context: Context) -> Table:
     date_column = None if context.kind == "covariance" else find_date_column(sample)[0]
     if date_column is not None:
         columns[date_column] = np.array(as_text(columns[date_column]), object)
-    return Table(origin, header, columns, np.arange(len(frame)), date_column)
+    return DataTable(origin, header, columns, np.arange(len(frame)), date_column)
 
 
 def _has_labels(axis: pd.Index) -> bool:

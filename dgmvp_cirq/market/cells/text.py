@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import written_date
+from dgmvp_cirq.market.cells.grid import Grid, Origin, make_grid, spread
+from dgmvp_cirq.market.cells.numbers import is_missing, is_number
+from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import Context
-from dgmvp_cirq.market.dates import written_date
-from dgmvp_cirq.market.grid import Grid, Origin, make_grid, spread
-from dgmvp_cirq.market.numbers import is_missing, is_number
-from dgmvp_cirq.market.words import role_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import DAY, iso
 from dgmvp_cirq.market.context import Context, choose_assets, counted, listing, quoted
 from dgmvp_cirq.market.covariance import require_few_enough
-from dgmvp_cirq.market.dates import DAY, iso
-from dgmvp_cirq.market.shape import Series
+from dgmvp_cirq.market.tables.shape import Series
 
 # Kenneth French's and CRSP's codes for a missing return.
 _MISSING_CODES = (-99.99, -999.0)
 
 
 @dataclass
-class History:
+class AssetValues:
     """One asset's values within the date range, oldest first, each traceable to its cell."""
 
     name: str
@@ -37,7 +37,7 @@ class History:
 
 def histories(
     series: list[Series], span: tuple[int, int] | None, context: Context
-) -> list[History]:
+) -> list[AssetValues]:
     """The chosen assets, in the order chosen."""
     undated = [one for one in series if one.dates is None]
     if undated:
@@ -103,7 +103,7 @@ def _differ(one: Series, other: Series) -> bool:
 
 def _history(
     name: str, parts: list[Series], span: tuple[int, int] | None, context: Context
-) -> History:
+) -> AssetValues:
     pieces, blanks = [], []
     for number, one in enumerate(parts):
         numbers, rows = one.column.numbers, one.rows
@@ -131,7 +131,7 @@ def _history(
         )
         blanks.append(times[~present])
     times, values, part, row = map(np.concatenate, zip(*pieces, strict=True))
-    history = History(name, parts, times, values, part, row, np.concatenate(blanks))
+    history = AssetValues(name, parts, times, values, part, row, np.concatenate(blanks))
     history.keep(np.argsort(times, kind="stable"))
     _drop_duplicates(history, context)
     return history
@@ -169,7 +169,7 @@ def _times(one: Series, rows: np.ndarray, present: np.ndarray, context: Context)
     return times
 
 
-def _drop_duplicates(history: History, context: Context) -> None:
+def _drop_duplicates(history: AssetValues, context: Context) -> None:
     repeated = np.flatnonzero(np.diff(history.times) == 0)
     if not len(repeated):
         return
@@ -186,7 +186,7 @@ def _drop_duplicates(history: History, context: Context) -> None:
     history.keep(np.diff(history.times, prepend=history.times[0] - 1) != 0)
 
 
-def keep_common_dates(found: list[History], least: int, context: Context) -> int:
+def keep_common_dates(found: list[AssetValues], least: int, context: Context) -> int:
     """Cut every history down to the dates that all have, and return how many others there were."""
     dated = found[0].parts[0].dates is not None
     noun = "date" if dated else "row"

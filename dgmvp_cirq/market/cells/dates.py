@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.words import MONTHS, plain
 from dgmvp_cirq.market.context import Context, quoted
-from dgmvp_cirq.market.words import MONTHS, plain
 
 DAY = 86_400
 ORDERS = ("dmy", "mdy", "ymd")

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, spread
+from dgmvp_cirq.market.cells.numbers import is_missing, is_number
+from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import listing, quoted, tidy
-from dgmvp_cirq.market.grid import Grid, Table, spread
-from dgmvp_cirq.market.numbers import is_missing, is_number
-from dgmvp_cirq.market.words import role_of
 
 _MOST_HEADER_ROWS = 12
 
 
 @dataclass
-class Section:
+class TableRows:
     """The rows of one table, and the other rows before and among them."""
 
     above: list[int]
@@ -34,10 +34,10 @@ def _has_numbers(grid: Grid, row: int, date_column: int | None) -> bool:
 
 def find_sections(
     grid: Grid, is_data: np.ndarray, is_new: np.ndarray, date_column: int | None
-) -> list[Section]:
+) -> list[TableRows]:
     """Runs of data rows, joined unless the rows between them head another table."""
     edges = np.flatnonzero(np.diff(is_data, prepend=False, append=False))
-    sections: list[Section] = []
+    sections: list[TableRows] = []
     end = 0
     for start, stop in zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True):
         if stop - start < 4 and not sections:  # A date or number in a title starts no table.
@@ -52,7 +52,7 @@ def find_sections(
             sections[-1].among += between
             sections[-1].runs.append(np.arange(start, stop))
         else:
-            sections.append(Section(between, [np.arange(start, stop)]))
+            sections.append(TableRows(between, [np.arange(start, stop)]))
         end = stop
     if sections:
         sections[-1].below = [row for row in range(end, len(is_data)) if filled_cells(grid, row)]
@@ -61,7 +61,7 @@ def find_sections(
 
 def _heads_a_table(
     grid: Grid,
-    section: Section,
+    section: TableRows,
     between: list[int],
     start: int,
     is_new: np.ndarray,
@@ -87,7 +87,7 @@ def _heads_a_table(
     return False
 
 
-def cut_out(grid: Grid, section: Section, date_column: int | None) -> Table:
+def cut_out(grid: Grid, section: TableRows, date_column: int | None) -> DataTable:
     rows, above = np.concatenate(section.runs), section.above[-_MOST_HEADER_ROWS:]
     if date_column is None and len(rows) > 1 and _is_numeric_header(grid, rows, above):
         rows, above = rows[1:], [*above, int(rows[0])]
@@ -114,7 +114,9 @@ def cut_out(grid: Grid, section: Section, date_column: int | None) -> Table:
             f"fewer cells than the other rows in row {listing(map(str, grid.lines[rows[short]]))}; "
             f"{missing} taken as missing there"
         )
-    return Table(grid.origin, header, list(cells.T), grid.lines[rows], date_column, title, notes)
+    return DataTable(
+        grid.origin, header, list(cells.T), grid.lines[rows], date_column, title, notes
+    )
 
 
 def _header(
@@ -154,7 +156,7 @@ def _lacks_corner(headings: list[str], first: dict[int, str]) -> bool:
     return is_label and all(headings[:named]) and not any(role_of(h) == "date" for h in headings)
 
 
-def _check_other_rows(grid: Grid, section: Section, date_column: int | None) -> list[str]:
+def _check_other_rows(grid: Grid, section: TableRows, date_column: int | None) -> list[str]:
     """Refuse a row of data whose date is mistyped, and list the remarks that are skipped."""
     known = [filled_cells(grid, row) for row in section.above[-_MOST_HEADER_ROWS:]]
     among = [row for row in section.among if filled_cells(grid, row) not in known]

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.columns import read_dates
+from dgmvp_cirq.market.cells.dates import Dates
+from dgmvp_cirq.market.cells.grid import Column, DataTable, as_text
+from dgmvp_cirq.market.cells.numbers import is_number
+from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, role_of
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
-from dgmvp_cirq.market.dates import Dates
-from dgmvp_cirq.market.grid import Column, Table, as_text
-from dgmvp_cirq.market.headings import Label, could_be_a_ticker, label_columns, pick_field
-from dgmvp_cirq.market.numbers import is_number
-from dgmvp_cirq.market.words import FIELD_ROLES, PRICE_ROLES, role_of
+from dgmvp_cirq.market.tables.columns import read_dates
+from dgmvp_cirq.market.tables.headings import Label, could_be_a_ticker, label_columns, pick_field
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Series:
     """Whether it is its file's only asset."""
 
 
-def shape(table: Table, types: list[str], context: Context) -> list[Series]:
+def shape(table: DataTable, types: list[str], context: Context) -> list[Series]:
     if "number" not in types:
         raise InputError(f"{table.origin.label} has no column of prices or returns")
     _refuse_overflow(table, types)
@@ -51,7 +51,7 @@ def shape(table: Table, types: list[str], context: Context) -> list[Series]:
     return series
 
 
-def _refuse_overflow(table: Table, types: list[str]) -> None:
+def _refuse_overflow(table: DataTable, types: list[str]) -> None:
     """Numbers beyond the last heading mean that a delimiter has split a cell."""
     named = [index for index in range(len(types)) if table.headings(index)]
     for index in range(named[-1] + 1, len(types)) if set(named) - {table.date_column} else ():
@@ -63,7 +63,7 @@ def _refuse_overflow(table: Table, types: list[str]) -> None:
             )
 
 
-def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
+def _ticker_column(table: DataTable, types: list[str], dates: Dates) -> int | None:
     """The column that says whose row each is, if the table is long."""
     days, distinct = pd.factorize(dates.local)
     repeats = len(days) - len(distinct)
@@ -94,7 +94,12 @@ def _ticker_column(table: Table, types: list[str], dates: Dates) -> int | None:
 
 
 def _long(
-    table: Table, types: list[str], values: list[int], tickers: int, dates: Dates, context: Context
+    table: DataTable,
+    types: list[str],
+    values: list[int],
+    tickers: int,
+    dates: Dates,
+    context: Context,
 ) -> list[Series]:
     label = table.origin.label
     values = [index for index in values if types[index] == "number"]
@@ -132,7 +137,7 @@ def _long(
 
 
 def _wide(
-    table: Table, types: list[str], values: list[int], dates: Dates | None, context: Context
+    table: DataTable, types: list[str], values: list[int], dates: Dates | None, context: Context
 ) -> list[Series]:
     source, rows = table.origin.label, np.arange(len(table.lines))
     by_asset: dict[str, list[tuple[str, int]]] = {}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgmvp_cirq.market.cells.words import CURRENCIES
 from dgmvp_cirq.market.context import NARROW
-from dgmvp_cirq.market.words import CURRENCIES
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "#na", "#nv", "<na>", "nan", "nat", "null"]

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import numeric_date, written_date
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, spread
+from dgmvp_cirq.market.cells.numbers import is_missing, is_number
+from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import Context, counted, tidy
-from dgmvp_cirq.market.dates import numeric_date, written_date
-from dgmvp_cirq.market.grid import Grid, Table, spread
-from dgmvp_cirq.market.numbers import is_missing, is_number
-from dgmvp_cirq.market.sections import cut_out, filled_cells, find_sections
-from dgmvp_cirq.market.words import role_of
+from dgmvp_cirq.market.tables.sections import cut_out, filled_cells, find_sections
 
 
-def find_tables(grid: Grid, context: Context) -> list[Table]:
+def find_tables(grid: Grid, context: Context) -> list[DataTable]:
     """The chosen table; or its parts, if it is several side by side with dates of their own."""
     grid = _dates_down(grid) if context.kind != "covariance" else grid
     table = _find_table(grid, context)
@@ -84,7 +84,7 @@ def _dates_down(grid: Grid) -> Grid:
     return grid
 
 
-def _part_starts(table: Table) -> list[int]:
+def _part_starts(table: DataTable) -> list[int]:
     """The columns of dates that each begin a table of their own."""
     width = len(table.columns)
     samples = [table.sample(index) for index in range(width)]
@@ -105,7 +105,7 @@ def _part_starts(table: Table) -> list[int]:
     return starts if len(fields) == 1 or all(headings[i] == first for i in starts) else []
 
 
-def _find_table(grid: Grid, context: Context) -> Table:
+def _find_table(grid: Grid, context: Context) -> DataTable:
     date_column, numeric = None, False
     if context.kind != "covariance":
         date_column, numeric = find_date_column(grid.cells[spread(len(grid.cells), 60)])

@@ -5,10 +5,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import DataTable
+from dgmvp_cirq.market.cells.words import CURRENCIES, FIELD_ROLES, PRICE_ROLES, plain, role_of
 from dgmvp_cirq.market.context import Context, listing, quoted
 from dgmvp_cirq.market.covariance import default_names
-from dgmvp_cirq.market.grid import Table
-from dgmvp_cirq.market.words import CURRENCIES, FIELD_ROLES, PRICE_ROLES, plain, role_of
 
 
 class Label(NamedTuple):
@@ -18,7 +18,7 @@ class Label(NamedTuple):
     field: str
 
 
-def label_columns(table: Table, values: list[int], context: Context) -> list[Label]:
+def label_columns(table: DataTable, values: list[int], context: Context) -> list[Label]:
     """A label for each of the columns `values`."""
     rows, corners, others = [], [], set(range(len(table.columns))) - set(values)
     for row in reversed(table.header):
@@ -52,7 +52,7 @@ def label_columns(table: Table, values: list[int], context: Context) -> list[Lab
     raise _repeated(table, names)
 
 
-def pick_field(fields: list[str], table: Table, context: Context) -> tuple[int, str]:
+def pick_field(fields: list[str], table: DataTable, context: Context) -> tuple[int, str]:
     """Which of an asset's fields to read, and why."""
     roles = [role_of(field) for field in fields]
     if context.column is not None:
@@ -105,7 +105,9 @@ def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
     return {"open", "high", "low"} <= set(roles) and len(labels) < 20
 
 
-def _with_fields(table: Table, fields: list[str], beside: list[tuple[list, bool]]) -> list[Label]:
+def _with_fields(
+    table: DataTable, fields: list[str], beside: list[tuple[list, bool]]
+) -> list[Label]:
     repeats = len(set(fields)) < len(fields)
     for row, says_ticker in beside:
         names = _fill_merged(row)
@@ -164,7 +166,7 @@ def _split(heading: str) -> Label:
     )
 
 
-def _repeated(table: Table, names: list[str]) -> InputError:
+def _repeated(table: DataTable, names: list[str]) -> InputError:
     name, times = Counter(names).most_common(1)[0]
     return InputError(
         f"{table.origin.label} has {times} columns headed {quoted(name)}; give each asset's "

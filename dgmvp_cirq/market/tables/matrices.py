@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, as_text
+from dgmvp_cirq.market.cells.numbers import is_number, parse_numbers
 from dgmvp_cirq.market.context import Context, choose_assets, quoted, tidy
 from dgmvp_cirq.market.covariance import default_names, labelled_covariance, require_few_enough
-from dgmvp_cirq.market.grid import Grid, Table, as_text
-from dgmvp_cirq.market.numbers import is_number, parse_numbers
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Matrix:
     values: np.ndarray
     guessed: bool = False
     """Whether only its square shape says that it is a covariance."""
+    means: np.ndarray | None = None
 
 
 def correlation_list(grid: Grid, context: Context) -> Matrix | None:
@@ -67,11 +68,12 @@ def correlation_list(grid: Grid, context: Context) -> Matrix | None:
             f"{label} gives no correlation for assets {one} and {other}; is the file cut short?"
         )
     context.decide("covariance: an OR-Library file of deviations and correlations", label)
-    deviations = numbers[1 : n + 1, 1]
-    return Matrix(label, default_names(n), correlation * np.outer(deviations, deviations))
+    means, deviations = numbers[1 : n + 1, :2].T
+    values = correlation * np.outer(deviations, deviations)
+    return Matrix(label, default_names(n), values, means=means)
 
 
-def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | None:
+def square_matrix(table: DataTable, types: list[str], context: Context) -> Matrix | None:
     """The table as a covariance matrix, if it is one or is said to be."""
     if table.date_column is not None or context.kind in ("prices", "returns"):
         return None
@@ -137,7 +139,7 @@ def square_matrix(table: Table, types: list[str], context: Context) -> Matrix | 
     return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
 
 
-def _starts_symmetric(table: Table, values: list[int]) -> bool:
+def _starts_symmetric(table: DataTable, values: list[int]) -> bool:
     """A matrix that has lost or gained rows must not pass as a history of returns."""
     size = min(len(values), len(table.lines), 8)
     corner = np.array([as_text(table.columns[index][:size]) for index in values[:size]], object)
@@ -148,7 +150,7 @@ def _is_name(cell: str) -> bool:
     return not is_number(cell) or re.fullmatch(r"0\d+", cell) is not None
 
 
-def _row_order(table: Table, names: list[str], row_names: list[str]) -> list[int]:
+def _row_order(table: DataTable, names: list[str], row_names: list[str]) -> list[int]:
     exact = set(names) == set(row_names)
     rows = {name if exact else name.casefold(): row for row, name in enumerate(row_names)}
     # R writes BRK-B as BRK.B and 0005 as X0005 in the header alone.

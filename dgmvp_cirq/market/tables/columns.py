@@ -6,14 +6,21 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import (
+    DAY,
+    Dates,
+    numeric_date,
+    parse_dates,
+    time_of_day,
+    written_date,
+)
+from dgmvp_cirq.market.cells.grid import DataTable, as_text, spread
+from dgmvp_cirq.market.cells.numbers import is_missing, is_number
+from dgmvp_cirq.market.cells.words import plain, role_of
 from dgmvp_cirq.market.context import Context, quoted
-from dgmvp_cirq.market.dates import DAY, Dates, numeric_date, parse_dates, time_of_day, written_date
-from dgmvp_cirq.market.grid import Table, as_text, spread
-from dgmvp_cirq.market.numbers import is_missing, is_number
-from dgmvp_cirq.market.words import plain, role_of
 
 
-def column_types(table: Table) -> list[str]:
+def column_types(table: DataTable) -> list[str]:
     """For each column: "date", "time", "number", "text", "counter" or "empty"."""
     types = []
     for index, cells in enumerate(table.columns):
@@ -48,7 +55,7 @@ def _is_numeric(sample: list[str], role: str | None) -> bool:
     return role != "ticker" and (bool(numbers) or 2 * near > len(sample))
 
 
-def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool:
+def _is_counter(table: DataTable, index: int, role: str | None, first: bool) -> bool:
     """Whether a column numbers the rows, as pandas and R do when they save."""
     if not all(cell.isdecimal() and len(cell) < 10 for cell in table.sample(index)):
         return False
@@ -60,7 +67,7 @@ def _is_counter(table: Table, index: int, role: str | None, first: bool) -> bool
     return counts and len(start) > 2 and (first or role in ("counter", "date"))
 
 
-def read_dates(table: Table, types: list[str], context: Context) -> Dates | None:
+def read_dates(table: DataTable, types: list[str], context: Context) -> Dates | None:
     """The date of each row; None if the table plainly has none."""
     column = table.date_column
     if column is None:
@@ -99,7 +106,7 @@ def _restates(cells: np.ndarray, dates: Dates) -> bool:
     return True
 
 
-def _refuse_unread_dates(table: Table, types: list[str]) -> None:
+def _refuse_unread_dates(table: DataTable, types: list[str]) -> None:
     """Dates in an unknown form must not pass as an asset, nor leave the rows in the wrong order."""
     for index, found in enumerate(types):
         heading, sample = table.heading(index), table.sample(index)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.numbers import Exact, Numbers, marks_shown, parse_numbers
+from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import Context, quoted
-from dgmvp_cirq.market.numbers import Exact, Numbers, marks_shown, parse_numbers
-from dgmvp_cirq.market.words import role_of
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def exact(value: float) -> str:
 
 
 @dataclass
-class Table:
+class DataTable:
     """Rows of headings over columns of cells."""
 
     origin: Origin

@@ -9,9 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import Grid, Origin, exact, make_grid
+from dgmvp_cirq.market.cells.text import split_cells
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
-from dgmvp_cirq.market.grid import Grid, Origin, exact, make_grid
-from dgmvp_cirq.market.text import split_cells
 
 
 def read_sheets(data: bytes, origin: Origin, context: Context) -> tuple[list[str], Iterator[Grid]]:

@@ -1,0 +1,1 @@
+"""Bytes to cells, and a cell to a number, a date or a known word."""

@@ -1,0 +1,56 @@
+"""Mean returns and the length of a period."""
+
+import doctest
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dgmvp_cirq.market import model, read_market, reading
+from tests.market.support import COVARIANCE, FIXTURES, PRICES, RETURNS
+
+
+def test_mean_returns_cover_the_dates_of_the_covariance():
+    gapped = PRICES.assign(NA=PRICES["NA"][3:])
+    market = read_market(gapped, assets="NA,ALFA")
+    expected = PRICES[3:].pct_change().mean()[["NA", "ALFA"]]
+    pd.testing.assert_series_equal(market.mean_returns, expected)
+    assert json.loads(json.dumps(market.to_dict()))["mean_returns"] == pytest.approx(list(expected))
+    np.testing.assert_allclose(read_market(100 * RETURNS).mean_returns, 100 * RETURNS.mean())
+
+
+def test_mean_returns_need_returns():
+    assert read_market(COVARIANCE).mean_returns is None
+    assert read_market(PRICES, covariance_of="prices").mean_returns is None
+
+
+def test_or_library_states_its_means():
+    stated = np.loadtxt(FIXTURES / "or_library.txt", skiprows=1, max_rows=3)[:, 0]
+    market = read_market(FIXTURES / "or_library.txt", assets="A3,A1")
+    assert market.mean_returns.to_dict() == {"A3": stated[2], "A1": stated[0]}
+    assert (market.period, market.periods_per_year) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("step", "period", "a_year"),
+    [
+        ("B", "day", 252),
+        ("D", "day", 365),
+        ("W-FRI", "week", 52),
+        ("BME", "month", 12),
+        ("QS", "quarter", 4),
+        ("YE", "year", 1),
+        ("14D", "14 days", 365.25 / 14),
+        ("bh", "hour", 252 * 8),
+    ],
+)
+def test_the_period_is_judged_from_the_dates(step, period, a_year):
+    market = read_market(PRICES.set_axis(pd.date_range("2001-01-01", periods=16, freq=step)))
+    assert (market.period, market.periods_per_year) == (period, pytest.approx(a_year))
+
+
+@pytest.mark.parametrize("module", [model, reading])
+def test_the_examples_in_docstrings(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted and not failed
