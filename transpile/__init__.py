@@ -1,5 +1,6 @@
 """Compile Cirq circuits of exchange, carry and quadratic-phase gates for quantum hardware."""
 
+from transpile.analysis.resources import Resources
 from transpile.circuit.budget import Budget
 from transpile.compiled import CompiledCircuit
 from transpile.compiler import compile_circuit
@@ -15,6 +16,7 @@ __all__ = [
     "Device",
     "ExchangeGate",
     "QuadraticPhaseGate",
+    "Resources",
     "TranspileError",
     "compile_circuit",
     "load_device",

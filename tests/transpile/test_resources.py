@@ -1,3 +1,5 @@
+import copy
+import json
 import math
 
 import pytest
@@ -11,6 +13,7 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import ConsolidateBlocks
 
 from tests.transpile.handmade import handmade, random_ops
+from transpile import Resources, TranspileError
 from transpile.analysis.resources import GateCount, count_resources
 from transpile.analysis.rotations import Rotations, count_rotations
 from transpile.circuit.angle import from_sympy
@@ -70,3 +73,18 @@ def test_rotations_are_sorted_into_arbitrary_t_and_clifford():
 def test_the_precision_is_shared_among_the_rotations():
     assert Rotations(8, 5).t_count(2**-7) == 5 + 8 * 30
     assert Rotations(0, 5).t_count(1e-3) == 5
+
+
+def test_resources_read_as_attributes_and_as_a_dict():
+    counts = count_resources(handmade(random_ops("cz", range(3), 30, 0), gateset="cz"))
+    plain = counts.to_dict()
+    assert type(plain) is dict
+    assert counts == plain == json.loads(json.dumps(counts))
+    assert counts["two_qubit_gates"] == counts.two_qubit_gates > 0
+    for again in (Resources.from_dict(plain), copy.deepcopy(counts)):
+        assert (again.breakdown, again.final_layout) == (counts.breakdown, counts.final_layout)
+        assert again == counts
+    with pytest.raises(TypeError, match="read-only"):
+        counts["depth"] = 0
+    with pytest.raises(TranspileError, match="lack 'device'"):
+        Resources.from_dict({})

@@ -6,14 +6,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
-from typing import TYPE_CHECKING
 
 from transpile.analysis.schedule import Schedule, schedule
+from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import coupler
 from transpile.errors import TranspileError
-
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
 
 DEFAULT_T1_US = 50.0
 DEFAULT_T2_US = 70.0
@@ -80,7 +77,7 @@ class ErrorBudget:
         return -self.total / math.log(10)
 
 
-def error_budget(compiled: CompiledCircuit, hardware: Hardware | None = None) -> ErrorBudget:
+def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> ErrorBudget:
     """Charge each gate, idle gap and readout. An unknown error is what relaxation alone causes."""
     rates = _Rates(compiled, hardware or Hardware())
     times = schedule(compiled)
@@ -117,7 +114,7 @@ def required_two_qubit_error(gates: int, target: float) -> float | None:
 class _Rates:
     """Each value from `Hardware`, else from the device, else from the defaults."""
 
-    def __init__(self, compiled: CompiledCircuit, hardware: Hardware) -> None:
+    def __init__(self, compiled: NativeCircuit, hardware: Hardware) -> None:
         self._device = compiled.device.calibrated_for(compiled.gateset)
         self._hardware = hardware
         self.assumed: set[str] = set()
@@ -160,7 +157,7 @@ class _Rates:
         return value
 
 
-def _idle_gaps(compiled: CompiledCircuit, times: Schedule) -> Iterator[tuple[int, float]]:
+def _idle_gaps(compiled: NativeCircuit, times: Schedule) -> Iterator[tuple[int, float]]:
     """Waits after a qubit's first pulse; before that it rests in |0⟩, which does not decay."""
     free_from: dict[int, float] = {}
     for op, start, duration in zip(compiled.ops, times.starts, times.durations, strict=True):

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NoReturn
 
 import cirq
 import numpy as np
 
 from transpile.analysis.schedule import schedule
+from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import STAGES, Op, matrix
+from transpile.errors import TranspileError
 
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
-
+_LAYOUTS = ("initial_layout", "final_layout")
 _ONE_CNOT_EACH = {"cx", "cz", "ecr"}
 
 
@@ -33,9 +33,12 @@ class GateCount:
         )
 
 
-@dataclass(frozen=True)
-class Resources:
+@dataclass(frozen=True, eq=False)
+class Resources(dict[str, Any]):
     """The counts that Qiskit gives for the exported QASM, and the scheduled time.
+
+    It is also a read-only dict equal to `to_dict()`, so `r.depth` and `r["depth"]` both work, and
+    so does `json.dumps(r)`.
 
     Attributes:
         device, gateset, equivalence: What the circuit was compiled for.
@@ -66,12 +69,49 @@ class Resources:
     initial_layout: tuple[int, ...]
     final_layout: tuple[int, ...]
 
+    def __post_init__(self) -> None:
+        dict.update(self, self.to_dict())
+
     def to_dict(self) -> dict[str, Any]:
-        layouts = {key: list(getattr(self, key)) for key in ("initial_layout", "final_layout")}
-        return asdict(self) | layouts
+        """The attributes by name, as a new dict of JSON's types."""
+        return asdict(self) | {key: list(getattr(self, key)) for key in _LAYOUTS}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Resources:
+        """The resources that `to_dict` described.
+
+        Args:
+            content: Every attribute by name. Other keys are ignored.
+
+        Returns:
+            Resources equal to those that gave `content`.
+
+        Raises:
+            TranspileError: If an attribute is missing or has the wrong shape.
+        """
+        try:
+            values = {field.name: content[field.name] for field in fields(cls)}
+            values |= {key: tuple(values[key]) for key in _LAYOUTS}
+            values["gates"] = dict(values["gates"])
+            values["breakdown"] = {k: GateCount(**v) for k, v in values["breakdown"].items()}
+        except KeyError as missing:
+            raise TranspileError(f"the resources lack {missing}") from None
+        except (AttributeError, TypeError, ValueError):
+            raise TranspileError(
+                "the resources are not as `Resources.to_dict` gives them"
+            ) from None
+        return cls(**values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Resources.from_dict, (self.to_dict(),)
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("Resources are read-only; to_dict() gives a copy to change")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
-def count_resources(compiled: CompiledCircuit) -> Resources:
+def count_resources(compiled: NativeCircuit) -> Resources:
     """Count a bound or symbolic circuit."""
     sizes = Counter((op.stage, len(op.qubits)) for op in compiled.ops)
     breakdown = {stage: GateCount(sizes[stage, 1], sizes[stage, 2]) for stage in STAGES}
@@ -106,7 +146,7 @@ def _depth(ops: Iterable[Op]) -> int:
     return max(level.values(), default=0)
 
 
-def _cnots_by_block(compiled: CompiledCircuit) -> int:
+def _cnots_by_block(compiled: NativeCircuit) -> int:
     """The fewest CNOTs, 0 to 3, for each unbroken run of gates on one pair of qubits.
 
     Gate by gate would mislead: two √iSWAPs that make one CNOT would count as four.

@@ -5,13 +5,10 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from transpile.circuit.angle import Angle, Linear
+from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
-
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
 
 # The Pauli rotations in the fixed gates that are not Clifford, as in their QASM definitions.
 _FIXED_ANGLES = {"sqrt_iswap": (math.pi / 4,) * 2, "syc": (math.pi / 12,) * 3}
@@ -37,7 +34,7 @@ class Rotations:
         return self.exact_t + self.arbitrary * self.t_per_rotation(precision)
 
 
-def count_rotations(compiled: CompiledCircuit) -> Rotations:
+def count_rotations(compiled: NativeCircuit) -> Rotations:
     """Count the gates as they stand; an angle that holds a symbol is arbitrary."""
     kinds = Counter(_kind(angle) for op in compiled.ops for angle in _pauli_angles(op))
     return Rotations(kinds["arbitrary"], kinds["t"])

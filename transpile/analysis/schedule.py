@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
 from transpile.devices.model import Device, coupler
-
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
 
 DEFAULT_ONE_QUBIT_NS = 50.0
 DEFAULT_TWO_QUBIT_NS = 300.0
@@ -38,7 +35,7 @@ class Schedule:
         return self.readout_start + max(self.readout_ns.values())
 
 
-def schedule(compiled: CompiledCircuit, default_times: bool = False) -> Schedule:
+def schedule(compiled: NativeCircuit, default_times: bool = False) -> Schedule:
     """Schedule with the device's times, and the defaults where it has none or if asked.
 
     Starting late keeps a qubit in |0⟩, where it cannot decay, until it is needed.

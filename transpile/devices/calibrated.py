@@ -13,7 +13,7 @@ _DEAD_TWO_QUBIT_ERROR = 0.75
 _DEAD_ONE_QUBIT_ERROR = 0.5
 
 
-class Link(NamedTuple):
+class ListedCoupler(NamedTuple):
     """One direction of a coupler, as a vendor or a file lists it."""
 
     control: int
@@ -22,7 +22,7 @@ class Link(NamedTuple):
     duration_ns: float | None = None
 
 
-def assemble(name: str, links: Iterable[Link], *, directed: bool, **fields: Any) -> Device:
+def assemble(name: str, links: Iterable[ListedCoupler], *, directed: bool, **fields: Any) -> Device:
     """The largest piece that is left without dead couplers and qubits.
 
     A coupler listed in both directions gets the worse error and duration. `fields` are those of
@@ -66,7 +66,7 @@ def assemble(name: str, links: Iterable[Link], *, directed: bool, **fields: Any)
     )
 
 
-def _largest_piece(links: list[Link], name: str) -> nx.Graph:
+def _largest_piece(links: list[ListedCoupler], name: str) -> nx.Graph:
     if not links:
         raise TranspileError(
             f"device {name!r} has no working coupler; errors are fractions, so 1% is 0.01"
@@ -79,7 +79,7 @@ def _largest_piece(links: list[Link], name: str) -> nx.Graph:
     return graph
 
 
-def _worst(values: Iterable[tuple[Link, float | None]]) -> dict[Coupler, float]:
+def _worst(values: Iterable[tuple[ListedCoupler, float | None]]) -> dict[Coupler, float]:
     worst: dict[Coupler, float] = {}
     for link, value in values:
         if value is not None:

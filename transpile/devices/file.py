@@ -9,7 +9,7 @@ from typing import Any
 
 import networkx as nx
 
-from transpile.devices.calibrated import Link, assemble
+from transpile.devices.calibrated import ListedCoupler, assemble
 from transpile.devices.model import (
     COUPLER_VALUES,
     MAX_DEVICE_QUBITS,
@@ -73,7 +73,10 @@ def from_dict(content: Any, name: str = "device") -> Device:
     require_connected(nx.Graph(edges), name)
     return assemble(
         name,
-        (Link(*edge, error, time) for edge, error, time in zip(edges, errors, times, strict=True)),
+        (
+            ListedCoupler(*edge, error, time)
+            for edge, error, time in zip(edges, errors, times, strict=True)
+        ),
         directed=directed,
         gateset=gateset,
         native_gatesets=(gateset,) if content.get("gateset") else (),

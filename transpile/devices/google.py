@@ -7,7 +7,7 @@ from typing import Any
 import cirq
 import cirq_google
 
-from transpile.devices.calibrated import Link, assemble
+from transpile.devices.calibrated import ListedCoupler, assemble
 from transpile.devices.model import Device
 from transpile.errors import TranspileError
 
@@ -90,7 +90,9 @@ def _build(name: str, source: Any, properties: Any, preferred: str = "sqrt-iswap
     for gateset in native:
         gate = _GATES[gateset]
         time = _CZ_NS if duration(gate) == 0 else duration(gate)
-        links = [Link(number[a], number[b], infidelity(gate, a, b), time) for a, b in pairs]
+        links = [
+            ListedCoupler(number[a], number[b], infidelity(gate, a, b), time) for a, b in pairs
+        ]
         devices[gateset] = assemble(name, links, directed=False, gateset=gateset, **fields)
     by_gateset = {
         gateset: {"two_qubit_error": device.two_qubit_error, "two_qubit_ns": device.two_qubit_ns}

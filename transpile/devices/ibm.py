@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from transpile.devices.calibrated import Link, assemble
+from transpile.devices.calibrated import ListedCoupler, assemble
 from transpile.devices.model import Device
 from transpile.devices.shapes import all_to_all
 from transpile.errors import TranspileError
@@ -66,7 +66,7 @@ def from_qiskit(backend: Any, name: str | None = None) -> Device:
     if None in target[gate]:
         return replace(all_to_all(target.num_qubits), name=name, **fields)
     links = [
-        Link(int(a), int(b), _value(entry, "error"), _value(entry, "duration", 1e9))
+        ListedCoupler(int(a), int(b), _value(entry, "error"), _value(entry, "duration", 1e9))
         for (a, b), entry in target[gate].items()
     ]
     qubits = dict(enumerate(target.qubit_properties or ()))

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from transpile.analysis.resources import Resources, count_resources
+from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import Device
-
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
 
 Facts = list[tuple[str, str]]
 
@@ -74,7 +72,7 @@ def device_html(device: Device) -> str:
     return _card(device_facts(device), lambda ax: plot_device(device, ax), caption)
 
 
-def circuit_html(compiled: CompiledCircuit) -> str:
+def circuit_html(compiled: NativeCircuit) -> str:
     from transpile.display.drawing import draw_graph
 
     facts = resource_facts(count_resources(compiled))

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from typing import TYPE_CHECKING
 
 import sympy
 
 from transpile.circuit.angle import Angle, Linear
+from transpile.circuit.model import NativeCircuit
 from transpile.errors import TranspileError
-
-if TYPE_CHECKING:
-    from transpile.compiled import CompiledCircuit
 
 FORMAT = 1
 
@@ -45,7 +42,7 @@ _RESERVED = frozenset(
 ) | set(_DEFINITIONS)
 
 
-def to_qasm(compiled: CompiledCircuit, version: int = 2) -> str:
+def to_qasm(compiled: NativeCircuit, version: int = 2) -> str:
     """The program text. `q[i]` is device qubit i, and logical qubit j is measured into `c[j]`.
 
     Version 3 writes unbound symbols as `input float[64]`; version 2 needs a bound circuit.
@@ -63,7 +60,7 @@ def to_qasm(compiled: CompiledCircuit, version: int = 2) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _header(compiled: CompiledCircuit, version: int) -> list[str]:
+def _header(compiled: NativeCircuit, version: int) -> list[str]:
     used = {op.name for op in compiled.ops} - (_IN_STDGATES if version == 3 else set())
     width, bits = max(compiled.qubits) + 1, len(compiled.final_layout)
     # Some readers split statements before they strip comments.

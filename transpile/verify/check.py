@@ -1,13 +1,14 @@
 """Running every check that the circuit's size allows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from transpile.circuit.angle import Linear
 from transpile.circuit.elementary import moved
-from transpile.compiled import CompiledCircuit, term_value
-from transpile.errors import TranspileError
+from transpile.circuit.model import NativeCircuit, term_value
+from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import MismatchError, require
 from transpile.verify.rewriting import SAMPLED_PATHS, check_rewriting
 from transpile.verify.simulation import MAX_SIMULATED_QUBITS, check_by_simulation
@@ -27,20 +28,24 @@ class Verification:
         return self.passed
 
 
-def verify(compiled: CompiledCircuit, seed: int = 0, simulate: bool = True) -> Verification:
-    """Check the promised equivalence, with random values for any unbound angles."""
-    if compiled._derivation is None:
-        raise TranspileError("only a circuit from compile_circuit can be verified")
+def verify(
+    compiled: NativeCircuit,
+    derivation: Derivation,
+    given: Mapping[str, float],
+    seed: int = 0,
+    simulate: bool = True,
+) -> Verification:
+    """Check the promised equivalence. `given` are the symbols bound so far; the rest are drawn."""
     rng = np.random.default_rng(seed)
     drawn = {name: rng.uniform(0, 2 * np.pi) for name in compiled.parameters}
-    bound = compiled.bind(drawn)
+    bound, named = compiled.bind(drawn), {**given, **drawn}
     size = len(compiled.initial_layout)
     simulated = simulate and size <= MAX_SIMULATED_QUBITS
     method = "simulation" if simulated else "blocks"
     try:
         check_device_rules(bound)
-        distance = check_by_simulation(bound, bound._bound, rng) if simulated else 0.0
-        _check_block_by_block(bound, rng)
+        distance = check_by_simulation(bound, derivation, named, rng) if simulated else 0.0
+        _check_block_by_block(bound, derivation, named, rng)
     except MismatchError as mismatch:
         return Verification(False, method, str(mismatch))
     held = f"{compiled.equivalence} equivalence holds at {'random' if drawn else 'these'} angles"
@@ -55,13 +60,17 @@ def verify(compiled: CompiledCircuit, seed: int = 0, simulate: bool = True) -> V
     return Verification(True, method, detail)
 
 
-def _check_block_by_block(bound: CompiledCircuit, rng: np.random.Generator) -> None:
-    derivation = bound._derivation
+def _check_block_by_block(
+    bound: NativeCircuit,
+    derivation: Derivation,
+    named: Mapping[str, float],
+    rng: np.random.Generator,
+) -> None:
     angles = [
         a for block in derivation.read for a in (*block.angles, *(g.value for g in block.gates))
     ]
     terms = {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
-    values = {term: term_value(term, bound._bound) for term in terms}
+    values = {term: term_value(term, named) for term in terms}
     check_rewriting(derivation, bound.equivalence, values, rng)
     require(set(derivation.qubits) == set(bound.initial_layout), "the layout is on other qubits")
     start = [derivation.qubits.index(qubit) for qubit in bound.initial_layout]

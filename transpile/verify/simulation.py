@@ -7,18 +7,22 @@ import numpy as np
 
 from transpile.circuit import native
 from transpile.circuit.elementary import apply
-from transpile.compiled import CompiledCircuit
+from transpile.circuit.model import NativeCircuit
+from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import require
 
 MAX_SIMULATED_QUBITS = 20
 
 
 def check_by_simulation(
-    bound: CompiledCircuit, values: Mapping[str, float], rng: np.random.Generator
+    bound: NativeCircuit,
+    derivation: Derivation,
+    values: Mapping[str, float],
+    rng: np.random.Generator,
 ) -> float:
     """The distance between the two outputs, which is required to be rounding error."""
-    source = cirq.resolve_parameters(bound._derivation.source, dict(values))
-    start = _input_state(bound, rng)
+    source = cirq.resolve_parameters(derivation.source, dict(values))
+    start = _input_state(bound, derivation, rng)
     operations = [op for op in source.all_operations() if not cirq.is_measurement(op)]
     arguments = cirq.ApplyUnitaryArgs(start.copy(), np.empty_like(start), range(start.ndim))
     expected = cirq.apply_unitaries(operations, sorted(source.all_qubits()), arguments)
@@ -36,10 +40,11 @@ def check_by_simulation(
     return distance
 
 
-def _input_state(compiled: CompiledCircuit, rng: np.random.Generator) -> np.ndarray:
+def _input_state(
+    compiled: NativeCircuit, derivation: Derivation, rng: np.random.Generator
+) -> np.ndarray:
     """A random state among those that the equivalence covers."""
     shape = (2,) * len(compiled.initial_layout)
-    derivation = compiled._derivation
     state = rng.normal(size=shape) + 1j * rng.normal(size=shape)
     if compiled.equivalence == "measured":
         state.ravel()[1:] = 0

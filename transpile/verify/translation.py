@@ -10,7 +10,7 @@ import numpy as np
 from transpile.circuit import elementary, native
 from transpile.circuit.angle import TermValues
 from transpile.circuit.elementary import Gate
-from transpile.compiled import CompiledCircuit
+from transpile.circuit.model import NativeCircuit
 from transpile.gatesets import get_gateset
 from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
 
@@ -20,7 +20,7 @@ _NOT_ENTANGLING = 3.7e-10
 _REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
-def check_device_rules(compiled: CompiledCircuit) -> None:
+def check_device_rules(compiled: NativeCircuit) -> None:
     device, gateset = compiled.device, get_gateset(compiled.gateset)
     phased_xz = device.phased_xz or not gateset.is_cnot_like
     pulses = ("phxz",) if phased_xz else ("rz", "sx", "x")
@@ -39,7 +39,7 @@ def check_device_rules(compiled: CompiledCircuit) -> None:
             require(qubits[::-1] not in device.one_way, f"coupler {qubits} runs the other way")
 
 
-def check_translation(bound: CompiledCircuit, gates: Iterable[Gate], values: TermValues) -> None:
+def check_translation(bound: NativeCircuit, gates: Iterable[Gate], values: TermValues) -> None:
     """The two circuits may only ever differ by one-qubit gates, which must cancel at the end."""
     routed = _Runs((elementary.matrix(gate, values), gate.qubits) for gate in gates)
     actual = _Runs((native.matrix(op), op.qubits) for op in bound.ops)

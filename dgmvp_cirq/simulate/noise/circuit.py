@@ -11,7 +11,7 @@ from dgmvp_cirq.simulate.noise.models import build_model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
 from transpile.circuit.native import cirq_gate
-from transpile.compiled import MEASUREMENT_KEY
+from transpile.export.cirq_circuit import measurement_moments
 
 
 class Channel(NamedTuple):
@@ -74,7 +74,4 @@ def noisy_circuit(compiled: CompiledCircuit, noise: Noise, measure: bool = True)
         else cirq_gate(compiled.ops[step]).on(*map(qid, compiled.ops[step].qubits))
         for step in steps
     )
-    if measure:
-        measured = map(qid, compiled.final_layout)
-        circuit.append(cirq.Moment(cirq.measure(*measured, key=MEASUREMENT_KEY)))
-    return circuit
+    return circuit + measurement_moments(compiled) if measure else circuit

@@ -1,0 +1,110 @@
+"""A circuit in native gates on a device's qubits, as plain data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import cirq
+import sympy
+
+from transpile.circuit.angle import Linear, evaluate
+from transpile.circuit.native import Op
+from transpile.devices.model import Device
+from transpile.errors import TranspileError
+
+MEASUREMENT_KEY = "c"
+
+
+class Measurement(NamedTuple):
+    """The logical qubits that are read under one key, in the order of its bits."""
+
+    key: str
+    qubits: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NativeCircuit:
+    """What analysis, export, display and verification read. `CompiledCircuit` lists the fields."""
+
+    ops: tuple[Op, ...]
+    device: Device
+    gateset: str
+    equivalence: str
+    initial_layout: tuple[int, ...]
+    final_layout: tuple[int, ...]
+    parameters: tuple[str, ...]
+    measurements: tuple[Measurement, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not self.measurements:
+            everything = Measurement(MEASUREMENT_KEY, tuple(range(len(self.final_layout))))
+            object.__setattr__(self, "measurements", (everything,))
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        """The device qubits in use, ascending: one for each logical qubit, and no others."""
+        return tuple(sorted(self.final_layout))
+
+    def bind(self, values: Mapping[Any, float] | cirq.ParamResolver) -> Self:
+        """The circuit with a number for every symbol.
+
+        Args:
+            values: A number for each of `parameters`, by name or by symbol.
+
+        Returns:
+            A circuit with the same two-qubit gates and layouts, and no `parameters`.
+
+        Raises:
+            TranspileError: If a value is missing, unknown to the circuit or not finite.
+        """
+        named = checked_values(values, self.parameters)
+        terms = {term: term_value(term, named) for term in self._terms}
+        ops = list(self.ops)
+        for place in self._symbolic_places:
+            name, qubits, angles, stage = ops[place]
+            ops[place] = Op(name, qubits, tuple([evaluate(a, terms) for a in angles]), stage)
+        return self._bound_to(named, ops=tuple(ops), parameters=())
+
+    def _bound_to(self, named: Mapping[str, float], **changes: Any) -> Self:
+        return replace(self, **changes)
+
+    @cached_property
+    def _symbolic_places(self) -> list[int]:
+        return [
+            place
+            for place, op in enumerate(self.ops)
+            if any(isinstance(angle, Linear) for angle in op.angles)
+        ]
+
+    @cached_property
+    def _terms(self) -> set[sympy.Expr]:
+        angles = (angle for place in self._symbolic_places for angle in self.ops[place].angles)
+        return {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
+
+
+def term_value(term: sympy.Expr, named: Mapping[str, float]) -> float:
+    if isinstance(term, sympy.Symbol):
+        return named[term.name]
+    value = term.subs({symbol: named[symbol.name] for symbol in term.free_symbols})
+    if not value.is_real:
+        raise TranspileError(f"the angle {term} is not a real number at these values")
+    return float(value)
+
+
+def checked_values(values: Any, parameters: tuple[str, ...]) -> dict[str, float]:
+    given = values.param_dict if isinstance(values, cirq.ParamResolver) else values
+    try:
+        named = {str(name): float(value) for name, value in given.items()}
+    except (AttributeError, TypeError, ValueError):
+        raise TranspileError("bind takes a mapping from symbol names to numbers") from None
+    if missing := [name for name in parameters if name not in named]:
+        raise TranspileError(f"no value for {', '.join(missing)}")
+    if unknown := [name for name in named if name not in parameters]:
+        raise TranspileError(f"the circuit has no unbound symbol {', '.join(unknown)}")
+    if not all(map(math.isfinite, named.values())):
+        raise TranspileError("angles must be finite numbers")
+    return named
