@@ -17,7 +17,7 @@ from transpile.program.reader import read_circuit
 from transpile.routing.calibration import best_qubits
 from transpile.routing.emit import emit
 from transpile.routing.search import best_plan
-from transpile.routing.sections import Job, split_sections
+from transpile.routing.segments import Job, split_segments
 from transpile.verify.derivation import Derivation
 
 MAX_QUBITS = 512
@@ -76,7 +76,7 @@ def compile_circuit(
     read = read_circuit(circuit, synthesis == "drawn", on_a_line)
     program = fuse(prune(read, size, equivalence, budget))
     registers = budget.registers if budget else ()
-    job = Job(split_sections(program, registers, native), registers, native, measured)
+    job = Job(split_segments(program, registers, native), registers, native, measured)
     plan = best_plan(job, target, size, minimize, int(seed))
     steps, final_nodes = emit(plan, program, measured)
     gates = [gate for step in steps for gate in step.gates]

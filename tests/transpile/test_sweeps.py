@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.transpile.graphs import connected_graphs
 from transpile.routing.region import Region
 from transpile.routing.sweeps import retirement_order, sweep_network
-from transpile.synthesis.parity import Link
+from transpile.synthesis.parity import Cnot
 
 
 def run(graph, seed, prescribed, cheap=False):
@@ -23,7 +23,7 @@ def run(graph, seed, prescribed, cheap=False):
     wires = {node: {qubit} for qubit, node in enumerate(layout)}
     shown = []
     for step in network:
-        if isinstance(step, Link):
+        if isinstance(step, Cnot):
             assert graph.has_edge(step.control, step.target)
             wires[step.target] = wires[step.target] ^ wires[step.control]
         else:
@@ -31,7 +31,7 @@ def run(graph, seed, prescribed, cheap=False):
             shown.append(tuple(sorted(wires[step.wire])))
     assert sorted(shown) == list(itertools.combinations(range(size), 2))
     assert wires == {node: {qubit} for qubit, node in enumerate(wanted or after)}
-    return sum(isinstance(step, Link) for step in network)
+    return sum(isinstance(step, Cnot) for step in network)
 
 
 @settings(max_examples=150)

@@ -13,15 +13,35 @@ _MAX_REGISTER_BITS = 40
 class Budget:
     """The numbers held in `registers` add up to `total` once the leading X gates have run.
 
-    A register lists logical qubits, least significant first. The compiler relies on the budget
-    only up to the first gate that could break it.
+    That is, Σ_r Σ_k 2^k·z[registers[r][k]] = total. The compiler relies on the budget only up to
+    the first gate that could break it.
+
+    Attributes:
+        registers: For each number, its logical qubits, least significant first. No qubit is in
+            two registers; one that is in none is not constrained.
+        total: What the numbers add up to.
+
+    Example:
+        >>> Budget(registers=((0, 1), (2, 3)), total=3).weights(5).tolist()
+        [1, 2, 1, 2, 0]
     """
 
     registers: tuple[tuple[int, ...], ...]
     total: int
 
     def weights(self, qubits: int) -> np.ndarray:
-        """What each logical qubit adds to the sum; 0 outside the registers."""
+        """What each logical qubit adds to the sum.
+
+        Args:
+            qubits: How many qubits the circuit has.
+
+        Returns:
+            2^k for bit k of a register, and 0 for a qubit outside the registers.
+
+        Raises:
+            TranspileError: If the registers overlap, do not fit the circuit, are empty or longer
+                than 40 qubits, or cannot hold `total`.
+        """
         listed = [qubit for register in self.registers for qubit in register]
         if len(set(listed)) < len(listed) or not set(listed) <= set(range(qubits)):
             raise TranspileError(f"a budget's registers must be distinct qubits below {qubits}")

@@ -38,7 +38,18 @@ class ExcitationGate(RotationGate):
 class ExchangeGate(ExcitationGate):
     """exp(βS) on qubits (a, b): |10⟩ → cos β|10⟩ + sin β|01⟩, |01⟩ → cos β|01⟩ − sin β|10⟩.
 
-    It decomposes into 2 CNOTs.
+    S = |01⟩⟨10| − |10⟩⟨01|, with a the left bit. |00⟩ and |11⟩ stay as they are. It decomposes
+    into 2 CNOTs.
+
+    Args:
+        angle: β in radians, a number or a sympy expression.
+
+    Raises:
+        TranspileError: If the angle is neither, or is not finite.
+
+    Example:
+        >>> cirq.unitary(ExchangeGate(np.pi / 6))[:, 0b10].real.round(3).tolist()
+        [0.0, 0.5, 0.866, 0.0]
     """
 
     source = (1, 0)
@@ -51,7 +62,15 @@ class ExchangeGate(ExcitationGate):
         yield cirq.CNOT(a, b), cirq.H(a)
 
     def drawn(self, a: cirq.Qid, b: cirq.Qid) -> Iterator[cirq.OP_TREE]:
-        """The paper's drawing: a controlled R_y between two CNOTs, 4 CNOTs in all."""
+        """The paper's drawing: a controlled R_y between two CNOTs, 4 CNOTs in all.
+
+        Args:
+            a: The gate's first qubit.
+            b: Its second.
+
+        Yields:
+            Ordinary Cirq operations with the gate's unitary.
+        """
         yield cirq.CNOT(a, b)
         yield cirq.ry(-self.angle)(a), cirq.CNOT(b, a), cirq.ry(self.angle)(a), cirq.CNOT(b, a)
         yield cirq.CNOT(a, b)
@@ -61,8 +80,20 @@ class ExchangeGate(ExcitationGate):
 
 
 class CarryGate(ExcitationGate):
-    """exp(βP) on qubits (h, a, b): |011⟩ → cos β|011⟩ + sin β|100⟩, and |100⟩ →
-    cos β|100⟩ − sin β|011⟩. Other basis states stay as they are.
+    """exp(βP) on qubits (h, a, b): two units in a and b become one of twice the worth in h.
+
+    P = |100⟩⟨011| − |011⟩⟨100|, with h the left bit. So |011⟩ → cos β|011⟩ + sin β|100⟩, and
+    |100⟩ → cos β|100⟩ − sin β|011⟩. Other basis states stay as they are.
+
+    Args:
+        angle: β in radians, a number or a sympy expression.
+
+    Raises:
+        TranspileError: If the angle is neither, or is not finite.
+
+    Example:
+        >>> cirq.unitary(CarryGate(np.pi / 6))[[0b011, 0b100], 0b011].real.round(3).tolist()
+        [0.866, 0.5]
     """
 
     source = (0, 1, 1)
@@ -72,7 +103,16 @@ class CarryGate(ExcitationGate):
         return self.drawn(*qubits)
 
     def drawn(self, h: cirq.Qid, a: cirq.Qid, b: cirq.Qid) -> Iterator[cirq.OP_TREE]:
-        """The paper's drawing: a doubly controlled R_y between CNOTs, 8 CNOTs in all."""
+        """The paper's drawing: a doubly controlled R_y between CNOTs, 8 CNOTs in all.
+
+        Args:
+            h: The qubit that receives the carry.
+            a: One of the two that give it.
+            b: The other.
+
+        Yields:
+            Ordinary Cirq operations with the gate's unitary.
+        """
         yield cirq.CNOT(h, a), cirq.CNOT(h, b)
         for sign, control in ((1, a), (-1, b), (1, a), (-1, b)):
             yield cirq.ry(sign * self.angle / 2)(h), cirq.CNOT(control, h)

@@ -18,6 +18,19 @@ class QuadraticPhaseGate(RotationGate):
     """|z⟩ → exp(−i·angle·zᵀQz)|z⟩, where bit z[j] belongs to the gate's j-th qubit.
 
     It decomposes into one R_z for each qubit and CNOT·R_z·CNOT for each pair.
+
+    Args:
+        matrix: Q, real and square, with a row for each qubit. Only its symmetric part matters.
+        angle: In radians, a number or a sympy expression.
+
+    Raises:
+        TranspileError: If the matrix is empty, not square or not finite, or the angle is not a
+            finite number or an expression.
+
+    Example:
+        >>> gate = QuadraticPhaseGate([[1, 2], [2, 3]], 0.1)
+        >>> (np.angle(gate.diagonal()[1:]) / -0.1).round(6).tolist()
+        [3.0, 1.0, 8.0]
     """
 
     def __init__(self, matrix: ArrayLike, angle: cirq.TParamVal) -> None:
@@ -42,7 +55,11 @@ class QuadraticPhaseGate(RotationGate):
         return len(self._matrix)
 
     def diagonal(self) -> np.ndarray:
-        """The phases of all basis states, the first qubit most significant."""
+        """The diagonal of the gate's unitary; the angle must be a number.
+
+        Returns:
+            exp(−i·angle·zᵀQz) for all 2ⁿ basis states z, the first qubit most significant.
+        """
         values = np.zeros(1)
         # Each qubit in turn becomes the most significant; `field` is its coupling to the later.
         for qubit in reversed(range(len(self._matrix))):

@@ -26,6 +26,7 @@ class RotationGate(cirq.Gate):
 
     @property
     def angle(self) -> cirq.TParamVal:
+        """In radians: a float, or a sympy expression while it has free symbols."""
         return self._angle
 
     def _with_angle(self, angle: cirq.TParamVal) -> Self:

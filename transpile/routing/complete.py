@@ -6,19 +6,19 @@ from transpile.program.blocks import Block
 from transpile.routing.plan import Move, Phase, Plan, Run
 from transpile.routing.prices import SHAPE_NAMES
 from transpile.routing.region import Region
-from transpile.routing.sections import Job
-from transpile.synthesis.parity import Link, complete_network, couplings_of
+from transpile.routing.segments import Job
+from transpile.synthesis.parity import Cnot, complete_network, couplings_of
 
 
 def plan_without_routing(job: Job, region: Region) -> Plan:
     layout = tuple(range(region.size))
     triangle = SHAPE_NAMES.index("triangle")
     moves: list[Move] = []
-    for section in job.sections:
-        for block, prices in zip(section.blocks, section.prices, strict=True):
+    for segment in job.segments:
+        for block, prices in zip(segment.blocks, segment.prices, strict=True):
             moves.append(Run(block.qubits, prices[triangle, 0], block, triangle, 0))
-        if section.phase:
-            moves.append(_cheapest_phase(section.phase, _open_pairs(section.blocks), job, layout))
+        if segment.phase:
+            moves.append(_cheapest_phase(segment.phase, _open_pairs(segment.blocks), job, layout))
     return Plan(region, job.gateset, layout, tuple(moves))
 
 
@@ -43,7 +43,7 @@ def _cheapest_phase(
         pairs = [pair for pair in open_pairs if set(pair) <= set(qubits)]
         for twins in ([], pairs) if pairs else ([],):
             network = complete_network(qubits, couplings, twins)
-            links = sum(isinstance(step, Link) for step in network)
+            links = sum(isinstance(step, Cnot) for step in network)
             options.append((links - 2 * len(twins), form, network))  # type: ignore[arg-type]
     _, form, chosen = min(options, key=lambda option: option[0])
     return Phase(phase, form, chosen, layout, layout)

@@ -27,7 +27,7 @@ class Step(NamedTuple):
 
 def emit(plan: Plan, program: list[Block], from_zero: bool) -> tuple[list[Step], list[int]]:
     """The steps, on the nodes of the plan's region, and the final layout."""
-    writer = _Writer(plan, program, from_zero)
+    writer = _StepWriter(plan, program, from_zero)
     for move in plan.moves:
         if isinstance(move, Swap):
             writer.swap(*move.nodes)
@@ -39,7 +39,7 @@ def emit(plan: Plan, program: list[Block], from_zero: bool) -> tuple[list[Step],
     return writer.steps, writer.layout
 
 
-class _Writer:
+class _StepWriter:
     """One-qubit blocks wait for their qubit's next larger block, so it stays |0⟩ until then."""
 
     def __init__(self, plan: Plan, program: list[Block], from_zero: bool) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from transpile.gatesets import GateSet
 from transpile.program.blocks import Block
 from transpile.routing.region import Region
-from transpile.synthesis.parity import Link, Network
+from transpile.synthesis.parity import Cnot, Network
 
 Layout = tuple[int, ...]
 
@@ -69,7 +69,7 @@ class Plan:
                 continue
             last = None
             for link in move.network or ():
-                if isinstance(link, Link):
+                if isinstance(link, Cnot):
                     a, b, _ = link
                     price = with_swap - cnot if last == (b, a) else cnot
                     gates += price

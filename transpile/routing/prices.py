@@ -9,7 +9,7 @@ from transpile.circuit.angle import from_sympy
 from transpile.circuit.elementary import Gate
 from transpile.gatesets import GateSet, native_entanglers
 from transpile.program.blocks import Block
-from transpile.routing.kernels import TRANSPOSITIONS
+from transpile.routing.beam import TRANSPOSITIONS
 from transpile.synthesis.blocks import block_gates, swap_gates
 from transpile.synthesis.templates import SHAPES
 

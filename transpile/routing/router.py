@@ -1,7 +1,17 @@
-"""Routing a program on one region, a section at a time.
+"""Routing a program on one region, a segment at a time.
 
-A parity network can leave its qubits in any order, so each section starts from whichever layout
+    start ─ blocks ─ gather ─ network ─ blocks ─ gather ─ network ─ blocks
+            └─ segment 0 ─┘      ↑      └─ segment 1 ─┘
+                                 ends in the layout that segment 1 chose
+
+A parity network can leave its qubits in any order, so each segment starts from whichever layout
 suits it best. Only the qubits that the phase does not touch have to stay where they are.
+
+1. Draw starting layouts for the segment (`starts.py`).
+2. Route its blocks from them by beam search (`beam.py`).
+3. Choose the form of the coming phase whose qubits are cheapest to gather (`gather.py`).
+4. Join the last segment's end to this one's start with a parity network (`sweeps.py`).
+5. Keep the best of several such attempts, and go on to the next segment.
 """
 
 import random
@@ -10,12 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transpile.routing import kernels
+from transpile.routing import beam
 from transpile.routing.gather import gathering_swaps, node_mask
 from transpile.routing.plan import Layout, Move, Phase, Plan, Run, Swap
 from transpile.routing.prices import PERMUTATIONS, swap_prices
 from transpile.routing.region import Region
-from transpile.routing.sections import Job, Section
+from transpile.routing.segments import Job, Segment
 from transpile.routing.starts import FREE, PINNED, ZERO, StartChooser
 from transpile.routing.sweeps import retirement_order, sweep_network
 
@@ -33,7 +43,7 @@ class Style:
         depth_weight: How many gates one step of depth is worth.
         pipelined: Whether parity networks choose their own exit layout, for least depth.
         width: The width of the beam.
-        attempts: Searches of each section, of which the best goes on.
+        attempts: Searches of each segment, of which the best goes on.
     """
 
     depth_weight: float
@@ -53,7 +63,7 @@ class _Progress(NamedTuple):
 
 
 class _Attempt(NamedTuple):
-    """One search of a section: its best `end`, reached by `row` of the beam's `history`."""
+    """One search of a segment: its best `end`, reached by `row` of the beam's `history`."""
 
     estimate: float
     form: int
@@ -73,16 +83,16 @@ class Router:
     def route(self) -> Plan:
         size = self._region.size
         best = _Progress(None, tuple(range(size)), np.full(size, int(self._job.from_zero)))
-        for index, section in enumerate(self._job.sections):
+        for index, segment in enumerate(self._job.segments):
             count = self._style.attempts
             if self._style.pipelined and index:
                 count = (count + 1) // 2
             attempts = [self._attempt(best, index) for _ in range(count)]
             attempts.sort(key=lambda attempt: attempt.estimate)
-            finished = [self._finish(best, section, a) for a in attempts[:_ATTEMPTS_FINISHED]]
+            finished = [self._finish(best, segment, a) for a in attempts[:_ATTEMPTS_FINISHED]]
             best = min(finished, key=lambda progress: progress.score)
-            if section.phase:
-                best.zero[list(section.phase.coupled[best.form])] = 0
+            if segment.phase:
+                best.zero[list(segment.phase.coupled[best.form])] = 0
         assert best.plan
         return best.plan
 
@@ -98,10 +108,10 @@ class Router:
         return polished
 
     def _attempt(self, progress: _Progress, index: int) -> _Attempt:
-        section, region, style = self._job.sections[index], self._region, self._style
+        segment, region, style = self._job.segments[index], self._region, self._style
         layout, phase, spent = progress.layout, None, 0.0
         group = np.full(len(layout), FREE)
-        if index and (block := self._job.sections[index - 1].phase):
+        if index and (block := self._job.segments[index - 1].phase):
             phase = Phase(block, progress.form, [], layout, layout)
             group = np.where(progress.zero, ZERO, PINNED)
             if style.pipelined:
@@ -109,47 +119,51 @@ class Router:
                 layout, spent = phase.after, self._score(self._plan(layout, (phase,)))
             else:
                 group[list(block.coupled[progress.form])] = FREE
-        layouts, costs, rows, history = kernels.beam_search(
-            np.array([self._starts.draw(index, layout, group) for _ in range(2)]),
-            section.operands,
-            section.prices,
-            np.array(self._swap_prices, float),
-            group,
-            progress.zero,
-            region.distance,
-            region.padded_neighbours,
-            self._rng.uniform(0.6, 0.92),
-            self._rng.uniform(0.55, 1.0) * self._swap_prices[0],
-            style.depth_weight,
-            style.width,
+        starts = np.array([self._starts.draw(index, layout, group) for _ in range(2)])
+        task = beam.BeamTask(
+            blocks=segment.operands,
+            prices=segment.prices,
+            swap_prices=np.array(self._swap_prices, float),
+            group=group,
+            zero=progress.zero,
+            distance=region.distance,
+            neighbours=region.padded_neighbours,
         )
+        # Drawn anew for each attempt, so that attempts differ.
+        tuning = beam.BeamTuning(
+            decay=self._rng.uniform(0.6, 0.92),
+            pull=self._rng.uniform(0.55, 1.0) * self._swap_prices[0],
+            depth_weight=style.depth_weight,
+            width=style.width,
+        )
+        layouts, costs, rows, history = beam.beam_search(starts, task, tuning)
         endings = []
         for state in np.argsort(costs, kind="stable")[:_ENDINGS_TRIED]:
             end = layouts[state].tolist()
-            ahead, form = self._best_form(section, end)
+            ahead, form = self._best_form(segment, end)
             endings.append((spent + costs[state] + ahead, form, end, rows[state]))
         return _Attempt(*min(endings), history, phase)
 
-    def _best_form(self, section: Section, layout: list[int]) -> tuple[float, int]:
+    def _best_form(self, segment: Segment, layout: list[int]) -> tuple[float, int]:
         """The estimated cost of the coming phase from this layout, and its cheapest form."""
         options = []
-        for form, qubits in enumerate(section.phase.coupled if section.phase else ()):
+        for form, qubits in enumerate(segment.phase.coupled if segment.phase else ()):
             swaps = gathering_swaps(self._region, node_mask(layout, qubits))
             # What is moved aside usually has to come back.
-            price = 2 * len(swaps) * self._swap_prices[0] + self._phase_estimate(section, form)
+            price = 2 * len(swaps) * self._swap_prices[0] + self._phase_estimate(segment, form)
             options.append((price + 4 * self._rng.random(), form))
         return min(options, default=(0.0, 0))
 
-    def _phase_estimate(self, section: Section, form: int) -> float:
-        count = len(section.phase.coupled[form]) if section.phase else 0
+    def _phase_estimate(self, segment: Segment, form: int) -> float:
+        count = len(segment.phase.coupled[form]) if segment.phase else 0
         return _CNOTS_A_PAIR * self._job.gateset.counts[0] * count * count / 2
 
-    def _finish(self, progress: _Progress, section: Section, attempt: _Attempt) -> _Progress:
+    def _finish(self, progress: _Progress, segment: Segment, attempt: _Attempt) -> _Progress:
         """Joins an attempt to the plan with a parity network, and gathers for the next one."""
-        start, moves = self._trace(section, attempt, progress.zero.tolist())
+        start, moves = self._trace(segment, attempt, progress.zero.tolist())
         zero = progress.zero.copy()
-        zero[section.operands[section.operands >= 0]] = 0
-        end, gathering = self._gather(section, attempt, zero)
+        zero[segment.operands[segment.operands >= 0]] = 0
+        end, gathering = self._gather(segment, attempt, zero)
         if progress.plan is None or attempt.phase is None:
             # Before the first gate, gathering is only a choice of the initial layout.
             plan = self._plan(start, (*moves, *gathering)) if moves else self._plan(end, ())
@@ -160,37 +174,37 @@ class Router:
                 phases = [self._network(attempt.phase, start, width=3) for _ in range(2)]
             plans = [progress.plan.then(phase, *moves, *gathering) for phase in phases]
             plan = min(plans, key=self._score)
-        ahead = self._phase_estimate(section, attempt.form) + sum(s.price for s in gathering)
+        ahead = self._phase_estimate(segment, attempt.form) + sum(s.price for s in gathering)
         return _Progress(plan, end, zero, attempt.form, self._score(plan) + ahead)
 
     def _trace(
-        self, section: Section, attempt: _Attempt, zero: list[int]
+        self, segment: Segment, attempt: _Attempt, zero: list[int]
     ) -> tuple[Layout, list[Move]]:
         """The layout that an attempt started from, and its moves."""
         layout, row = list(attempt.end), attempt.row
-        first_use = {q: i for i, b in reversed(list(enumerate(section.blocks))) for q in b.qubits}
+        first_use = {q: i for i, b in reversed(list(enumerate(segment.blocks))) for q in b.qubits}
         moves: list[Move] = []
-        index = len(section.blocks)
+        index = len(segment.blocks)
         while row >= 0:
             row, move, x, y = attempt.history[row].tolist()
-            if move == kernels.SWAP:
+            if move == beam.SWAP:
                 p, q = layout.index(x), layout.index(y)
                 layout[p], layout[q] = y, x
                 zeros = sum(zero[k] and first_use.get(k, index) >= index for k in (p, q))
                 moves.append(Swap((x, y), self._swap_prices[zeros]))
                 continue
             index -= 1
-            block = section.blocks[index]
+            block = segment.blocks[index]
             for operand, node in enumerate([layout[qubit] for qubit in block.qubits]):
                 layout[block.qubits[PERMUTATIONS[x][operand]]] = node
             nodes = tuple(layout[qubit] for qubit in block.qubits)
-            moves.append(Run(nodes, float(section.prices[index, y, x]), block, y, x))
+            moves.append(Run(nodes, float(segment.prices[index, y, x]), block, y, x))
         return tuple(layout), moves[::-1]
 
     def _gather(
-        self, section: Section, attempt: _Attempt, zero: np.ndarray
+        self, segment: Segment, attempt: _Attempt, zero: np.ndarray
     ) -> tuple[Layout, list[Swap]]:
-        qubits = section.phase.coupled[attempt.form] if section.phase else ()
+        qubits = segment.phase.coupled[attempt.form] if segment.phase else ()
         layout, swaps = list(attempt.end), []
         for a, b in gathering_swaps(self._region, node_mask(layout, qubits)):
             p, q = layout.index(a), layout.index(b)

@@ -8,7 +8,7 @@ from transpile.routing.complete import plan_without_routing
 from transpile.routing.placement import candidate_regions
 from transpile.routing.plan import Plan
 from transpile.routing.router import Router, Style
-from transpile.routing.sections import Job
+from transpile.routing.segments import Job
 
 # Even when minimising gates, a few more are worth a much shallower circuit.
 _DEPTH_WEIGHT = 0.2
@@ -48,12 +48,12 @@ def _effort(job: Job, size: int) -> tuple[int, int]:
 
     The search grows with the qubits up to about 100, and with the layers up to about 12.
     """
-    sections = len(job.sections)
-    blocks = max(1, sum(len(section.blocks) for section in job.sections))
-    work = 11 * min(size, 100) ** 2.5 * min(sections, 12)
+    segments = len(job.segments)
+    blocks = max(1, sum(len(segment.blocks) for segment in job.segments))
+    work = 11 * min(size, 100) ** 2.5 * min(segments, 12)
     beams = int(work / (blocks * (1 + size / 24)))
     # Each attempt also plans parity networks, at a cost that no beam width changes.
-    attempts = max(1, min(_ATTEMPTS, beams // 24, 300 // size, 120 // sections))
+    attempts = max(1, min(_ATTEMPTS, beams // 24, 300 // size, 120 // segments))
     return max(3, min(_WIDEST, beams // attempts)), attempts
 
 

@@ -1,4 +1,4 @@
-"""Good layouts for a section to start from."""
+"""Good layouts for a segment to start from."""
 
 import random
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from transpile.program.blocks import Block
 from transpile.routing import kernels
 from transpile.routing.plan import Layout
 from transpile.routing.region import Region
-from transpile.routing.sections import Job
+from transpile.routing.segments import Job
 
 # A qubit's group: it must stay, may go to any node of its group, or may because it is still |0⟩.
 PINNED, FREE, ZERO = -1, 0, 1
@@ -25,8 +25,8 @@ class StartChooser:
         self._numbers = np.random.default_rng(seed)
 
     def draw(self, index: int, layout: Layout, group: np.ndarray) -> np.ndarray:
-        """A layout for section `index` that moves qubits only within their groups."""
-        sections, region, rng = self._job.sections, self._region, self._rng
+        """A layout for segment `index` that moves qubits only within their groups."""
+        segments, region, rng = self._job.segments, self._region, self._rng
         start = np.array(layout)
         movable = np.flatnonzero(group != PINNED)
         if len(movable) < 2:
@@ -37,9 +37,9 @@ class StartChooser:
             if rng.random() < 0.5:
                 return start
             heat = 0.15
-        # A pruned first section says little about where the qubits should end up.
-        guide = sections[-1] if index == 0 and rng.random() < 0.5 else sections[index]
-        later = [section.operands for section in sections[index + 1 : index + 2]]
+        # A pruned first segment says little about where the qubits should end up.
+        guide = segments[-1] if index == 0 and rng.random() < 0.5 else segments[index]
+        later = [segment.operands for segment in segments[index + 1 : index + 2]]
         partners = np.empty((region.size, kernels.MAX_PARTNERS + 1), np.int64)
         weights = np.empty(partners.shape)
         operands = np.concatenate([guide.operands, *later])
@@ -61,7 +61,7 @@ class StartChooser:
         in_rows = self._region.strategy == "grid"
         if in_rows and backward:
             registers = [register[::-1] for register in registers]
-        blocks = max((section.blocks for section in self._job.sections), key=len)
+        blocks = max((segment.blocks for segment in self._job.segments), key=len)
         order = folded_order(blocks, registers, first, interleaved=not in_rows)
         order += sorted(set(range(len(layout))) - set(order))
         for kind in (FREE, ZERO):

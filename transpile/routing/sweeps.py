@@ -1,12 +1,21 @@
 """Parity networks on any connected graph, ending in any wanted layout at no extra cost.
 
-Each carrier walks to the node where it retires. A qubit on its path costs two CNOTs (one CNOT and
-a SWAP together), one beside the path costs one, and one further off costs two, through a ladder
-that moves nothing. So the carrier need not be the furthest qubit: it can be whichever one belongs
-on that node.
+A network is one *sweep* for each node, in an order that keeps the rest connected:
 
-A node at the tip of a ladder in two sweeps running becomes its parent's *twin*: it keeps the XOR
-of the two, which the parent takes on and off in turn, and so costs one CNOT a sweep as well.
+1. The node is the sweep's *goal*, and the qubit that belongs on it is the *carrier*.
+2. The carrier walks a *path* to the goal. Each step is a CNOT and a SWAP together: two CNOTs.
+3. On the way it is added to each *root*, a node beside the path: one CNOT.
+4. Nodes further off hang from a root in a *ladder*, a tree of CNOTs run inward before the root's
+   and outward after it. That moves nothing, and costs two CNOTs a node.
+5. At the goal, a CNOT from the last carrier restores its plain bit, and it *retires*.
+
+    carrier ══ path ══ path ══ goal ── retired
+                │
+               root ── ladder ── tip
+
+A *tip* is a ladder's last node. One that is a tip in two sweeps running becomes its parent's
+*twin*: it keeps the XOR of the two, which the parent takes on and off in turn, and so costs one
+CNOT a sweep. `synthesis/parity.py` says what the wires hold meanwhile.
 """
 
 import random
@@ -14,7 +23,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from transpile.routing.region import Region, members
-from transpile.synthesis.parity import Link, Network, Shown
+from transpile.synthesis.parity import Cnot, Network, Shown
 
 # For each node of a path, the trees that hang from it: a root, and edges leading outward.
 Branches = dict[int, list[tuple[int, list[tuple[int, int]]]]]
@@ -78,10 +87,10 @@ def sweep_network(
                 holder[parent], holder[tip] = holder[tip], holder[parent]
                 position[holder[parent]], position[holder[tip]] = parent, tip
             source, target = (tip, parent) if parent in twins else (parent, tip)
-            network += [Link(source, target), Shown(target, carrier, holder[target])]
+            network += [Cnot(source, target), Shown(target, carrier, holder[target])]
         carrier = holder[start]
         branches, tips = _branches(region, path, live, twins)
-        network += [Link(parent, tip, True) for parent, tip in tips.items() if parent not in twins]
+        network += [Cnot(parent, tip, True) for parent, tip in tips.items() if parent not in twins]
         network += _sweep(region, path, branches, holder, order[place - 1] if place else None)
         for node in path:
             position[holder[node]] = node
@@ -140,13 +149,13 @@ def _sweep(
     network: Network = []
     for node, following in zip(path, [*path[1:], None], strict=True):
         for root, ladder in branches[node]:
-            network += [Link(parent, child, True) for parent, child in reversed(ladder)]
-            network += [Link(node, root), *(Link(parent, child) for parent, child in ladder)]
+            network += [Cnot(parent, child, True) for parent, child in reversed(ladder)]
+            network += [Cnot(node, root), *(Cnot(parent, child) for parent, child in ladder)]
             reached = (root, *(child for _, child in ladder))
             network += [Shown(wire, carrier, holder[wire]) for wire in reached]
         if following is None:
             break
-        network.append(Link(following, node))
+        network.append(Cnot(following, node))
         if (
             retired is not None
             and following == path[-1]
@@ -154,10 +163,10 @@ def _sweep(
             and region.hops[retired][node] == 1 < region.hops[retired][following]
         ):
             # The goal is out of the last carrier's reach, so the bit is restored on the way in.
-            network += [Link(retired, node), Link(node, following, True), Link(retired, node, True)]
+            network += [Cnot(retired, node), Cnot(node, following, True), Cnot(retired, node, True)]
             retired = None
         else:
-            network.append(Link(node, following, True))
+            network.append(Cnot(node, following, True))
         holder[node], holder[following] = holder[following], carrier
         network.append(Shown(node, carrier, holder[node]))
     return network if retired is None else network + _distant_cnot(region.path(retired, path[-1]))
@@ -192,6 +201,6 @@ def _branches(
 
 def _distant_cnot(path: list[int]) -> Network:
     """A CNOT from one end of the path to the other that leaves the nodes between as they are."""
-    steps = [Link(a, b, True) for a, b in pairwise(path)]
+    steps = [Cnot(a, b, True) for a, b in pairwise(path)]
     links = steps + steps[-2::-1] + steps[1:] + steps[-2:0:-1]
     return [links[0]._replace(extra=False), *links[1:]]

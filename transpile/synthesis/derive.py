@@ -11,7 +11,7 @@ import numpy as np
 
 from transpile.circuit import elementary
 from transpile.gates import CarryGate, ExchangeGate
-from transpile.synthesis.frames import PLAIN, WIRES, FrameGraph, Move, Search, after
+from transpile.synthesis.frames import PLAIN, WIRES, FrameGraph, FrameMove, Search, after
 from transpile.synthesis.templates import FIXED_GATES, PATH, SHAPES, key
 
 _WALKS_TRIED = 24
@@ -21,7 +21,7 @@ _X, _Z, _Y = 1, 2, 3
 _PAIR = (1, 2)
 _OPEN_ENDED = ("cnot", "fused", "triangle", (0, 1, 2))
 
-Rotations = dict[int, tuple[str, float]]
+PauliFactors = dict[int, tuple[str, float]]
 
 
 def derive_templates() -> dict[str, str]:
@@ -34,7 +34,7 @@ def derive_templates() -> dict[str, str]:
     # The gates commute, but the carry's strings with Y on h do so only as a pair: they must both
     # come before the exchange's strings, or both after.
     clashing = [string for string in carry if string & 3 == _Y]
-    blocks: dict[str, tuple[Rotations, list[tuple]]] = {
+    blocks: dict[str, tuple[PauliFactors, list[tuple]]] = {
         "carry": (carry, [((), ())]),
         "fused": (exchange | carry, [(exchange, clashing), (clashing, exchange)]),
     }
@@ -55,7 +55,7 @@ def _string_matrix(string: int) -> np.ndarray:
     return reduce(np.kron, [_PAULIS[string >> 2 * w & 3] for w in range(WIRES)])
 
 
-def _rotations(name: str, quarter_turn: cirq.Gate, wires: tuple[int, ...]) -> Rotations:
+def _rotations(name: str, quarter_turn: cirq.Gate, wires: tuple[int, ...]) -> PauliFactors:
     """The factors c with gate(β) = Π exp(−i·c·β·P/2), by Pauli string P."""
     matrix = elementary.product([(cirq.unitary(quarter_turn), wires)], range(WIRES))
     generator = (matrix - matrix.T) / 2
@@ -65,7 +65,7 @@ def _rotations(name: str, quarter_turn: cirq.Gate, wires: tuple[int, ...]) -> Ro
 
 def _best_circuit(
     searches: list[Search],
-    rotations: Rotations,
+    rotations: PauliFactors,
     permutation: tuple[int, ...],
     ends_with_cnot: bool = False,
 ) -> str:
@@ -75,14 +75,14 @@ def _best_circuit(
     last = []
     if ends_with_cnot:
         z_a, x_b = _Z << 2, _X << 4
-        end = after(end, Move(*_PAIR, end[1].index(z_a), end[2].index(x_b), False))
-        last = [Move(*_PAIR, end[1].index(z_a), end[2].index(x_b), False)]
+        end = after(end, FrameMove(*_PAIR, end[1].index(z_a), end[2].index(x_b), False))
+        last = [FrameMove(*_PAIR, end[1].index(z_a), end[2].index(x_b), False)]
     options = [
         list(_events(search.random_walk(end, rng) + last, rotations, search))
         for search in searches
         for _ in range(_WALKS_TRIED)
     ]
-    writer = _Writer()
+    writer = _TemplateWriter()
     for event in min(options, key=lambda walk: (len(walk), _basis_changes(walk, permutation))):
         if len(event) == 2:
             writer.rotate(*event, *rotations[event[1]])
@@ -92,7 +92,7 @@ def _best_circuit(
     return "; ".join(writer.words)
 
 
-def _events(walk: list[Move], rotations: Rotations, search: Search) -> Iterator[tuple]:
+def _events(walk: list[FrameMove], rotations: PauliFactors, search: Search) -> Iterator[tuple]:
     """(wire, string) for each rotation and (move, string, string) for each move, in time order."""
     frame, waiting = PLAIN, set(rotations)
     for move in walk:
@@ -109,11 +109,11 @@ def _basis_changes(events: list[tuple], permutation: tuple[int, ...]) -> int:
     on_z = [_Z << 2 * w for w in range(WIRES)]
     changes = 0
     for first, *strings in events:
-        wires = first[:2] if isinstance(first, Move) else (first,)
+        wires = first[:2] if isinstance(first, FrameMove) else (first,)
         for wire, string in zip(wires, strings, strict=True):
             changes += on_z[wire] != string
             on_z[wire] = string
-        if isinstance(first, Move) and first.swaps:
+        if isinstance(first, FrameMove) and first.swaps:
             on_z[first.i], on_z[first.j] = on_z[first.j], on_z[first.i]
     return changes + sum(on_z[wire] != _Z << 2 * q for q, wire in enumerate(permutation))
 
@@ -129,7 +129,7 @@ def _word_matrix(word: tuple[str, ...], wire: int) -> np.ndarray:
     return elementary.unitary([elementary.u(FIXED_GATES[g], wire) for g in word], range(WIRES))
 
 
-class _Writer:
+class _TemplateWriter:
     """Writes a template while tracking the Clifford part of what it has written."""
 
     def __init__(self) -> None:
@@ -140,7 +140,7 @@ class _Writer:
         self._turn(wire, {string: _Z})
         self.words.append(f"{name} {wire} {factor}")
 
-    def entangle(self, move: Move, first: int, second: int) -> None:
+    def entangle(self, move: FrameMove, first: int, second: int) -> None:
         self._turn(move.i, {first: _Z}, signed=False)
         self._turn(move.j, {second: _X}, signed=False)
         if move.swaps:

@@ -21,7 +21,7 @@ PLAIN: Frame = tuple(tuple(pauli << 2 * w for pauli in (1, 2, 3)) for w in range
 _UNREACHED = 127
 
 
-class Move(NamedTuple):
+class FrameMove(NamedTuple):
     """A CZ between the `first`-th string of wire `i` and the `second`-th of wire `j`.
 
     With `swaps` the two wires then trade places, which makes it an iSWAP up to one-qubit gates.
@@ -35,14 +35,14 @@ class Move(NamedTuple):
 
 
 MOVES = [
-    Move(i, j, first, second, swaps)
+    FrameMove(i, j, first, second, swaps)
     for swaps in (False, True)
     for i, j in itertools.combinations(range(WIRES), 2)
     for first, second in itertools.product(range(3), repeat=2)
 ]
 
 
-def after(frame: Frame, move: Move) -> Frame:
+def after(frame: Frame, move: FrameMove) -> Frame:
     p, q = frame[move.i][move.first], frame[move.j][move.second]
     left = tuple(sorted(s if s == p else s ^ q for s in frame[move.i]))
     right = tuple(sorted(s if s == q else s ^ p for s in frame[move.j]))
@@ -108,7 +108,7 @@ class Search:
                 self._steps[new, seen] = np.minimum(self._steps[new, seen], step + 1)
         self._sources = {move: np.argsort(graph.next[:, move]) for move in self._moves}
 
-    def random_walk(self, end: Frame, rng: random.Random) -> list[Move]:
+    def random_walk(self, end: Frame, rng: random.Random) -> list[FrameMove]:
         """One of the shortest walks to the frame `end`."""
         frame = self._graph.number[end]
         mask, walk = self._all, []

@@ -16,7 +16,7 @@ from transpile.gates.quadratic_phase import round_robin
 from transpile.program.blocks import Block
 
 
-class Link(NamedTuple):
+class Cnot(NamedTuple):
     """A CNOT. `extra` marks one that all-to-all coupling would not need."""
 
     control: int
@@ -32,7 +32,7 @@ class Shown(NamedTuple):
     second: int
 
 
-Network = list[Link | Shown]
+Network = list[Cnot | Shown]
 
 
 def couplings_of(phase: Block, form: int, qubits: int) -> np.ndarray:
@@ -59,25 +59,25 @@ def complete_network(
             idle.append(qubit)
     carriers = [*twins, *((qubit,) for qubit in singles if qubit not in idle)]
     units = carriers + [(qubit,) for qubit in idle]
-    network: Network = [step for a, b in twins for step in (Link(a, b), Shown(b, a, b))]
+    network: Network = [step for a, b in twins for step in (Cnot(a, b), Shown(b, a, b))]
     for place, carrier in enumerate(carriers):
         for wire, *twin in units[place + 1 :]:
             for member, others in zip(carrier, ((wire, *twin), (*twin, wire)), strict=False):
-                network += [Link(member, wire), Shown(wire, member, others[0])]
+                network += [Cnot(member, wire), Shown(wire, member, others[0])]
                 if twin:
-                    network += [Link(twin[0], wire), Shown(wire, member, others[1])]
+                    network += [Cnot(twin[0], wire), Shown(wire, member, others[1])]
         if place:
-            network.append(Link(carriers[place - 1][-1], carrier[0]))
+            network.append(Cnot(carriers[place - 1][-1], carrier[0]))
         if len(carrier) == 2:
-            network.append(Link(carrier[0], carrier[1]))
-    return network + [Link(carriers[-1][-1], qubit) for qubit in idle if carriers]
+            network.append(Cnot(carrier[0], carrier[1]))
+    return network + [Cnot(carriers[-1][-1], qubit) for qubit in idle if carriers]
 
 
 def network_gates(network: Network, couplings: np.ndarray, angle: Angle) -> list[Gate]:
     """The network with an R_z wherever it shows a pair that has a term."""
     gates = []
     for step in network:
-        if isinstance(step, Link):
+        if isinstance(step, Cnot):
             gates.append(Gate("cx", step[:2], None, "routing" if step.extra else "cost"))
         elif coupling := float(couplings[step.first, step.second]):
             gates.append(Gate("rz", (step.wire,), angle * coupling, "cost"))

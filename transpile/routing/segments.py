@@ -11,7 +11,7 @@ from transpile.routing.prices import PERMUTATIONS, SHAPE_NAMES, block_prices
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class Segment:
     """Blocks on two or three qubits, then the phase that ends them (None at the program's end).
 
     `operands` and `prices` are the blocks as the kernels read them.
@@ -27,17 +27,17 @@ class Section:
 class Job:
     """What is to be routed. With `from_zero`, a qubit is in |0⟩ until its first block."""
 
-    sections: list[Section]
+    segments: list[Segment]
     registers: Sequence[Sequence[int]]
     gateset: GateSet
     from_zero: bool
 
 
-def split_sections(
+def split_segments(
     program: list[Block], registers: Sequence[Sequence[int]], gateset: GateSet
-) -> list[Section]:
+) -> list[Segment]:
     owner = {qubit: number for number, register in enumerate(registers) for qubit in register}
-    sections = []
+    segments = []
     blocks: list[Block] = []
     for block in [*program, None]:
         if block is None or block.kind == "phase":
@@ -45,11 +45,11 @@ def split_sections(
             operands = np.array([(*b.qubits, -1)[:3] for b in ordered], np.int64).reshape(-1, 3)
             prices = np.array([block_prices(b, gateset) for b in ordered])
             prices = prices.reshape(-1, len(SHAPE_NAMES), len(PERMUTATIONS))
-            sections.append(Section(ordered, block, operands, prices))
+            segments.append(Segment(ordered, block, operands, prices))
             blocks = []
         elif len(block.qubits) > 1:
             blocks.append(block)
-    return sections
+    return segments
 
 
 def _register_pair_by_pair(blocks: list[Block], owner: dict[int, int]) -> list[Block]:

@@ -1,0 +1,362 @@
+"""The beam search that routes one segment's blocks, compiled by numba.
+
+A *state* is a layout, what it has cost so far, and when each node is next free. For each block:
+
+1. Note which qubits must meet in the blocks after it (`_measure_spreads`).
+2. List each state's options (`_list_options`): rename a qubit that is still free to be anywhere,
+   swap an operand one step nearer the others, or run the block if its qubits are coupled.
+3. Score each: gates so far + gates this block still needs + `pull` × distances to come (`_score`).
+4. Keep the `width` best that differ in layout (`_keep_best`), and record their moves.
+5. Repeat from 2 until every state has run the block.
+
+For a block on a and b, on a line:
+
+    a x b ─┬─ swap a,x ─ x a b ─┬─ run ──────────── x a b
+           │                    └─ run, swapping ── x b a
+           └─ swap x,b ─ a b x ─┬─ run ──────────── a b x
+                                └─ run, swapping ── b a x
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from transpile.routing.kernels import MAX_PARTNERS, look_ahead, trade
+
+# Each exit permutation of a block as up to two transpositions of its operands; (0, 0) is none.
+TRANSPOSITIONS = np.array(
+    [[0, 0, 0, 0], [0, 1, 0, 0], [0, 2, 0, 0], [1, 2, 0, 0], [0, 1, 1, 2], [0, 2, 1, 2]]
+)
+WAIT, RENAME, SWAP, RUN = range(4)
+
+# `spread` is the weighted distance between future partners, and `row` the last move's record.
+_STATE = np.dtype([("cost", "f8"), ("spread", "f8"), ("row", "i8"), ("has_run", "i8")])
+# `x` and `y` are two qubits, or for RUN the exit permutation and the shape.
+_MOVE = [("move", "i8"), ("x", "i8"), ("y", "i8")]
+_OPTION = np.dtype([("state", "i8"), *_MOVE, ("price", "f8"), ("end", "f8")])
+# A swap is recorded by its nodes, as its qubits may yet be renamed.
+_RECORD = np.dtype([("previous", "i8"), *_MOVE])
+
+
+class BeamTask(NamedTuple):
+    """What is to be routed, and where.
+
+    Attributes:
+        blocks: The qubits of each block, a row of three padded with -1.
+        prices: Gates by block, shape and exit permutation.
+        swap_prices: Gates in a swap, by how many of its qubits are in |0⟩.
+        group: Qubits of one non-negative group trade places for nothing until a block uses them.
+        zero: 1 for each qubit that is in |0⟩ until a block uses it.
+        distance: Steps between nodes.
+        neighbours: The nodes beside each node, padded with -1.
+    """
+
+    blocks: np.ndarray
+    prices: np.ndarray
+    swap_prices: np.ndarray
+    group: np.ndarray
+    zero: np.ndarray
+    distance: np.ndarray
+    neighbours: np.ndarray
+
+
+class BeamTuning(NamedTuple):
+    """How to search.
+
+    Attributes:
+        decay: The weight of a qubit's next block, relative to the one before.
+        pull: Gates that one step between future partners is worth.
+        depth_weight: Gates that one step of depth is worth.
+        width: States kept after every move.
+    """
+
+    decay: float
+    pull: float
+    depth_weight: float
+    width: int
+
+
+class BeamEnds(NamedTuple):
+    """The final `layouts`, their `costs`, and their last `rows` in the `history` of moves."""
+
+    layouts: np.ndarray
+    costs: np.ndarray
+    rows: np.ndarray
+    history: np.ndarray
+
+
+class _Generation(NamedTuple):
+    layouts: np.ndarray
+    clocks: np.ndarray
+    states: np.ndarray
+
+
+class _Outlook(NamedTuple):
+    partners: np.ndarray
+    weights: np.ndarray
+
+
+def beam_search(starts: np.ndarray, task: BeamTask, tuning: BeamTuning) -> BeamEnds:
+    """Runs the task's blocks in order, from the best of the layouts `starts`."""
+    room, size = max(tuning.width, len(starts)), starts.shape[1]
+    now, spare = (
+        _Generation(
+            np.zeros((room, size), np.int64), np.zeros((room, size)), np.zeros(room, _STATE)
+        )
+        for _ in range(2)
+    )
+    now.layouts[: len(starts)], now.states["row"] = starts, -1
+    slots = (size, MAX_PARTNERS + 1)
+    outlook = _Outlook(np.empty(slots, np.int64), np.empty(slots))
+    options = np.empty(room * (size + 3 * task.neighbours.shape[1] + 8), _OPTION)
+    own = task._replace(group=task.group.copy(), zero=task.zero.copy())
+    last, count, history = _search(own, tuning, now, spare, len(starts), outlook, options)
+    states = last.states[:count]
+    return BeamEnds(last.layouts[:count], states["cost"], states["row"], history)
+
+
+@njit(cache=True)
+def _search(
+    task: BeamTask,
+    tuning: BeamTuning,
+    now: _Generation,
+    spare: _Generation,
+    count: int,
+    outlook: _Outlook,
+    options: np.ndarray,
+) -> tuple[_Generation, int, np.ndarray]:
+    scores = np.empty(len(options))
+    history, written = np.empty(1024, _RECORD), 0
+    for index in range(len(task.blocks)):
+        block = task.blocks[index]
+        block = block[: 2 if block[2] < 0 else 3]
+        look_ahead(task.blocks, index + 1, tuning.decay, outlook.partners, outlook.weights)
+        _measure_spreads(now, count, task.distance, outlook)
+        waiting = True
+        while waiting:
+            unplaced = _first_unplaced(block, task.group)
+            found = _list_options(task, block, unplaced, now, count, options)
+            _score(task, tuning, index, block, now, outlook, options[:found], scores)
+            if unplaced >= 0:
+                task.group[unplaced] = -1
+            if written + tuning.width > len(history):
+                history = _enlarged(history, tuning.width)
+            count, written, waiting = _keep_best(
+                task, tuning, block, now, spare, outlook, options, scores[:found], history, written
+            )
+            now, spare = spare, now
+        for qubit in block:
+            task.zero[qubit] = 0
+    return now, count, history[:written]
+
+
+@njit(cache=True)
+def _measure_spreads(now: _Generation, count: int, distance: np.ndarray, outlook: _Outlook) -> None:
+    partners, weights = outlook
+    layouts, _, states = now
+    for state in range(count):
+        spread = 0.0
+        for qubit in range(len(partners)):
+            slot = 0
+            while partners[qubit, slot] >= 0:
+                apart = distance[layouts[state, qubit], layouts[state, partners[qubit, slot]]]
+                spread += weights[qubit, slot] * apart / 2
+                slot += 1
+        states[state].spread, states[state].has_run = spread, 0
+
+
+@njit(cache=True)
+def _first_unplaced(block: np.ndarray, group: np.ndarray) -> int:
+    for qubit in block:
+        if group[qubit] >= 0:
+            return qubit
+    return -1
+
+
+@njit(cache=True)
+def _list_options(
+    task: BeamTask,
+    block: np.ndarray,
+    unplaced: int,
+    now: _Generation,
+    count: int,
+    options: np.ndarray,
+) -> int:
+    """Fills `options` with the moves open to each state, and returns how many there are."""
+    group, distance, neighbours = task.group, task.distance, task.neighbours
+    holder = np.empty(len(group), np.int64)
+    found = 0
+    for state in range(count):
+        layout = now.layouts[state]
+        gap, shape = _gap_and_shape(layout, block, distance)
+        if now.states[state].has_run:
+            found = _offer(options, found, state, WAIT, 0, 0)
+        elif unplaced >= 0:
+            for other in range(len(group)):
+                if group[other] == group[unplaced]:
+                    found = _offer(options, found, state, RENAME, unplaced, other)
+        elif gap == 0:
+            for permutation in range(6 if len(block) == 3 else 2):
+                found = _offer(options, found, state, RUN, permutation, shape)
+        else:
+            for qubit in range(len(group)):
+                holder[layout[qubit]] = qubit
+            for qubit in block:
+                for node in neighbours[layout[qubit]]:
+                    if node >= 0:
+                        found = _offer(options, found, state, SWAP, qubit, holder[node])
+    return found
+
+
+@njit(cache=True, inline="always")
+def _offer(options: np.ndarray, found: int, state: int, move: int, x: int, y: int) -> int:
+    option = options[found]
+    option.state, option.move, option.x, option.y = state, move, x, y
+    return found + 1
+
+
+@njit(cache=True)
+def _score(
+    task: BeamTask,
+    tuning: BeamTuning,
+    index: int,
+    block: np.ndarray,
+    now: _Generation,
+    outlook: _Outlook,
+    options: np.ndarray,
+    scores: np.ndarray,
+) -> None:
+    """Sets each option's price, end and score. Each move is tried on the layout, then undone."""
+    _, prices, swap_prices, _, zero, distance, _ = task
+    partners, weights = outlook
+    layouts, clocks, states = now
+    for place in range(len(options)):
+        option = options[place]
+        state, move, x, y = option.state, option.move, option.x, option.y
+        layout = layouts[state]
+        spread, price, ahead = 0.0, 0.0, 0.0
+        if move == RUN:
+            price = prices[index, y, x]
+            p, q = block[TRANSPOSITIONS[x, 0]], block[TRANSPOSITIONS[x, 1]]
+            r, s = block[TRANSPOSITIONS[x, 2]], block[TRANSPOSITIONS[x, 3]]
+            spread = trade(layout, p, q, distance, partners, weights)
+            spread += trade(layout, r, s, distance, partners, weights)
+            layout[r], layout[s] = layout[s], layout[r]
+            layout[p], layout[q] = layout[q], layout[p]
+        elif move != WAIT:
+            gap, _ = _gap_and_shape(layout, block, distance)
+            spread = trade(layout, x, y, distance, partners, weights)
+            new_gap, _ = _gap_and_shape(layout, block, distance)
+            layout[x], layout[y] = layout[y], layout[x]
+            ahead = new_gap * swap_prices[0] + prices[index, 1, 0]
+            if move == SWAP:
+                price = swap_prices[zero[x] + zero[y]]
+                ahead = ahead if new_gap < gap else np.inf
+        end, idle = 0.0, 0.0
+        if move >= SWAP:
+            busy = len(block) if move == RUN else 2
+            for i in range(busy):
+                node = layout[block[i] if move == RUN else y if i else x]
+                end = max(end, clocks[state, node] + price)
+                idle -= clocks[state, node]
+            price += tuning.depth_weight * (idle + busy * end) / len(layout)
+        option.price, option.end = price, end
+        spread += states[state].spread
+        scores[place] = states[state].cost + price + ahead + tuning.pull * spread
+
+
+@njit(cache=True)
+def _keep_best(
+    task: BeamTask,
+    tuning: BeamTuning,
+    block: np.ndarray,
+    now: _Generation,
+    new: _Generation,
+    outlook: _Outlook,
+    options: np.ndarray,
+    scores: np.ndarray,
+    history: np.ndarray,
+    written: int,
+) -> tuple[int, int, bool]:
+    """Fills `new`. Returns its size, the history's, and whether any state has yet to run."""
+    distance, (partners, weights) = task.distance, outlook
+    keys = np.empty(tuning.width, np.int64)
+    count, waiting = 0, False
+    while count < tuning.width:
+        best = _smallest(scores)
+        if scores[best] == np.inf:
+            break
+        scores[best] = np.inf
+        option = options[best]
+        move, x, y = option.move, option.x, option.y
+        before, after = now.states[option.state], new.states[count]
+        layout, clock = new.layouts[count], new.clocks[count]
+        for qubit in range(len(layout)):
+            layout[qubit] = now.layouts[option.state, qubit]
+            clock[qubit] = now.clocks[option.state, qubit]
+        after.cost, after.spread = before.cost + option.price, before.spread
+        after.row, after.has_run = before.row, 1 if move == RUN else before.has_run
+        if move == RUN:
+            for qubit in block:
+                clock[layout[qubit]] = option.end
+            for i in (0, 2):
+                p, q = block[TRANSPOSITIONS[x, i]], block[TRANSPOSITIONS[x, i + 1]]
+                after.spread += trade(layout, p, q, distance, partners, weights)
+        elif move != WAIT:
+            after.spread += trade(layout, x, y, distance, partners, weights)
+            if move == SWAP:
+                x, y = layout[x], layout[y]
+                clock[x] = clock[y] = option.end
+        if _is_repeated(layout, after.has_run, keys, count):
+            continue
+        if move >= SWAP:
+            record = history[written]
+            record.previous, record.move, record.x, record.y = before.row, move, x, y
+            after.row = written
+            written += 1
+        waiting |= after.has_run == 0
+        count += 1
+    return count, written, waiting
+
+
+@njit(cache=True, inline="always")
+def _is_repeated(layout: np.ndarray, has_run: int, keys: np.ndarray, count: int) -> bool:
+    """Stores the state's hash as `keys[count]`, and says whether an earlier state has it too."""
+    key = has_run
+    for node in layout:
+        key = key * 1_000_003 + node
+    keys[count] = key
+    repeated = False
+    for earlier in range(count):
+        repeated |= keys[earlier] == key
+    return repeated
+
+
+@njit(cache=True)
+def _gap_and_shape(layout: np.ndarray, block: np.ndarray, distance: np.ndarray) -> tuple[int, int]:
+    """The swaps still needed to couple the block, and then its place in `templates.SHAPES`."""
+    first_two = distance[layout[block[0]], layout[block[1]]]
+    if len(block) == 2:
+        return first_two - 1, 0
+    outer = distance[layout[block[0]], layout[block[2]]]
+    last_two = distance[layout[block[1]], layout[block[2]]]
+    gap = first_two + outer + last_two - max(first_two, outer, last_two) - 2
+    return gap, 0 if last_two > 1 else 1 if outer > 1 else 2 if first_two > 1 else 3
+
+
+@njit(cache=True)
+def _smallest(values: np.ndarray) -> int:
+    best, least = 0, values[0]
+    for i in range(1, len(values)):
+        if values[i] < least:
+            best, least = i, values[i]
+    return best
+
+
+@njit(cache=True)
+def _enlarged(history: np.ndarray, more: int) -> np.ndarray:
+    larger = np.empty(2 * len(history) + more, _RECORD)
+    for row in range(len(history)):
+        larger[row] = history[row]
+    return larger
