@@ -10,10 +10,10 @@ from transpile.circuit.elementary import moved
 from transpile.compiled import CompiledCircuit
 from transpile.devices import load_device
 from transpile.errors import TranspileError
-from transpile.gatesets import get_gateset, merge_one_qubit_gates, native_entanglers
+from transpile.gatesets import get_gateset
 from transpile.program.fuse import fuse
 from transpile.program.prune import prune
-from transpile.program.reader import read_circuit
+from transpile.program.reader import flattened, read_circuit, read_measurements, read_symbols
 from transpile.routing.calibration import best_qubits
 from transpile.routing.emit import emit
 from transpile.routing.search import best_plan
@@ -43,7 +43,8 @@ def compile_circuit(
 
     Args:
         circuit: Exchange, carry and quadratic-phase gates, and any ordinary unitary Cirq gates.
-            Final measurements are allowed; the result always measures every qubit.
+            Final measurements keep their keys and order. Without any, the result measures
+            every qubit under the key `c`.
         device: Anything that `load_device` takes.
         gateset: `cx`, `cz`, `ecr`, `sqrt-iswap`, `sycamore`, `rzz` or `ms`; by default the
             device's.
@@ -55,6 +56,20 @@ def compile_circuit(
             but not simplified, which makes the equivalence `unitary`.
         budget: The sum that the circuit conserves, if any.
         seed: Seeds the routing search.
+
+    Returns:
+        The circuit in the device's native gates, on its qubits, with its symbols unbound.
+
+    Raises:
+        TranspileError: If a gate is not unitary or follows a measurement, the device is too
+            small, or an option is unknown.
+
+    Example:
+        >>> import cirq
+        >>> a, b, c = cirq.LineQubit.range(3)
+        >>> circuit = cirq.Circuit(cirq.H(a), cirq.CNOT(a, c), cirq.measure(c, b, a, key="out"))
+        >>> compile_circuit(circuit, "line", gateset="cz").measurements
+        (Measurement(key='out', qubits=(2, 1, 0)),)
     """
     check_options(equivalence=equivalence, minimize=minimize, synthesis=synthesis)
     if not isinstance(seed, Integral) or int(seed) < 0:
@@ -66,14 +81,16 @@ def compile_circuit(
         raise TranspileError(f"a circuit needs 1 to {MAX_QUBITS} qubits, and this has {size:,}")
     if budget:
         budget.weights(size)
-    target = load_device(device, size)
-    native = get_gateset(gateset or target.gateset)
+    loaded = load_device(device, size)
+    native = get_gateset(gateset or loaded.gateset)
+    target = load_device(loaded.calibrated_for(native.name), size)
+    source = flattened(circuit)
     if synthesis == "drawn":
         equivalence = "unitary"
     measured = equivalence == "measured"
 
     on_a_line = all(degree <= 2 for _, degree in target.graph.degree)
-    read = read_circuit(circuit, synthesis == "drawn", on_a_line)
+    read = read_circuit(source, synthesis == "drawn", on_a_line)
     program = fuse(prune(read, size, equivalence, budget))
     registers = budget.registers if budget else ()
     job = Job(split_segments(program, registers, native), registers, native, measured)
@@ -81,18 +98,17 @@ def compile_circuit(
     steps, final_nodes = emit(plan, program, measured)
     gates = [gate for step in steps for gate in step.gates]
     qubits = tuple(best_qubits(target, plan.region, gates))
-    entangled = native_entanglers(moved(gates, qubits), native, target.one_way)
-    phased_xz = target.phased_xz or not native.is_cnot_like
     return CompiledCircuit(
-        ops=tuple(merge_one_qubit_gates(entangled, phased_xz, measured)),
-        device=target,
+        ops=target.native_gates(native.name).translate(moved(gates, qubits), measured),
+        device=loaded,
         gateset=native.name,
         equivalence=equivalence,
         initial_layout=tuple(qubits[node] for node in plan.start),
         final_layout=tuple(qubits[node] for node in final_nodes),
-        parameters=tuple(sorted(cirq.parameter_names(circuit))),
+        parameters=read_symbols(source, read),
+        measurements=read_measurements(source),
         strategy=plan.region.strategy,
-        _derivation=Derivation(circuit.freeze(), budget, read, program, steps, qubits),
+        _derivation=Derivation(source, budget, read, program, steps, qubits),
     )
 
 

@@ -15,6 +15,7 @@ from transpile.circuit.angle import Linear, evaluate
 from transpile.circuit.native import Op
 from transpile.devices.model import Device
 from transpile.errors import TranspileError
+from transpile.gatesets.native_gates import NativeGates
 
 MEASUREMENT_KEY = "c"
 
@@ -49,6 +50,11 @@ class NativeCircuit:
         """The device qubits in use, ascending: one for each logical qubit, and no others."""
         return tuple(sorted(self.final_layout))
 
+    @cached_property
+    def native_gates(self) -> NativeGates:
+        """The gates that the device runs in this gate set."""
+        return self.device.native_gates(self.gateset)
+
     def bind(self, values: Mapping[Any, float] | cirq.ParamResolver) -> Self:
         """The circuit with a number for every symbol.
 
@@ -56,7 +62,9 @@ class NativeCircuit:
             values: A number for each of `parameters`, by name or by symbol.
 
         Returns:
-            A circuit with the same two-qubit gates and layouts, and no `parameters`.
+            A circuit with the same two-qubit gates and layouts, and no `parameters`. Where the
+            device limits its two-qubit angles they are folded into range, which changes
+            one-qubit gates.
 
         Raises:
             TranspileError: If a value is missing, unknown to the circuit or not finite.
@@ -67,7 +75,26 @@ class NativeCircuit:
         for place in self._symbolic_places:
             name, qubits, angles, stage = ops[place]
             ops[place] = Op(name, qubits, tuple([evaluate(a, terms) for a in angles]), stage)
-        return self._bound_to(named, ops=tuple(ops), parameters=())
+        fitted = self.native_gates.refit(ops, self.equivalence == "measured")
+        return self._bound_to(named, ops=fitted, parameters=())
+
+    def fault(self) -> str | None:
+        """Check the circuit against its device's couplers and its gate set's rules.
+
+        Returns:
+            The first rule that it breaks, or None.
+        """
+        in_use, graph = set(self.initial_layout), self.device.calibrated_for(self.gateset).graph
+        if sorted(in_use) != sorted(self.final_layout) or not in_use <= set(graph):
+            return "the layouts do not list the same working qubits"
+        for op in self.ops:
+            if not in_use.issuperset(op.qubits):
+                return f"{op.name} on {op.qubits} is outside the layout"
+            if len(op.qubits) == 2 and not graph.has_edge(*op.qubits):
+                return f"qubits {op.qubits} are not coupled"
+            if fault := self.native_gates.fault(op):
+                return fault
+        return None
 
     def _bound_to(self, named: Mapping[str, float], **changes: Any) -> Self:
         return replace(self, **changes)

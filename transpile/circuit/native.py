@@ -1,6 +1,6 @@
 """The gates that hardware runs: their names, matrices and Cirq forms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -20,10 +20,14 @@ class Op(NamedTuple):
     | `rz` | θ | exp(−iθZ/2) |
     | `sx`, `x` | | √X, X |
     | `phxz` | x, z, a | in time order rz(−a), exp(−ixX/2), rz(a + z): Cirq's PhasedXZ |
+    | `u3` | θ, φ, λ | in time order rz(λ), exp(−iθY/2), rz(φ) |
+    | `prx` | θ, φ | exp(−iθσ/2) with σ = X·cos φ + Y·sin φ: IQM's PRX, Quantinuum's U1q |
+    | `gpi`, `gpi2` | φ | prx(π, φ), prx(π/2, φ): IonQ's pulses |
     | `cx`, `cz` | | the first qubit controls |
     | `ecr` | | (X⊗I − Y⊗X)/√2, the first qubit leftmost: IBM's echoed cross-resonance |
     | `sqrt_iswap`, `syc` | | Cirq's SQRT_ISWAP and Google's Sycamore gate |
     | `rzz`, `ms` | θ | exp(−iθZZ/2), exp(−iθXX/2) |
+    | `phased_ms` | φ₀, φ₁, θ | exp(−iθ·σ⊗σ/2), with the axes φ₀ and φ₁: IonQ's MS |
 
     `stage` is the entry of `STAGES` that the gate is counted under.
     """
@@ -57,9 +61,25 @@ def rx_matrix(angle: float) -> np.ndarray:
     return np.array([[cos, sin], [sin, cos]])
 
 
+def _prx_matrix(angle: float, axis: float) -> np.ndarray:
+    cos, sin, phase = np.cos(angle / 2), -1j * np.sin(angle / 2), np.exp(1j * axis)
+    return np.array([[cos, sin / phase], [sin * phase, cos]])
+
+
+def _phased_ms_matrix(first: float, second: float, angle: float) -> np.ndarray:
+    # A half turn is −iσ, so two of them are −σ⊗σ.
+    both = np.kron(_prx_matrix(np.pi, first), _prx_matrix(np.pi, second))
+    return np.cos(angle / 2) * np.eye(4) + 1j * np.sin(angle / 2) * both
+
+
 _PARAMETRIC: dict[str, Callable[..., np.ndarray]] = {
     "rz": rz_matrix,
     "phxz": lambda x, z, a: rz_matrix(a + z) @ rx_matrix(x) @ rz_matrix(-a),
+    "u3": lambda x, b, a: rz_matrix(b) @ _prx_matrix(x, np.pi / 2) @ rz_matrix(a),
+    "prx": _prx_matrix,
+    "gpi": lambda axis: _prx_matrix(np.pi, axis),
+    "gpi2": lambda axis: _prx_matrix(np.pi / 2, axis),
+    "phased_ms": _phased_ms_matrix,
     "rzz": lambda angle: np.diag(np.exp(-0.5j * angle * np.array([1, -1, -1, 1]))),
     "ms": lambda angle: np.cos(angle / 2) * np.eye(4) - 1j * np.sin(angle / 2) * _XX,
 }
@@ -70,6 +90,18 @@ def matrix(op: Op) -> np.ndarray:
     return _PARAMETRIC[op.name](*op.angles) if op.angles else _FIXED[op.name]
 
 
+def cirq_operations(op: Op, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+    """The gate on these qubits: one operation, but for `phased_ms`, which Cirq lacks."""
+    if op.name != "phased_ms":
+        return [cirq_gate(op).on(*qubits)]
+    frames = list(zip(qubits, op.angles[:2], strict=True))
+    return [
+        *(cirq_gate(Op("rz", (0,), (-phase,))).on(qubit) for qubit, phase in frames),
+        cirq_gate(Op("ms", (0, 1), op.angles[2:])).on(*qubits),
+        *(cirq_gate(Op("rz", (0,), (phase,))).on(qubit) for qubit, phase in frames),
+    ]
+
+
 def cirq_gate(op: Op) -> cirq.Gate:
     if not op.angles:
         return _fixed_cirq_gate(op.name)
@@ -77,6 +109,14 @@ def cirq_gate(op: Op) -> cirq.Gate:
     if op.name == "phxz":
         x, z, axis = turns
         return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
+    if op.name == "u3":
+        x, after, before = turns
+        return cirq.PhasedXZGate(
+            x_exponent=x, z_exponent=after + before, axis_phase_exponent=0.5 - before
+        )
+    if op.name in ("prx", "gpi", "gpi2"):
+        x = {"gpi": 1.0, "gpi2": 0.5}.get(op.name, turns[0])
+        return cirq.PhasedXPowGate(exponent=x, phase_exponent=turns[-1])
     family = {"rz": cirq.ZPowGate, "rzz": cirq.ZZPowGate, "ms": cirq.XXPowGate}[op.name]
     return family(exponent=turns[0])
 

@@ -11,7 +11,8 @@ import cirq
 import networkx as nx
 
 from transpile.errors import TranspileError
-from transpile.gatesets import GATESETS
+from transpile.gatesets import GATESETS, get_gateset, pulses
+from transpile.gatesets.native_gates import NativeGates
 
 MAX_DEVICE_QUBITS = 10_000
 
@@ -57,6 +58,9 @@ class Device:
         description: A few words for listings.
         notes: What was left out or corrected on loading.
         built_in: Whether `load_device(name)` gives this device again.
+        one_qubit_gates: Those that go with its native gate sets, if not the usual ones.
+        angle_range: The angles that its `rzz` or `ms` gate takes, in radians; None for any.
+        coupler_gatesets: The couplers that run another of cx, cz and ecr in place of `gateset`.
     """
 
     name: str
@@ -83,6 +87,9 @@ class Device:
     description: str = ""
     notes: tuple[str, ...] = ()
     built_in: bool = False
+    one_qubit_gates: tuple[str, ...] = ()
+    angle_range: tuple[float, float] | None = None
+    coupler_gatesets: Mapping[Coupler, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.gateset, str) or self.gateset not in GATESETS:
@@ -98,6 +105,31 @@ class Device:
     def calibrated_for(self, gateset: str) -> Device:
         """The device with that gate set's two-qubit errors and times, where it has its own."""
         return replace(self, **self.by_gateset[gateset]) if gateset in self.by_gateset else self
+
+    def native_gates(self, gateset: str | None = None) -> NativeGates:
+        """What a circuit for this device may hold.
+
+        Args:
+            gateset: The gate set; by default the device's. One that the hardware does not run
+                comes with the usual one-qubit gates and no limit on angles.
+
+        Returns:
+            The one- and two-qubit gates, their directions and the range of their angles.
+
+        Raises:
+            TranspileError: If there is no such gate set.
+        """
+        chosen = get_gateset(gateset or self.gateset)
+        own = chosen.name in (self.gateset, *self.native_gatesets)
+        usual = pulses.PHASED_XZ if self.phased_xz or not chosen.is_cnot_like else pulses.RZ_SX
+        exceptions = self.coupler_gatesets if chosen.name == self.gateset else {}
+        return NativeGates(
+            chosen,
+            self.one_qubit_gates if own and self.one_qubit_gates else usual,
+            self.angle_range if own and chosen.has_variable_angle else None,
+            self.one_way,
+            {pair: GATESETS[name] for pair, name in exceptions.items()},
+        )
 
     def caveats(self, gateset: str | None = None) -> list[str]:
         """What a user who compiles for this device and gate set should be told."""

@@ -3,12 +3,12 @@
 import cirq
 
 from transpile.circuit.model import NativeCircuit
-from transpile.circuit.native import cirq_gate
+from transpile.circuit.native import cirq_operations
 
 
 def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
     qubits = {number: circuit.device.cirq_qubit(number) for number in circuit.qubits}
-    gates = cirq.Circuit(cirq_gate(op).on(*(qubits[q] for q in op.qubits)) for op in circuit.ops)
+    gates = cirq.Circuit(cirq_operations(op, [qubits[q] for q in op.qubits]) for op in circuit.ops)
     return gates + measurement_moments(circuit) if measure else gates
 
 

@@ -38,7 +38,7 @@ _RESERVED = frozenset(
     ctrl negctrl durationof delay reset measure barrier true false im dim pi tau euler U arccos
     arcsin arctan ceiling cos exp floor log mod popcount rotl rotr sin sqrt tan real imag sizeof
     p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase
-    id u1 u2 u3 q c""".split()  # noqa: SIM905
+    id u1 u2 u3 q c opaque ln cu1 cu3 u0 u r sxdg rxx crx csx rccx""".split()  # noqa: SIM905
 ) | set(_DEFINITIONS)
 
 
@@ -55,14 +55,29 @@ def to_qasm(compiled: NativeCircuit, version: int = 2) -> str:
     for op in compiled.ops:
         angles = f"({', '.join(map(_expression, op.angles))})" if op.angles else ""
         lines.append(f"{op.name}{angles} {', '.join([f'q[{q}]' for q in op.qubits])};")
-    measure = "measure q[{1}] -> c[{0}];" if version == 2 else "c[{0}] = measure q[{1}];"
-    lines += [measure.format(*pair) for pair in enumerate(compiled.final_layout)]
+    measure = "measure q[{1}] -> {0};" if version == 2 else "{0} = measure q[{1}];"
+    for name, qubits in registers(compiled).items():
+        lines += [measure.format(f"{name}[{bit}]", qubit) for bit, qubit in enumerate(qubits)]
     return "\n".join(lines) + "\n"
+
+
+def registers(compiled: NativeCircuit) -> dict[str, list[int]]:
+    """The device qubits read into each register. A key that QASM cannot hold gets `m_` first."""
+    found: dict[str, list[int]] = {}
+    keys = {key for key, _ in compiled.measurements}
+    for key, qubits in compiled.measurements:
+        name = key
+        if key in _RESERVED - {"c"} or not re.fullmatch(r"[a-z][A-Za-z0-9_]*", key):
+            name = "m_" + re.sub(r"[^A-Za-z0-9_]", "_", key)
+        while name in found or name in compiled.parameters or (name != key and name in keys):
+            name += "_"
+        found[name] = [compiled.final_layout[j] for j in qubits]
+    return found
 
 
 def _header(compiled: NativeCircuit, version: int) -> list[str]:
     used = {op.name for op in compiled.ops} - (_IN_STDGATES if version == 3 else set())
-    width, bits = max(compiled.qubits) + 1, len(compiled.final_layout)
+    width = max(compiled.qubits) + 1
     # Some readers split statements before they strip comments.
     device = json.dumps(re.sub(r"[^\w .:+-]", "?", compiled.device.name))
     return [
@@ -70,13 +85,21 @@ def _header(compiled: NativeCircuit, version: int) -> list[str]:
         f'include "{"qelib1" if version == 2 else "stdgates"}.inc";',
         f"// format {FORMAT}, device {device}, gate set {compiled.gateset}, "
         f"equivalence {compiled.equivalence}",
-        "// q[i] is device qubit i, and logical qubit j is read into c[j]",
+        "// q[i] is device qubit i"
+        + (
+            ", and logical qubit j is read into c[j]"
+            if compiled.measurements == (("c", tuple(range(len(compiled.qubits)))),)
+            else ""
+        ),
         f"// initial layout {list(compiled.initial_layout)}",
         f"// final layout {list(compiled.final_layout)}",
         *(f"input float[64] {_identifier(name)};" for name in compiled.parameters),
         *(definition for name, definition in _DEFINITIONS.items() if name in used),
         f"qreg q[{width}];" if version == 2 else f"qubit[{width}] q;",
-        f"creg c[{bits}];" if version == 2 else f"bit[{bits}] c;",
+        *(
+            f"creg {name}[{len(bits)}];" if version == 2 else f"bit[{len(bits)}] {name};"
+            for name, bits in registers(compiled).items()
+        ),
     ]
 
 

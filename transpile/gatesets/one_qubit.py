@@ -90,7 +90,7 @@ def _euler_angles(matrix: Matrix2) -> tuple[float, float, float]:
     return before, _QUARTER if abs(tilt - _QUARTER) < _TOLERANCE else tilt, after
 
 
-def _wrapped(angle: Angle) -> Angle:
+def wrapped(angle: Angle) -> Angle:
     """The same rotation with its constant in [−π, π], cleared of rounding near multiples of π/4."""
     constant = angle.constant if isinstance(angle, Linear) else angle
     eighths = math.remainder(constant, math.tau) / (math.pi / 4)
@@ -104,7 +104,7 @@ def _rz_sx(z: list[Angle], x: list[Angle]) -> list[tuple[str, tuple[Angle, ...]]
     pulses: list[tuple[str, tuple[Angle, ...]]] = []
 
     def turn(angle: Angle) -> None:
-        if (angle := _wrapped(angle)) != 0.0:
+        if (angle := wrapped(angle)) != 0.0:
             pulses.append(("rz", (angle,)))
 
     waiting = z[0]
@@ -133,9 +133,9 @@ def _join_quarter_turns(z: list[Angle], x: list[Angle]) -> None:
 
 def _phased_xz(z: list[Angle], x: list[Angle]) -> list[tuple[str, tuple[Angle, ...]]]:
     if not x:
-        return [("phxz", (0.0, _wrapped(z[0]), 0.0))] if _wrapped(z[0]) != 0.0 else []
+        return [("phxz", (0.0, wrapped(z[0]), 0.0))] if wrapped(z[0]) != 0.0 else []
     pulses: list[tuple[str, tuple[Angle, ...]]] = []
     for place, tilt in enumerate(x):
         before = 0.0 if place else z[0]
-        pulses.append(("phxz", tuple(map(_wrapped, (tilt, before + z[place + 1], -before)))))
+        pulses.append(("phxz", tuple(map(wrapped, (tilt, before + z[place + 1], -before)))))
     return pulses

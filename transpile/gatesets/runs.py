@@ -1,6 +1,6 @@
 """Putting every two-qubit gate into the native entangler, a run of CNOTs at a time."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
 import cirq
@@ -12,9 +12,15 @@ from transpile.synthesis.two_qubit import fewest_cnots
 
 
 def native_entanglers(
-    gates: Iterable[Gate], gateset: GateSet, one_way: Collection[tuple[int, int]] = ()
+    gates: Iterable[Gate],
+    gateset: GateSet,
+    one_way: Collection[tuple[int, int]] = (),
+    exceptions: Mapping[tuple[int, int], GateSet] | None = None,
 ) -> list[Gate]:
-    """The same circuit with native two-qubit gates, each in a direction that the device allows."""
+    """The same circuit with native two-qubit gates, each in a direction that the device allows.
+
+    `exceptions` are couplers that run another of the gate sets cx, cz and ecr.
+    """
     result = []
     for run in _fixed_runs(_expanded(gates, gateset)):
         pair = run[0].qubits
@@ -27,7 +33,8 @@ def native_entanglers(
             continue
         shape = tuple(Gate(g.name, tuple(map(pair.index, g.qubits)), g.value) for g in run)
         first = 1 if flipped else 0 if pair in one_way else None
-        rewritten = _native_run(shape, gateset, first)
+        own = exceptions.get((min(pair), max(pair)), gateset) if exceptions else gateset
+        rewritten = _native_run(shape, own, first)
         result += _with_stages(rewritten, pair, [gate.stage for gate in run if gate.name == "cx"])
     return result
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 
-from transpile.circuit.angle import Angle, from_sympy
+from transpile.circuit.angle import Angle, Linear, from_sympy
 from transpile.circuit.elementary import (
     IDENTITY,
     SX,
@@ -22,10 +22,12 @@ from transpile.circuit.elementary import (
     rz,
     u,
 )
+from transpile.circuit.model import Measurement
 from transpile.errors import TranspileError
 from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
 from transpile.gates.quadratic_phase import round_robin
 from transpile.program.blocks import Block
+from transpile.program.symbolic import symbolic_parts
 from transpile.synthesis.two_qubit import fewest_cnots
 
 # A parity network visits every pair, so a phase with few terms is cheaper term by term.
@@ -43,6 +45,45 @@ class _Reading(NamedTuple):
     number: dict[cirq.Qid, int]
     drawn: bool
     on_a_line: bool
+
+
+def flattened(circuit: cirq.AbstractCircuit) -> cirq.FrozenCircuit:
+    """The circuit with every subcircuit that measures written out, keys and repetitions too."""
+    if not any(map(_is_measured_subcircuit, circuit.all_operations())):
+        return circuit.freeze()
+    moments: list[cirq.Moment] = []
+    for moment in circuit:
+        moments.append(cirq.Moment(op for op in moment if not _is_measured_subcircuit(op)))
+        for op in filter(_is_measured_subcircuit, moment):
+            inner: Any = op.untagged
+            if inner.repeat_until is not None or cirq.is_parameterized(inner.repetitions):
+                raise TranspileError(
+                    "a subcircuit that measures needs a fixed number of repetitions"
+                )
+            moments += flattened(inner.mapped_circuit()).moments
+    return cirq.FrozenCircuit(moments)
+
+
+def _is_measured_subcircuit(op: cirq.Operation) -> bool:
+    return isinstance(op.untagged, cirq.CircuitOperation) and cirq.is_measurement(op)
+
+
+def read_measurements(circuit: cirq.AbstractCircuit) -> tuple[Measurement, ...]:
+    """The measurements of a flattened circuit, in its order."""
+    number = {qubit: i for i, qubit in enumerate(sorted(circuit.all_qubits()))}
+    return tuple(
+        Measurement(op.gate.key, tuple(number[qubit] for qubit in op.qubits))
+        for op in circuit.all_operations()
+        if isinstance(op.gate, cirq.MeasurementGate)
+    )
+
+
+def read_symbols(circuit: cirq.AbstractCircuit, blocks: list[Block]) -> tuple[str, ...]:
+    """The symbols in the blocks, and any more that Cirq lists; some of its gates list none."""
+    angles = (a for block in blocks for a in (*block.angles, *(g.value for g in block.gates)))
+    terms = {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
+    names = {symbol.name for term in terms for symbol in term.free_symbols}
+    return tuple(sorted(names.union(cirq.parameter_names(circuit))))
 
 
 def read_circuit(
@@ -99,7 +140,11 @@ def _blocks(op: cirq.Operation, reading: _Reading) -> Iterator[Block]:
 
 
 def _parts(op: cirq.Operation) -> list[cirq.Operation]:
-    parts = cirq.decompose_once(op, None)
+    parts = symbolic_parts(op) if isinstance(op.gate, cirq.ControlledGate) else None
+    if parts is None:
+        parts = cirq.decompose_once(op, None)
+    if parts is None:
+        parts = symbolic_parts(op)
     if parts is None and len(op.qubits) <= _MAX_MATRIX_QUBITS and cirq.has_unitary(op):
         parts = list(cirq.quantum_shannon_decomposition(list(op.qubits), cirq.unitary(op)))
     if parts is None or not {q for part in parts for q in part.qubits} <= set(op.qubits):

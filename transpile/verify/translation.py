@@ -11,7 +11,6 @@ from transpile.circuit import elementary, native
 from transpile.circuit.angle import TermValues
 from transpile.circuit.elementary import Gate
 from transpile.circuit.model import NativeCircuit
-from transpile.gatesets import get_gateset
 from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
 
 _ONE = np.eye(2, dtype=complex)
@@ -21,22 +20,8 @@ _REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
 def check_device_rules(compiled: NativeCircuit) -> None:
-    device, gateset = compiled.device, get_gateset(compiled.gateset)
-    phased_xz = device.phased_xz or not gateset.is_cnot_like
-    pulses = ("phxz",) if phased_xz else ("rz", "sx", "x")
-    in_use = set(compiled.initial_layout)
-    require(
-        sorted(in_use) == sorted(compiled.final_layout) and in_use <= set(device.graph),
-        "the layouts do not list the same working qubits",
-    )
-    for name, qubits, _, _ in compiled.ops:
-        require(in_use.issuperset(qubits), f"{name} on {qubits} is outside the layout")
-        if len(qubits) == 1:
-            require(name in pulses, f"{name} is not a native one-qubit gate")
-        else:
-            require(name == gateset.entangler, f"{name} is not the native two-qubit gate")
-            require(device.graph.has_edge(*qubits), f"qubits {qubits} are not coupled")
-            require(qubits[::-1] not in device.one_way, f"coupler {qubits} runs the other way")
+    if fault := compiled.fault():
+        raise MismatchError(fault)
 
 
 def check_translation(bound: NativeCircuit, gates: Iterable[Gate], values: TermValues) -> None:

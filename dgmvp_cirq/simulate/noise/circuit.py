@@ -10,7 +10,7 @@ from dgmvp_cirq.simulate.noise.channels import relaxation
 from dgmvp_cirq.simulate.noise.models import build_model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
-from transpile.circuit.native import cirq_gate
+from transpile.circuit.native import cirq_operations
 from transpile.export.cirq_circuit import measurement_moments
 
 
@@ -71,7 +71,7 @@ def noisy_circuit(compiled: CompiledCircuit, noise: Noise, measure: bool = True)
     circuit = cirq.Circuit(
         step.gate.on(*map(qid, step.qubits))
         if isinstance(step, Channel)
-        else cirq_gate(compiled.ops[step]).on(*map(qid, compiled.ops[step].qubits))
+        else cirq_operations(compiled.ops[step], [*map(qid, compiled.ops[step].qubits)])
         for step in steps
     )
     return circuit + measurement_moments(compiled) if measure else circuit

@@ -1,0 +1,72 @@
+"""The vendors' families of one-qubit gates, from merged `rz`, `sx`, `x` or `phxz` gates."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from transpile.circuit.angle import Angle
+from transpile.circuit.native import Op
+from transpile.gatesets.one_qubit import wrapped
+
+RZ_SX = ("rz", "sx", "x")
+PHASED_XZ = ("phxz",)
+U3 = ("u3",)
+PRX_RZ = ("prx", "rz")
+PRX = ("prx",)
+GPI = ("gpi", "gpi2")
+FAMILIES = (RZ_SX, PHASED_XZ, U3, PRX_RZ, PRX, GPI)
+MERGED_AS_PHASED_XZ = (PHASED_XZ, U3, PRX_RZ, PRX)
+# A family without a Z rotation works only beside the gate sets that a frame can pass through.
+FRAME_GATESETS = {PRX: ("cz", "rzz"), GPI: ("cz", "rzz", "ms")}
+
+
+def as_pulses(ops: Iterable[Op], family: tuple[str, ...], measured: bool) -> Iterable[Op]:
+    if family in (RZ_SX, PHASED_XZ):
+        return ops
+    if family == U3:
+        return (_as_u3(op) if op.name == "phxz" else op for op in ops)
+    split = (part for op in ops for part in _prx_then_rz(op))
+    return split if family == PRX_RZ else _in_moving_frames(split, family, measured)
+
+
+def _as_u3(op: Op) -> Op:
+    x, z, axis = op.angles
+    angles = x, wrapped(axis + z - math.pi / 2), wrapped(math.pi / 2 - axis)
+    return op._replace(name="u3", angles=angles)
+
+
+def _prx_then_rz(op: Op) -> Iterator[Op]:
+    if op.name != "phxz":
+        yield op
+        return
+    x, z, axis = op.angles
+    if x != 0.0:
+        yield op._replace(name="prx", angles=(x, axis))
+    if z != 0.0:
+        yield op._replace(name="rz", angles=(z,))
+
+
+def _in_moving_frames(ops: Iterable[Op], family: tuple[str, ...], measured: bool) -> Iterator[Op]:
+    """Leaves out each Z rotation, and turns the axes of the later gates on its qubit instead."""
+    frame: dict[int, Angle] = defaultdict(float)
+    for op in ops:
+        if op.name == "rz":
+            frame[op.qubits[0]] = wrapped(frame[op.qubits[0]] + op.angles[0])
+            continue
+        axes = tuple(wrapped(-frame[qubit]) for qubit in op.qubits)
+        if op.name == "prx":
+            yield op._replace(angles=(op.angles[0], wrapped(op.angles[1] + axes[0])))
+        elif op.name in ("sx", "x"):
+            yield op._replace(name="gpi2" if op.name == "sx" else "gpi", angles=axes)
+        elif op.name == "ms":
+            yield op._replace(name="phased_ms", angles=(*axes, *op.angles))
+        else:
+            yield op
+    for qubit, angle in sorted(frame.items()):
+        # Two half turns, about axes θ/2 apart, make a Z rotation by θ.
+        for axis in () if measured or angle == 0.0 else (0.0, angle * 0.5):
+            yield (
+                Op("gpi", (qubit,), (axis,))
+                if family == GPI
+                else Op("prx", (qubit,), (math.pi, axis))
+            )
