@@ -25,6 +25,7 @@ class Context:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    needs_prices: bool = False
     used: set[str] = field(default_factory=set)
     """The options that had something to settle."""
     decisions: dict[str, list[str]] = field(default_factory=dict)
@@ -39,25 +40,23 @@ class Context:
     def note(self, text: str, source: str = "") -> None:
         self.notes.setdefault(text, []).append(source)
 
-    def warn(self, text: str, assets: Iterable[str]) -> None:
-        """A note that is to be repeated wherever one of `assets` is held."""
-        self.note(text)
+    def warn(self, text: str, assets: Iterable[str], summary: str = "") -> None:
+        """A note, or its `summary` if there are many, to be repeated where `assets` are held."""
+        self.note(summary or text)
         for asset in assets:
             self.warnings[asset] = (*self.warnings.get(asset, ()), text)
 
     def require_bytes(self, count: int, source: str) -> None:
-        if self.bytes_read + count > MAX_BYTES:
-            raise InputError(
-                f"{source} takes the data past the limit of {MAX_BYTES >> 20:,} MiB; "
-                "save only the assets, columns and dates you need"
-            )
+        _require(self.bytes_read + count <= MAX_BYTES, source, f"{MAX_BYTES >> 20:,} MiB")
 
     def require_cells(self, count: int, source: str) -> None:
-        if self.cells_read + count > MAX_CELLS:
-            raise InputError(
-                f"{source} takes the data past the limit of {MAX_CELLS:,} cells; "
-                "save only the assets, columns and dates you need"
-            )
+        _require(self.cells_read + count <= MAX_CELLS, source, f"{MAX_CELLS:,} cells")
+
+
+def _require(fits: bool, source: str, limit: str) -> None:
+    if not fits:
+        remedy = "save only the assets, columns and dates you need"
+        raise InputError(f"{source} takes the data past the limit of {limit}; {remedy}")
 
 
 def as_lines(record: dict[str, list[str]], name_sources: bool) -> tuple[str, ...]:

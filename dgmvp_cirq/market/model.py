@@ -74,21 +74,9 @@ class MarketData:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes and `assets` as plain values for JSON, in the assets' order."""
-        return {
-            "assets": list(self.assets),
-            "observations": self.observations,
-            "kind": self.kind,
-            "covariance_of": self.covariance_of,
-            "units": self.units,
-            "start": self.start,
-            "end": self.end,
-            "dropped": self.dropped,
-            "sources": list(self.sources),
-            "decisions": list(self.decisions),
-            "notes": list(self.notes),
+        plain = {key: list(own) if type(own) is tuple else own for key, own in vars(self).items()}
+        return {"assets": list(self.assets), **plain} | {
+            "covariance": self.covariance.to_numpy().tolist(),
             "warnings": {asset: list(texts) for asset, texts in self.warnings.items()},
             "mean_returns": None if self.mean_returns is None else self.mean_returns.tolist(),
-            "period": self.period,
-            "periods_per_year": self.periods_per_year,
-            "covariance": self.covariance.to_numpy().tolist(),
         }

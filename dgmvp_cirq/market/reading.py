@@ -11,9 +11,11 @@ import pandas as pd
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.market.cells.dates import ORDERS, date_limit, iso
 from dgmvp_cirq.market.checks import kinds
-from dgmvp_cirq.market.checks.joining import histories, keep_common_dates
-from dgmvp_cirq.market.checks.periods import period_of
-from dgmvp_cirq.market.context import Context, as_lines, quoted, tidy
+from dgmvp_cirq.market.checks.calendar import period_of
+from dgmvp_cirq.market.checks.doubts import warn
+from dgmvp_cirq.market.checks.impostors import without_impostors
+from dgmvp_cirq.market.checks.joining import histories, join_by_period, keep_common_dates
+from dgmvp_cirq.market.context import Context, as_lines, counted, quoted, tidy
 from dgmvp_cirq.market.covariance import check_entries
 from dgmvp_cirq.market.model import MarketData
 from dgmvp_cirq.market.sources import read_sources
@@ -21,6 +23,7 @@ from dgmvp_cirq.market.tables.matrices import Matrix, checked_matrix
 from dgmvp_cirq.market.tables.shape import Series
 
 EXAMPLE = Path(__file__).parent / "example" / "sp500.csv"
+_MARKS = {".": "point", ",": "comma"}
 _SETTLING_OPTIONS = ("column", "sheet", "table", "date_order", "decimal", "encoding")
 
 
@@ -77,10 +80,9 @@ def read_market(
         sheet=None if sheet is None else str(sheet),
         table=None if table is None else whole_number("--table", table, 1),
         date_order=_choice("--date-order", date_order, ORDERS),
-        decimal=_choice(
-            "--decimal", {".": "point", ",": "comma"}.get(str(decimal), decimal), ("point", "comma")
-        ),
+        decimal=_choice("--decimal", _MARKS.get(str(decimal), decimal), ("point", "comma")),
         encoding=_checked_encoding(encoding),
+        needs_prices="prices" in (covariance_of, str(kind).lower()),
     )
     span = _span(start, end, context.date_order)
     labels, found = read_sources(EXAMPLE if sources is None else sources, context)
@@ -121,7 +123,7 @@ def read_market(
 def _estimate(
     series: list[Series], span: tuple[int, int] | None, covariance_of: str, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
-    found = histories(series, span, context)
+    found = without_impostors(histories(series, span, context), context)
     kind = kinds.decide_kind(found, series, context)
     if kind == "prices":
         kinds.require_positive(found)
@@ -132,20 +134,27 @@ def _estimate(
         kinds.require_one_frequency(found)
         units = kinds.return_units(found, context)
     differenced = kind != covariance_of
+    join_by_period(found, context)
     dropped = keep_common_dates(found, 2 + differenced, context)
     samples = np.array([one.values for one in found])
     if differenced:
         samples = samples[:, 1:] / samples[:, :-1] - 1
-    kinds.warn(found, kind, samples.shape[1], context)
+    if samples.shape[1] <= len(found):
+        context.note(
+            f"too few observations for {counted(len(found), 'asset')} ({len(found[0].times)} "
+            "kept): the covariance is singular, and some mixes will look safer than they are"
+        )
     # Measured from its first value, a constant series has a variance of exactly zero.
     matrix = np.atleast_2d(np.cov(samples - samples[:, :1]))
     names, times = tuple(one.name for one in found), found[0].times
     check_entries(matrix, names)
     facts: dict[str, Any] = {"kind": kind, "covariance_of": covariance_of, "units": units}
     facts.update(observations=len(times), dropped=dropped)
-    if found[0].parts[0].dates:
+    if found[0].dated:
         facts.update(start=iso(times[0]), end=iso(times[-1]))
         facts["period"], facts["periods_per_year"] = period_of(times)
+    yearly = (facts.get("periods_per_year") or 252) ** 0.5 / (100 if units == "percent" else 1)
+    warn(found, kind, yearly, context)
     if covariance_of == "returns":
         facts["mean_returns"] = pd.Series(samples.mean(axis=1), list(names))
     return names, (matrix + matrix.T) / 2, facts

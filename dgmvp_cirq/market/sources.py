@@ -4,6 +4,7 @@ import glob
 import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -14,23 +15,24 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin, as_text
 from dgmvp_cirq.market.cells.text import decode, split_cells
+from dgmvp_cirq.market.cells.vendors import CONVENTIONS
 from dgmvp_cirq.market.cells.workbook import read_sheets
 from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.tables.columns import column_types
 from dgmvp_cirq.market.tables.finding import find_tables, holds_data
-from dgmvp_cirq.market.tables.frames import frame_table, load_array
+from dgmvp_cirq.market.tables.frames import frame_table, load_array, load_arrow
 from dgmvp_cirq.market.tables.matrices import Matrix, correlation_list, square_matrix
 from dgmvp_cirq.market.tables.shape import Series, shape
 
 Found = list[Series | Matrix]
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".npy")
-_ARCHIVES = (".gz", ".zip")
+_KINDS = "csv|tsv|txt|tab|dat|prn|npy|parquet|pq|feather|arrow|xlsx|xlsm|xls|ods"
+_SUFFIX = re.compile(rf"(\.({_KINDS}))?\.(gz|zip)$|\.({_KINDS})$", re.IGNORECASE)
+_LOADERS = {b"\x93NUMPY": load_array, b"PAR1": load_arrow, b"ARROW1": load_arrow}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain xlsx or CSV",
-    b"PAR1": "a Parquet file; pass pandas.read_parquet(path) to read_market, or save it as CSV",
     b"%PDF": "a PDF; download the data as CSV",
     **dict.fromkeys(
         (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
@@ -61,6 +63,15 @@ def read_sources(sources: Any, context: Context) -> tuple[list[str], Found]:
                 origin = Origin(label, _stem(path), tidy(path.absolute().parent.name))
                 found += _named(_from_bytes(_read(path, label, context), origin, context), name)
     return labels, found
+
+
+def read_grid(path: str | os.PathLike, context: Context) -> Grid:
+    """The cells of a text file, or of a workbook's first sheet that has any."""
+    origin = Origin(tidy(str(path)), "")
+    data = _read(Path(os.path.expanduser(path)), origin.label, context)
+    grids = read_sheets(data, origin, context)[1] if data.startswith((b"PK\3", _OLD_EXCEL)) else ()
+    grid = next((grid for grid in grids if grid.cells.size), None)
+    return grid or split_cells(decode(data, origin.label, context), origin, context)
 
 
 def _each_source(sources: Any) -> list[tuple[Any, str]]:
@@ -101,7 +112,7 @@ def _files(path: Path, context: Context) -> list[Path]:
             raise InputError(f"cannot read {tidy(str(path))}: {error.strerror}") from error
         files = [entry for entry in entries if _is_data(entry.name) and not entry.is_dir()]
         if not files:
-            raise InputError(f"the folder {tidy(str(path))} holds no CSV, text, xlsx or npy file")
+            raise InputError(f"the folder {tidy(str(path))} holds no file of a known kind")
         if others := sorted(set(entries) - set(files)):
             names = listing(tidy(entry.name) for entry in others)
             context.note(f"did not read {names} in {tidy(str(path))}")
@@ -117,15 +128,11 @@ def _is_visible(name: str) -> bool:
 
 def _is_data(name: str) -> bool:
     lower = name.lower()
-    return lower.endswith(_SUFFIXES + _ARCHIVES) and not lower.startswith(("readme", "license"))
+    return bool(_SUFFIX.search(lower)) and not lower.startswith(("readme", "license"))
 
 
 def _stem(path: PurePath) -> str:
-    name = path.name
-    for suffixes in (_ARCHIVES, _SUFFIXES):
-        if name.lower().endswith(suffixes):
-            name = name.rpartition(".")[0]
-    return tidy(name) or "A1"
+    return tidy(_SUFFIX.sub("", path.name)) or "A1"
 
 
 def _read(path: Path, label: str, context: Context) -> bytes:
@@ -153,8 +160,10 @@ def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = Fa
     for start, what in _REFUSED.items():
         if data.startswith(start):
             raise InputError(f"{origin.label} is {what}")
-    if data.startswith(b"\x93NUMPY"):
-        return _from_table(frame_table(load_array(data, origin, context), origin, context), context)
+    for load in (load for start, load in _LOADERS.items() if data.startswith(start)):
+        return _from_table(frame_table(load(data, origin, context), origin, context), context)
+    if data.startswith(_OLD_EXCEL):
+        return _from_workbook(data, origin, context)
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         try:
             return _from_archive(data, origin, context, packed)
@@ -163,17 +172,14 @@ def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = Fa
                 f"{origin.label} is a damaged or encrypted archive or workbook; "
                 "download or save it again"
             ) from error
-    text = decode(data, origin.label, context)
-    if not text or text.isspace():
-        raise InputError(f"{origin.label} is empty")
-    return _from_grid(split_cells(text, origin, context), context)
+    return _from_grid(split_cells(decode(data, origin.label, context), origin, context), context)
 
 
 def _from_archive(data: bytes, origin: Origin, context: Context, packed: bool) -> Found:
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
     if archive:
         context.require_bytes(sum(member.file_size for member in archive.infolist()), origin.label)
-        if "[Content_Types].xml" in archive.namelist():
+        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
             return _from_workbook(data, origin, context)
     if packed:
         raise InputError(f"{origin.label} is an archive inside an archive; unpack it first")
@@ -188,9 +194,7 @@ def _from_archive(data: bytes, origin: Origin, context: Context, packed: bool) -
             content = _read_stream(archive.open(name), inner.label, context)
             found += _from_bytes(content, inner, context, packed=True)
     if not found:
-        raise InputError(
-            f"{origin.label} holds no CSV, text, xlsx or npy file; save it as xlsx or CSV"
-        )
+        raise InputError(f"{origin.label} holds no file of a known kind; save the data as CSV")
     return found
 
 
@@ -205,9 +209,10 @@ def _from_workbook(data: bytes, origin: Origin, context: Context) -> Found:
         if taken and not any(row.tolist() in headings for row in grid.cells[:12]):
             continue
         found = taken[title] = _from_grid(grid, context)
-        if not (isinstance(found[0], Series) and found[0].alone and found[0].field):
+        if not (isinstance(found[0], Series) and found[0].alone and found[0].column.field):
             break
-        headings = headings or [row.tolist() for row in grid.cells[:12] if found[0].field in row]
+        field = found[0].column.field
+        headings = headings or [row.tolist() for row in grid.cells[:12] if field in row]
     if not taken:
         raise InputError(
             f"no sheet of {origin.label} clearly holds market data; "
@@ -231,6 +236,10 @@ def _from_grid(grid: Grid, context: Context) -> Found:
 def _from_table(table: DataTable, context: Context) -> Found:
     for text in table.notes:
         context.note(text, table.origin.label)
+    for rule in (rule for rule in CONVENTIONS if rule.first_row and not table.header):
+        if re.fullmatch(rule.first_row, ",".join(as_text(own[:1])[0] for own in table.columns)):
+            table.header = [rule.headings.split()]
+            context.decide(rule.says, table.origin.label)
     types = column_types(table)
     matrix = square_matrix(table, types, context)
     return [matrix] if matrix else [*shape(table, types, context)]

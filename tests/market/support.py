@@ -30,3 +30,15 @@ def with_cell(row, column, text, table=WIDE):
     rows = [line.split(",") for line in table.splitlines()]
     rows[row - 1][column - 1] = text
     return "".join(",".join(cells) + "\n" for cells in rows)
+
+
+def walks(names="ABC", periods=120, freq="B", deviation=0.015, seed=0):
+    """Invented prices that move together, to four decimals."""
+    rng = np.random.default_rng(seed)
+    moves = rng.normal(0, deviation, (periods, len(names))) + rng.normal(0, deviation, (periods, 1))
+    dates = pd.date_range("2019-01-07", periods=periods, freq=freq, name="Date")
+    return pd.DataFrame(80 * np.exp(moves.cumsum(axis=0) / 2**0.5), dates, list(names)).round(4)
+
+
+def assert_prices(market, prices, names=None):
+    assert_covariance(market, prices.pct_change().cov(), names)

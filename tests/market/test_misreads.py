@@ -30,7 +30,7 @@ SECONDS = (PRICES.index - pd.Timestamp("1970-01-01")) // pd.Timedelta(seconds=1)
 def test_a_column_that_repeats_the_dates_is_no_asset(read, values):
     market = read(PRICES.assign(key=values).to_csv())
     assert_covariance(market)
-    assert "repeats the dates" in said(market)
+    assert "left out column key: it counts or dates the rows" in said(market)
 
 
 @pytest.mark.parametrize("first", [1925, 14593, 43449, 202301])

@@ -27,6 +27,7 @@ def test_downloads(real_data, name, assets, observations, asset, variance):
     asset = asset or market.assets[0]
     assert (len(market.assets), market.observations) == (assets, observations)
     assert market.covariance.loc[asset, asset] == pytest.approx(variance, rel=1e-8)
+    assert not market.warnings
 
 
 def test_a_labelled_matrix(real_data):

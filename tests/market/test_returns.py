@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dgmvp_cirq.market import model, read_market, reading
+from dgmvp_cirq import InputError
+from dgmvp_cirq.market import model, read_expected_returns, read_market, reading
 from tests.market.support import COVARIANCE, FIXTURES, PRICES, RETURNS
 
 
@@ -54,3 +55,47 @@ def test_the_period_is_judged_from_the_dates(step, period, a_year):
 def test_the_examples_in_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "asset,mu\nAAA,0.05\n0005,-0.012\nZZZ,oops\n",
+        "0005\t-1.2%\naaa\t5%",
+        "Expected\n\nTicker;Name;Rendite\nAAA;Alfa AG;0,05\n0005;Bank;-0,012\n",
+        ",ticker,0\n0,AAA,0.05\n1,0005,-0.012\n",
+        "ZZZ,0005,AAA\n0.3,-0.012,0.05\n",
+        ",AAA,0005\nmean,5 %,(1.2%)\n",
+        "AAA 5e-2\n0005 -1.2e-2\n",
+    ],
+)
+@pytest.mark.parametrize("assets", [["0005", "AAA"], ["AAA"]])
+def test_a_file_of_expected_returns(tmp_path, text, assets):
+    (tmp_path / "mu.csv").write_text(text)
+    expected = pd.Series({"AAA": 0.05, "0005": -0.012})[assets]
+    pd.testing.assert_series_equal(read_expected_returns(tmp_path / "mu.csv", assets), expected)
+
+
+def test_expected_returns_in_a_workbook(tmp_path):
+    RETURNS.mean().to_excel(tmp_path / "mu.xlsx")
+    found = read_expected_returns(tmp_path / "mu.xlsx", list(RETURNS))
+    pd.testing.assert_series_equal(found, RETURNS.mean())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A,0.1\nC,0.2\n", "no expected return for B"),
+        ("A,0.1\nB,0.2\nB,0.3\n", "more than one expected return for B"),
+        ("A,0.1,0.3\nB,0.2,0.4\n", "one number after each name, not 2"),
+        ("A,0.1\nB,high\n", "row B.*'high' is not a number"),
+        ("A,0.1\nB,\n", "row B.*is not a number"),
+        ("A,1%\nB,2\n", "percent signs on some"),
+        ("", "is empty"),
+        (",,\n", "no expected return for A, B"),
+    ],
+)
+def test_bad_files_of_expected_returns(tmp_path, text, message):
+    (tmp_path / "mu.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_expected_returns(tmp_path / "mu.csv", ["A", "B"])

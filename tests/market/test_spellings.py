@@ -209,14 +209,15 @@ def test_days_are_joined_across_zones(tmp_path):
         PRICES[asset].tz_localize(zone).to_csv(tmp_path / f"{asset}.csv")
     assert_covariance(read_market(tmp_path, assets=list(PRICES)))
     shifted = PRICES.tz_localize("Asia/Tokyo").tz_convert("UTC")
-    assert "a day early" in said(read_market(shifted))
+    assert read_market(shifted).start == "2024-02-26"
 
 
 @settings(max_examples=300)
 @given(st.integers(0, 2**32))
 def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)
-    samples = sorted(path for path in FIXTURES.glob("[a-z]*.*") if path.suffix != ".xlsx")
+    samples = sorted(path for path in FIXTURES.glob("[a-z]*.*") if "book" not in path.name)
+    samples += sorted(FIXTURES.glob("misreads/*"))
     data = samples[rng.integers(len(samples))].read_bytes()
     scraps = [b"", b"\n", b",", b'"', b";", b"-", b"0", b"\xff", b"1e999", b"Date", b" ", b"%"]
     for _ in range(rng.integers(1, 5)):

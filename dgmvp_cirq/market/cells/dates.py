@@ -55,31 +55,34 @@ def written_date(cell: str) -> Stamp | None:
     if not 4 < len(text) < 64 or _NUMERIC.fullmatch(text):
         return None
     seconds = offset = 0
-    if time := _TIME.search(text):
+    if time := _TIME.search(text, max(text.find(":") - 4, 0)):
         text = f"{text[: time.start()]} {text[time.end() :]}".strip()
-        seconds, offset = _clock(time)
+        seconds, offset = _clock(*time.groups())
+    days = _days(text)
+    return Stamp(days, seconds, offset) if seconds <= DAY and days.count(None) < 3 else None
+
+
+@lru_cache(maxsize=2**16)
+def _days(text: str) -> tuple[int | None, ...]:
     if quarter := re.fullmatch(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", text):
         text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2}"
     parts = re.findall(r"\d+|[^\d\s,./'-]+", _FILLER.sub(" ", text.lower()))
     numbers = [part for part in parts if part.isdecimal()]
     months = [MONTHS.get(plain(part), 0) for part in parts if not part.isdecimal()]
-    days = _named_month(numbers, months, parts) if months else _all_numbers(numbers)
-    if seconds > DAY or all(day is None for day in days):
-        return None
-    return Stamp(days, seconds, offset)
+    return _named_month(numbers, months, parts) if months else _all_numbers(numbers)
 
 
 @lru_cache(maxsize=2**16)
 def numeric_date(cell: str) -> Stamp | None:
     """A date that is also a number: YYYY, an Excel serial, YYYYMM, YYYYMMDD or Unix time."""
     match = _NUMERIC.fullmatch(cell.strip())
-    if not match or len(match[1]) > 13:
+    if not match or len(match[1]) > 19:
         return None
     digits, fraction = match[1], float(f"0.{match[2] or 0}")
     if len(digits) == 5 and 10_000 <= int(digits) < 73_000:
         return Stamp((int(digits) - _EXCEL_EPOCH,) * 3, round(fraction * DAY))
-    if len(digits) in (9, 10, 12, 13):
-        day, seconds = divmod(int(digits) // (1000 if len(digits) > 10 else 1), DAY)
+    if len(digits) in (9, 10, 12, 13, 16, 19):
+        day, seconds = divmod(int(digits) // 1000 ** ((len(digits) - 9) // 3), DAY)
         return Stamp((day,) * 3, seconds)
     if fraction or len(digits) not in (4, 6, 8):
         return None
@@ -90,7 +93,7 @@ def numeric_date(cell: str) -> Stamp | None:
 def time_of_day(cell: str) -> int | None:
     """Seconds after midnight of a cell such as 15:30 or 153000."""
     match = _TIME.fullmatch(re.sub(r"^(\d?\d)(\d\d)(\d\d)$", r"\1:\2:\3", cell.strip()))
-    return _clock(match)[0] if match else None
+    return _clock(*match.groups())[0] if match else None
 
 
 def parse_dates(
@@ -98,7 +101,7 @@ def parse_dates(
 ) -> Dates:
     """Read a column of dates; `where` describes a row for messages."""
     codes, texts = pd.factorize(cells)
-    if _PLAIN_ISO.fullmatch(";".join(texts) + ";"):
+    if _PLAIN_ISO.fullmatch(";".join(texts.tolist()) + ";"):
         with suppress(ValueError):  # The commonest form, in one step.
             local = texts.astype("datetime64[D]").astype(np.int64)[codes] * DAY
             return Dates(local, np.zeros_like(local))
@@ -171,8 +174,9 @@ def _is_regular(days: np.ndarray) -> bool:
     return len(gaps) > 0 and _in_order(days) and bool(gaps.max() <= 10 * np.median(gaps))
 
 
-def _clock(time: re.Match[str]) -> tuple[int, int]:
-    hour, minute, second, half, sign, offset_hours, offset_minutes = time.groups()
+@lru_cache(maxsize=2**12)
+def _clock(*parts: str) -> tuple[int, int]:
+    hour, minute, second, half, sign, offset_hours, offset_minutes = parts
     hours = int(hour) % 12 + 12 * (half.upper() == "P") if half else int(hour)
     offset = 3600 * int(offset_hours or 0) + 60 * int(offset_minutes or 0)
     return 3600 * hours + 60 * int(minute) + int(second or 0), -offset if sign == "-" else offset

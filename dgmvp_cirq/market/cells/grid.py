@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.numbers import Exact, Numbers, marks_shown, parse_numbers
+from dgmvp_cirq.market.cells.vendors import convention_for
 from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import Context, quoted
 
@@ -60,6 +61,7 @@ def make_grid(
     return Grid(origin, cells.reshape(len(widths), width), np.array(lines, np.int64), widths)
 
 
+@lru_cache(maxsize=64)
 def spread(count: int, most: int) -> np.ndarray:
     """Up to `most` indices from the start of a sequence, and as many from all through it."""
     if count <= 2 * most:
@@ -121,11 +123,9 @@ class DataTable:
         return votes
 
     def column(self, index: int, heading: str, context: Context) -> "Column":
-        # A copy, so that the cells of other columns can be freed.
-        cells = self.columns[index].copy()
-        return Column(
-            self.origin, heading or str(index + 1), cells, self.lines, self.marks, context
-        )
+        cells = self.columns[index].copy()  # So that the cells of other columns can be freed.
+        heading = heading or str(index + 1)
+        return Column(self.origin, heading, cells, self.lines, self.marks, context)
 
 
 @dataclass
@@ -138,6 +138,13 @@ class Column:
     lines: np.ndarray
     table_marks: Counter[str]
     context: Context
+    field: str = ""
+    reason: str = ""
+    """Why this field was picked."""
+    raw: str = ""
+    """The field of the raw price, beside an adjusted one."""
+    returns: "Column | None" = None
+    """The returns beside a raw price."""
 
     def place(self, row: int) -> str:
         return self.origin.place(self.lines[row], self.heading)
@@ -156,7 +163,16 @@ class Column:
 
     @cached_property
     def numbers(self) -> Numbers:
-        return parse_numbers(self.cells, self.mark)
+        """The values, as the vendor of a column with this heading defines them."""
+        values, unreadable, percent = parse_numbers(self.cells, self.mark)
+        rule = convention_for(self.field)
+        coded = np.isin(values, rule.missing)
+        if rule.letters:
+            coded[unreadable] = [len(cell) == 1 for cell in as_text(self.cells[unreadable])]
+        if coded.any() or (rule.unsigned and (values < 0).any()):
+            self.context.note(rule.says, self.origin.label)
+            values = np.where(coded, np.nan, abs(values) if rule.unsigned else values)
+        return Numbers(values, unreadable & ~coded, percent)
 
     @cached_property
     def mark(self) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ _NUMBER = re.compile(
     rf"(?P<before>\(?{_SIGN} ?{_CURRENCY}? ?\(?{_SIGN}%?)"
     r"(?P<digits>\d{1,3}(?P<group>[,' ’])(?:\d\d(?P=group))*\d{3}(?:(?P=group)\d{3})*(?:\.\d*)?"
     r"|\d+\.?\d*|\.\d+)(?P<power>e[-+]?\d+)?"
-    rf"(?P<after>\)? ?(?:%|{_CURRENCY})?\)?)",
+    rf"(?P<after>\)? ?(?:%|{_CURRENCY}|(?-i:p))?\)?)",
     re.IGNORECASE,
 )
 _TO_ASCII = NARROW | str.maketrans("\xa0\u202f\u2009", "   ", "\u200b\u200e\u200f\u202a\u202c")
@@ -45,6 +46,7 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+@lru_cache(maxsize=2**14)
 def is_number(cell: str) -> bool:
     if cell.replace(".", "", 1).isdecimal():
         return True

@@ -46,8 +46,10 @@ def decode(data: bytes, label: str, context: Context) -> str:
             raise InputError(f"{label} is not valid {attempt} text; save it again as UTF-8")
         text = _decode_code_page(data, label, context)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if not text or text.isspace():
+        raise InputError(f"{label} is empty")
     if "\0" in text:
-        raise InputError(f"{label} is not text, xlsx or npy; save the data as CSV")
+        raise InputError(f"{label} is neither text nor of a known kind; save the data as CSV")
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[{\[\"])", text[:200], re.IGNORECASE):
         raise InputError(
             f"{label} is a web page, XML or JSON, not a table; download or save the data as CSV"

@@ -5,7 +5,8 @@ import unicodedata
 from functools import lru_cache
 
 PRICE_ROLES = ("adjusted", "close", "price")
-FIELD_ROLES = (*PRICE_ROLES, "value", "return", "change", "open", "high", "low", "volume", "other")
+RETURN_ROLES = ("total", "return", "change")
+FIELD_ROLES = (*PRICE_ROLES, *RETURN_ROLES, "value", "open", "high", "low", "volume", "other")
 
 _HEADINGS = {
     "date": """date, dates, datetime, timestamp, time, day, month, year, period, week, trade date,
@@ -17,22 +18,20 @@ _HEADINGS = {
         股票代码, コード, 銘柄コード, 종목코드""",
     "name": "name, asset, stock, security, instrument, company, fund, id, aktie, ativo, 名称",
     "counter": "index, no, nr, n, row, obs, t, unnamed 0, level 0, sl no, sr no",
-    "adjusted": """adj close, adjusted close, adjusted, adj, close adj, close adjusted, adj closing,
-        adjusted closing, adj last, split adjusted close, total return index, tot return index gross
-        dvds, bereinigter schlusskurs, adj schluss, adj schlusskurs, cierre ajustado, cierre ajus,
-        clôture ajustée, cours de clôture ajusté, fechamento ajustado, chiusura aggiustata,
-        chiusura rettificata, 調整後終値, 调整后收盘价, 复权收盘价, 수정종가, 수정 종가""",
-    "close": """close, closing, close/last, px last, official close,
+    "adjusted": "adjusted, adj, total return index, tr index, tot return index gross dvds, 調整後",
+    "close": """close, closing, close/last, px last, official close, dlyclose, clspric,
         schluss, schlusskurs, zuletzt, letzter, dernier, clôture, cours de clôture, fermeture,
         último, ultimo, cierre, fechamento, chiusura, slot, slotkoers, laatste, senaste,
         stängningskurs, slutkurs, sluttkurs, viimeisin, zamknięcie, ostatnio, kapanış, şimdi,
         terakhir, lần cuối, закрытие, цена закрытия, τελευταία, 收盘, 收盘价, 收盤, 收盤價, 收市,
         終値, 종가, שער אחרון, اخر سعر""",
-    "price": """price, prices, prc, last, last trade, settle, settlement, kurs, preis, prix, cours,
-        precio, preço, prezzo, koers, prijs, cena, pris, fiyat, harga, цена, 价格, 価格, 株価""",
+    "price": """price, prices, prc, dlyprc, mthprc, prccd, prccm, last, last trade, settle,
+        settlement, kurs, preis, prix, cours, precio, preço, prezzo, koers, prijs, cena, pris,
+        fiyat, harga, цена, 价格, 価格, 株価, 주가""",
     "value": "value, nav, level, rate, wert, valor, valeur",
-    "return": """return, returns, ret, daily return, monthly return, log return, simple return,
-        total return, rendite, rendement, retorno, rendimento""",
+    "total": "total return, total returns, total ret, tot ret, ret, dlyret, mthret, trt1m",
+    "return": """return, returns, daily return, monthly return, log return, simple return, retx,
+        dlyretx, mthretx, log ret, rendite, rendement, retorno, rendimento""",
     "change": """change %, % change, chg %, pct change, pct chg, change percent, var %, variation %,
         variação %, änderung %, +/- %, zmiana %, изм %, fark %, 涨跌幅, 変化率 %, 변동 %""",
     "open": """open, opening, px open, eröffnung, eröffn, eröffnungskurs, erster, ouverture, ouv,
@@ -46,9 +45,16 @@ _HEADINGS = {
         交易量, 成交量, 出来高, 거래량""",
     "other": """change, chg, dividends, dividend, dividend amount, div cash, stock splits, splits,
         split factor, split coefficient, capital gains, open int, open interest, turnover, vwap,
-        prev close, previous close, pre close, adj open, adj high, adj low, adj volume, market cap,
-        bid, ask, trades, amount, yield, per, currency""",
+        prev close, previous close, pre close, market cap, dlycap, mthcap, shrout, permco,
+        bid, ask, trades, amount, yield, per, currency, ignore""",
 }
+
+# Any of these, in `plain` form, makes a price an adjusted one.
+_ADJUSTED = re.compile(
+    "(?:split|div(?:idend)?|fully)?(?:adj(?:usted)?|ajus(?:tad[oa]|tee?)?|bereinigt(?:er)?|[qh]fq)"
+    "|aggiustat[oa]|rettificat[oa]|gecorrigeerde?|justerad|skorygowan[ae]|duzeltilmis|disesuaikan"
+    "|скорр(?:ектированная)?|(?:修正|調整|调整)[後后値済]?み?|[前后後]?(?<!不)[复復][权權]|還原|수정"
+)
 
 _MONTHS = """\
 january januar jänner janvier enero janeiro gennaio januari styczeń stycznia январь января ocak
@@ -73,7 +79,7 @@ CURRENCIES = frozenset(
 def plain(text: str) -> str:
     """Text without case, accents, spaces or punctuation other than the percent sign."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
+    return unicodedata.normalize("NFC", "".join(c for c in letters if c.isalnum() or c == "%"))
 
 
 _ROLES = {plain(word): role for role, words in _HEADINGS.items() for word in words.split(",")}
@@ -87,9 +93,12 @@ def role_of(heading: str) -> str | None:
     unnumbered = re.sub(r"^\d\. ", "", heading)
     word = plain(unnumbered)
     without_unit = plain(re.sub(r"[(\[].*[)\]]|(\bin )?[$€£¥]|\bin [A-Z]{3}$", "", unnumbered))
-    for form in (word, without_unit, without_unit.removesuffix("price"), word.removesuffix("%")):
+    bare = [form.removesuffix("price") for form in (word, without_unit)]
+    for form in (word, bare[0], without_unit, bare[1], word.removesuffix("%")):
         if form in _ROLES:
             return _ROLES[form]
+        if (role := _ROLES.get(_ADJUSTED.sub("", form))) in FIELD_ROLES:
+            return "adjusted" if role in (*PRICE_ROLES, "value") else "other"
     # A table copied from a web page has each heading's tooltip run into it.
     if "priceadjustedfor" in word:
         return "adjusted" if word.startswith("adj") else "close"

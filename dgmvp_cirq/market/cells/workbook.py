@@ -1,12 +1,14 @@
-"""The sheets of an Excel workbook as cells."""
+"""The sheets of a workbook (xlsx, xls or ods) as cells."""
 
-import datetime as dt
 import io
 import re
-import warnings
+import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+
+import numpy as np
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.grid import Grid, Origin, exact, make_grid
@@ -16,70 +18,63 @@ from dgmvp_cirq.market.context import Context, listing, quoted, tidy
 
 def read_sheets(data: bytes, origin: Origin, context: Context) -> tuple[list[str], Iterator[Grid]]:
     """The names of the visible sheets, or of the chosen one, and their cells on demand."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:  # A damaged workbook can fail in any part of openpyxl.
-        raise _damaged(origin) from error
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    with _refusing_damage(origin):
+        digits = _look_inside(data, origin, context) if data.startswith(b"PK") else 0
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
     if context.sheet is not None:
         context.used.add("sheet")
         wanted = tidy(context.sheet).casefold()
-        named = [sheet for sheet in book.worksheets if tidy(sheet.title).casefold() == wanted]
-        sheets = named or [sheet for place, sheet in enumerate(sheets, 1) if str(place) == wanted]
-        if not sheets:
+        named = [name for name in book.sheet_names if tidy(name).casefold() == wanted]
+        names = named or [name for place, name in enumerate(names, 1) if str(place) == wanted]
+        if not names:
             raise InputError(
                 f"{origin.label} has no sheet {quoted(context.sheet)}; "
-                f"--sheet takes one of {listing(map(tidy, book.sheetnames), 20)}"
+                f"--sheet takes one of {listing(map(tidy, book.sheet_names), 20)}"
             )
-    return [tidy(sheet.title) for sheet in sheets], (
-        _read_sheet(sheet, origin, len(book.worksheets) > 1, context) for sheet in sheets
-    )
+    return list(map(tidy, names)), (_grid(book, name, digits, origin, context) for name in names)
 
 
-def _read_sheet(sheet: Any, origin: Origin, one_of_many: bool, context: Context) -> Grid:
-    title = tidy(sheet.title)
-    if one_of_many:
-        origin = replace(origin, label=f"{origin.label}, sheet {title}")
-    flat: list[str] = []
-    lengths, lines = [], []
-    sheet.reset_dimensions()  # Some programs record a wrong size, which would cut the table off.
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for line, row in enumerate(sheet.iter_rows(), 1):
-                texts = [_text(cell) for cell in row]
-                while texts and not texts[-1]:
-                    texts.pop()
-                if texts:
-                    flat += texts
-                    lengths.append(len(texts))
-                    lines.append(line)
-                    context.require_cells(len(flat), origin.label)
-    except InputError:
-        raise
-    except Exception as error:
-        raise _damaged(origin) from error
+def _look_inside(data: bytes, origin: Origin, context: Context) -> int:
+    """Check each sheet's extent, all of which calamine allocates. Return the digits of a format
+    such as 0000, by which the ticker 0005 is stored as 5 and which calamine does not apply."""
+    archive, digits = zipfile.ZipFile(io.BytesIO(data)), 0
+    for name in filter(re.compile(r"xl/(worksheets/[^/]+|styles)\.xml").match, archive.namelist()):
+        xml = archive.read(name)
+        digits = max([digits, *map(len, re.findall(rb'formatCode="(00+)"', xml))])
+        xml = xml[: max(xml.rfind(b"v>"), xml.rfind(b"is>"), 0)]
+        if last := re.match(rb' r="[A-Z]+(\d+)', xml[xml.rfind(b' r="') :]):
+            letters = set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml))
+            width = max((np.polyval([code - 64 for code in one], 26) for one in letters), default=0)
+            context.require_cells(int(last[1]) * int(width), origin.label)
+    return digits
+
+
+def _grid(book: CalamineWorkbook, name: str, digits: int, origin: Origin, context: Context) -> Grid:
+    if len(book.sheet_names) > 1:
+        origin = replace(origin, label=f"{origin.label}, sheet {tidy(name)}")
+    with _refusing_damage(origin):
+        sheet = book.get_sheet_by_name(name)
+        context.require_cells((sheet.total_height + 1) * (sheet.total_width + 1), origin.label)
+        rows = sheet.to_python(skip_empty_area=False)
+    lines = [line for line, row in enumerate(rows, 1) if row.count("") < len(row)]
+    cells = (cell for line in lines for cell in rows[line - 1])
+    flat = [exact(cell) if type(cell) in (int, float) else str(cell) for cell in cells]  # type: ignore[arg-type]
+    if digits:
+        flat = [cell.zfill(digits) if cell.isdecimal() else cell for cell in flat]
     if flat and len(flat) == len(lines) and re.search(r"[;\t]|,.*[,.]|-.*,", flat[len(flat) // 2]):
         return split_cells("\n".join(flat) + "\n", origin, context)  # CSV pasted into one column.
-    grid = make_grid(origin, flat, lengths, lines, context)
-    grid.lengths[:] = grid.cells.shape[1]
-    return grid
+    return make_grid(origin, flat, [len(rows[0]) for _ in lines], lines, context)
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return value or ""
-    if isinstance(value, dt.date | dt.time):
-        return value.isoformat()
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))  # The ticker 0005, stored as 5.
-    return exact(value)
-
-
-def _damaged(origin: Origin) -> InputError:
-    return InputError(f"{origin.label} is a damaged workbook; save it again as xlsx or CSV")
+@contextmanager
+def _refusing_damage(origin: Origin) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in calamine is no Exception.
+        raise InputError(
+            f"{origin.label} is a damaged or password-protected workbook; "
+            "save it as plain xlsx or CSV"
+        ) from error

@@ -1,20 +1,22 @@
 """Series to one table by date: names, the date range, duplicates and gaps."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
+import pandas as pd
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import DAY, iso
+from dgmvp_cirq.market.cells.grid import Column
+from dgmvp_cirq.market.checks.calendar import a_day_early, period_of, weekday
+from dgmvp_cirq.market.checks.totals import settle_fields
 from dgmvp_cirq.market.context import Context, choose_assets, counted, listing, quoted
 from dgmvp_cirq.market.covariance import require_few_enough
 from dgmvp_cirq.market.tables.shape import Series
 
-# Kenneth French's and CRSP's codes for a missing return.
-_MISSING_CODES = (-99.99, -999.0)
 
-
-@dataclass
+@dataclass(eq=False)
 class AssetValues:
     """One asset's values within the date range, oldest first, each traceable to its cell."""
 
@@ -27,8 +29,20 @@ class AssetValues:
     blank_times: np.ndarray
     """Dates that have a row but no value."""
 
+    def __post_init__(self) -> None:
+        self.dated = self.parts[0].dates is not None
+        self.keep(np.argsort(self.times, kind="stable"))
+        self.own_times = np.unique(self.times)  # They outlast the join.
+
+    def column(self, index: int) -> Column:
+        return self.parts[self.part[index]].column
+
     def cell(self, index: int) -> str:
-        return self.parts[self.part[index]].column.cell(self.row[index])
+        return self.column(index).cell(self.row[index])
+
+    def between(self, *ends: int) -> str:
+        lines = (f"row {self.column(end).lines[self.row[end]]}" for end in ends)
+        return "from " + " to ".join(map(iso, self.times[list(ends)]) if self.dated else lines)
 
     def keep(self, which: np.ndarray) -> None:
         self.times, self.values = self.times[which], self.values[which]
@@ -44,23 +58,21 @@ def histories(
         label = undated[0].column.origin.label
         if span:
             raise InputError(f"{label} has no dates, so --start and --end cannot be used")
-        if len(undated) < len(series) or len({id(one.rows) for one in series}) > 1:
+        if len(undated) < len(series) or len({id(one.column.lines) for one in series}) > 1:
             raise InputError(f"{label} has no dates to join it with the other data; add them")
-        context.note("there are no dates, so the rows are taken to run from oldest to newest")
+        if undated[0].steps is None:
+            context.note("there are no dates, so the rows are taken to run from oldest to newest")
     by_name = _group(series, context)
     names = choose_assets(context.assets, list(by_name))
     require_few_enough(len(names))
+    settle_fields([one for name in names for one in by_name[name]], context)
     found = [_history(name, by_name[name], span, context) for name in names]
     empty = [history.name for history in found if not len(history.times)]
     within = " between --start and --end" if span else ""
     if empty and (context.assets or len(empty) == len(found)):
         dates = [one.dates.local[one.rows] for one in by_name[empty[0]] if one.dates]
-        whole = np.concatenate(dates) if dates and span else None
-        hint = (
-            ""
-            if whole is None
-            else f"; its dates run from {iso(whole.min())} to {iso(whole.max())}"
-        )
+        whole = np.concatenate(dates or [[0]])
+        hint = f"; its dates run from {iso(whole.min())} to {iso(whole.max())}" * bool(span)
         label = by_name[empty[0]][0].column.origin.label
         raise InputError(f"{label} has no value for {listing(empty)}{within}{hint}")
     if empty:
@@ -106,56 +118,49 @@ def _history(
 ) -> AssetValues:
     pieces, blanks = [], []
     for number, one in enumerate(parts):
-        numbers, rows = one.column.numbers, one.rows
-        if span and one.dates:
-            local = one.dates.local[rows]
-            rows = rows[(local >= span[0]) & (local <= span[1])]
+        numbers = one.column.numbers
+        rows, times = _times(one, span, context)
         if (bad := numbers.unreadable[rows]).any():
             raise one.column.unreadable(rows[np.argmax(bad)])
         values = numbers.values[rows]
-        coded = np.isin(values, _MISSING_CODES)
-        if coded.any():
-            context.note(
-                "-99.99 and -999 are taken to mark missing values", one.column.origin.label
-            )
-        present = ~(np.isnan(values) | coded)
+        present = ~np.isnan(values)
         bare = present & ~numbers.percent[rows] & (values != 0)
         if bare.any() and numbers.percent[rows].any():
             raise InputError(
                 f"{one.column.cell(rows[np.argmax(bare)])} has no percent sign, but other cells "
                 "of its column have; write them all one way"
             )
-        times = _times(one, rows, present, context)
-        pieces.append(
-            (times[present], values[present], np.full(present.sum(), number), rows[present])
-        )
+        kept = rows[present]
+        pieces.append((times[present], values[present], np.full(len(kept), number), kept))
         blanks.append(times[~present])
     times, values, part, row = map(np.concatenate, zip(*pieces, strict=True))
     history = AssetValues(name, parts, times, values, part, row, np.concatenate(blanks))
-    history.keep(np.argsort(times, kind="stable"))
     _drop_duplicates(history, context)
     return history
 
 
-def _times(one: Series, rows: np.ndarray, present: np.ndarray, context: Context) -> np.ndarray:
-    """Daily data is joined by the date as written, whatever the zone; finer data by the instant."""
+def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple[np.ndarray, ...]:
+    """The rows in range, and their trading days; or their instants, if a day has several."""
+    rows, label = one.rows, one.column.origin.label
     if one.dates is None:
-        return rows
-    label, local = one.column.origin.label, one.dates.local[rows]
+        return rows, rows if one.steps is None else one.steps[rows]
+    present = ~np.isnan(one.column.numbers.values[rows]) | one.column.numbers.unreadable[rows]
+    local, wanted = one.dates.local[rows], np.ones(len(rows), bool)
     times = local // DAY * DAY
     if (times != local).any():
         if len(np.unique(local[present])) > 1.5 * len(np.unique(times[present])):
             context.decide("several times a day: rows are matched by their instant", label)
             times = local - one.dates.utc_offset[rows]
         else:
-            context.decide("one row a day: times and zones are ignored", label)
-            weekdays = np.bincount((times[present] // DAY + 3) % 7, minlength=7)
-            if weekdays[6] > 1 and not weekdays[4:6].any() and (local - times >= DAY // 2).all():
-                context.note(
-                    "dates run from Sunday to Thursday, late in the day: if they are local "
-                    "midnights in UTC, they are a day early for joining with other data",
-                    label,
-                )
+            context.decide("one row a day: rows are matched by their trading day", label)
+            wanted = np.isin(local % DAY, local[present] % DAY)  # Not another exchange's rows.
+            if (early := a_day_early(local, present) & wanted).any():
+                context.decide("a stamp on the eve of a trading day counts for that day", label)
+                times = times + DAY * early
+                local = np.where(early, times, local)
+    if span:
+        wanted &= (local >= span[0]) & (local <= span[1])
+    rows, times, present = rows[wanted], times[wanted], present[wanted]
     steps = np.diff(times[present])
     if (steps > 0).any() and (steps < 0).any():
         turn = np.argmax(steps < 0 if np.median(steps) > 0 else steps > 0) + 1
@@ -166,7 +171,7 @@ def _times(one: Series, rows: np.ndarray, present: np.ndarray, context: Context)
         )
     elif (steps < 0).any():
         context.decide("rows run from newest to oldest, and were reversed", label)
-    return times
+    return rows, times
 
 
 def _drop_duplicates(history: AssetValues, context: Context) -> None:
@@ -174,38 +179,57 @@ def _drop_duplicates(history: AssetValues, context: Context) -> None:
     if not len(repeated):
         return
     conflicts = ~np.isclose(history.values[repeated], history.values[repeated + 1], 1e-9, 0)
+    first = repeated[np.argmax(conflicts)]
+    column, other = history.column(first), history.column(first + 1)
+    twins = column is not other and column.lines is other.lines
+    heads = f"{len(history.parts)} columns headed {quoted(history.name)}"
     if conflicts.any():
-        first = repeated[np.argmax(conflicts)]
-        column = history.parts[history.part[first]].column
+        cause = f"a duplicate date, {iso(history.times[first])}, for {history.name}; remove a row"
         raise InputError(
             f"{history.cell(first + 1)} conflicts with {quoted(column.cells[history.row[first]])} "
-            f"at {column.place(history.row[first])}: a duplicate date, "
-            f"{iso(history.times[first])}, for {history.name}; remove one of the rows"
+            f"at {column.place(history.row[first])}: {f'{heads}; rename one' if twins else cause}"
         )
-    context.note("rows that repeat a date with the same value were counted once")
+    same = heads if twins else "rows that repeat a date"
+    context.note(f"{same} have the same values, and were counted once")
     history.keep(np.diff(history.times, prepend=history.times[0] - 1) != 0)
+
+
+def join_by_period(found: list[AssetValues], context: Context) -> None:
+    """Match weekly or slower series that date one period differently, such as by its first day."""
+    periods = {period_of(one.times)[0] for one in found} if found[0].dated else set()
+    if len(periods) != 1 or (period := str(*periods)) not in ("week", "month", "quarter", "year"):
+        return
+    if period == "week" and any(np.median(weekday(one.times)) == 6 for one in found):
+        return  # A Sunday opens the week for some vendors, and closes it for others.
+    keys = [pd.to_datetime(one.times, unit="s").to_period(period[0].upper()).asi8 for one in found]
+    shared = [len(reduce(np.intersect1d, own)) for own in (keys, [one.times for one in found])]
+    if shared[0] > shared[1]:
+        latest = (
+            pd.concat(map(pd.Series, (one.times for one in found), keys)).groupby(level=0).max()
+        )
+        for one, own in zip(found, keys, strict=True):
+            one.times, one.blank_times = latest[own].to_numpy(), one.blank_times[:0]
+            one.keep(np.diff(own, append=own[-1] + 1) != 0)
+            one.own_times = one.times
+        context.note(
+            f"the assets' dates differ within each {period}, so they were joined by {period}; "
+            f"check that all values are for the same end of their {period}"
+        )
 
 
 def keep_common_dates(found: list[AssetValues], least: int, context: Context) -> int:
     """Cut every history down to the dates that all have, and return how many others there were."""
-    dated = found[0].parts[0].dates is not None
-    noun = "date" if dated else "row"
+    noun = "date" if found[0].dated else "row"
     times, counts = np.unique(np.concatenate([one.times for one in found]), return_counts=True)
     total = len(np.union1d(times, np.concatenate([one.blank_times for one in found])))
     common = times[counts == len(found)]
     by_gaps = sorted(found, key=lambda one: len(one.times))
-    gaps = listing(
-        (
-            f"{one.name} lacks {total - len(one.times):,}"
-            for one in by_gaps
-            if len(one.times) < total
-        ),
-        4,
-    )
+    lacks = {one.name: total - len(one.times) for one in by_gaps}
+    gaps = listing((f"{name} lacks {count:,}" for name, count in lacks.items() if count), 4)
     if len(common) < least:
         sources = listing({part.column.origin.label: 0 for one in by_gaps for part in one.parts}, 2)
         cause = f" of {total:,} ({gaps})" if gaps else ""
-        column = by_gaps[0].parts[by_gaps[0].part[0]].column
+        column = by_gaps[0].column(0)
         raise InputError(
             f"{sources}: too few rows: {counted(len(common), noun)}{cause} with a value for every "
             f"chosen asset, and a covariance needs {least} (column {column.heading} starts at row "
@@ -219,10 +243,9 @@ def keep_common_dates(found: list[AssetValues], least: int, context: Context) ->
         )
     for one in by_gaps[:3]:
         if 2 * len(one.times) < len(times):
-            when = f", from {iso(one.times[0])} to {iso(one.times[-1])}" if dated else ""
             context.note(
                 f"{one.name} costs most of the {noun}s: it has only {len(one.times):,} of "
-                f"{len(times):,}{when}; leave it out with --assets to keep more"
+                f"{len(times):,}, {one.between(0, -1)}; leave it out with --assets to keep more"
             )
     for one in found:
         if len(one.times) > len(common):

@@ -1,4 +1,4 @@
-"""Telling prices from returns, and noticing values that are not what they claim to be."""
+"""Telling prices from returns, and refusing values that cannot be what they claim to be."""
 
 from collections import Counter
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import iso
-from dgmvp_cirq.market.cells.words import PRICE_ROLES, role_of
+from dgmvp_cirq.market.cells.words import PRICE_ROLES, RETURN_ROLES, role_of
 from dgmvp_cirq.market.checks.joining import AssetValues
-from dgmvp_cirq.market.context import Context, counted, listing
+from dgmvp_cirq.market.context import Context, listing
 from dgmvp_cirq.market.tables.shape import Series
 
 _SAY_WHICH = "say which with --kind prices or --kind returns"
@@ -16,24 +16,21 @@ _SAY_WHICH = "say which with --kind prices or --kind returns"
 
 def decide_kind(found: list[AssetValues], series: list[Series], context: Context) -> str:
     """ "prices" or "returns", by headings, by percent signs, and by how the values move."""
-    looks = [_looks_like(one.values) for one in found]
+    looks = [looks_like(one.values) for one in found]
     votes = Counter(looks)
-    roles = {role_of(part.field) for one in found for part in one.parts}
+    roles = {role_of(part.column.field) for one in found for part in one.parts}
+    levels = [one for one, look in zip(found, looks, strict=True) if _is_level(one, look)]
     if context.kind != "auto":
         kind, reason = context.kind, "--kind says so"
-        if kind == "returns" and all(
-            _is_level(one, look) for one, look in zip(found, looks, strict=True)
-        ):
-            context.note("--kind says returns, but the values look like prices")
+        if kind == "returns" and (names := [one.name for one in levels]):
+            context.warn(f"--kind says returns, but {listing(names)} look like prices", names)
     elif all(_has_percent_signs(one) for one in found):
         kind, reason = "returns", "the values have percent signs"
     elif roles <= set(PRICE_ROLES):
         kind, reason = "prices", "the column's heading says so"
-    elif roles <= {"return", "change"} and not any(map(_is_level, found, looks)):
+    elif roles <= set(RETURN_ROLES) and not levels:
         kind, reason = "returns", "the column's heading says so"
-    elif votes["returns"] > votes["prices"] or (
-        0 < votes["returns"] == votes["prices"] and not any(map(_is_level, found, looks))
-    ):
+    elif votes["returns"] > votes["prices"] - (votes["returns"] > 0 and not levels):
         kind, reason = "returns", "the values scatter on both sides of zero"
     elif votes["prices"] > votes["small"] + votes["gross"]:
         kind, reason = "prices", "the values are positive and each is near the one before"
@@ -45,18 +42,20 @@ def decide_kind(found: list[AssetValues], series: list[Series], context: Context
             f"{first.cell(0)} and the values after it scatter {how}, so they could be prices or "
             f"returns; {_SAY_WHICH}"
         )
-    if kind == "returns" and context.kind == "auto":
-        for one, look in zip(found, looks, strict=True):
-            if _is_level(one, look):
-                raise InputError(
-                    f"{one.cell(0)} looks like a price, but other columns look like returns; "
-                    f"choose assets of one kind with --assets, or {_SAY_WHICH}"
-                )
+    mixed = kind == "returns" or (votes["returns"] and not roles <= set(PRICE_ROLES))
+    if mixed and 0 < len(levels) < len(found) and context.kind == "auto":
+        # Only the return on cash, in percent, is steady, and it is within the others' swings.
+        swing = max(one.values.std() for one in found if one not in levels)
+        cash = all(np.median(one.values) < swing for one in levels)
+        raise InputError(
+            f"{levels[0].cell(0)} looks like a price, but other columns look like returns; choose "
+            f"assets of one kind with --assets{', or say --kind returns if it is cash' * cash}"
+        )
     context.decide(f"{kind}: {reason}")
     return kind
 
 
-def _looks_like(values: np.ndarray) -> str:
+def looks_like(values: np.ndarray) -> str:
     """ "prices" or "returns"; or, where both would fit, "small" or "gross"."""
     positive = values[values > 0]
     negative_share = (values < 0).mean()
@@ -70,12 +69,12 @@ def _looks_like(values: np.ndarray) -> str:
         return "returns"
     if (not steady and positive.max() < 1) or (step > 0.5 and level < 10 and len(values) > 3):
         return "small"
-    if len(values) >= 20 and abs(level - 1) < 0.05 and _persistence(values) < 0.4:
+    if len(values) >= 20 and abs(level - 1) < 0.05 and persistence(values) < 0.4:
         return "gross"
     return "prices"
 
 
-def _persistence(values: np.ndarray) -> float:
+def persistence(values: np.ndarray) -> float:
     """The autocorrelation at lag one: near 1 for prices, near 0 for returns."""
     centred = values / np.abs(values).max(initial=1e-300)
     centred = centred - centred.mean()
@@ -83,8 +82,9 @@ def _persistence(values: np.ndarray) -> float:
 
 
 def _is_level(history: AssetValues, look: str) -> bool:
-    """Steady and too large to be the return on cash, even in percent."""
-    return look == "prices" and len(history.values) > 2 and np.median(history.values) > 3
+    """Steady and too large to be the return on cash, even in percent; or a return index."""
+    least = 0.5 if role_of(history.column(0).field) == "total" else 3
+    return look == "prices" and len(history.values) > 2 and np.median(history.values) > least
 
 
 def _has_percent_signs(history: AssetValues) -> bool:
@@ -102,7 +102,7 @@ def _refuse_quiet_returns(found: list[AssetValues], series: list[Series]) -> Non
         except InputError:
             continue
         if np.isfinite(values).any():
-            looks.append(_looks_like(values[np.isfinite(values)]))
+            looks.append(looks_like(values[np.isfinite(values)]))
     if 2 * looks.count("returns") > len(looks):
         raise InputError(
             f"{found[0].cell(0)} looks like a price, but the other columns look like returns; "
@@ -112,11 +112,14 @@ def _refuse_quiet_returns(found: list[AssetValues], series: list[Series]) -> Non
 
 def require_positive(found: list[AssetValues]) -> None:
     for one in found:
-        if (bad := one.values <= 0).any():
-            raise InputError(
-                f"{one.cell(int(np.argmax(bad)))} is not a positive price; correct it, empty the "
-                "cell if the price is missing, or use --kind returns if these are returns"
-            )
+        if len(bad := np.flatnonzero(one.values <= 0)):
+            column, remedy = one.column(bad[0]), "correct it, or empty the cell if it is missing"
+            if role_of(column.field) == "adjusted":
+                remedy = "subtracting dividends can do that, so " + " or ".join(
+                    [f"read the raw price with --column {column.raw!r}"] * bool(column.raw)
+                    + [f"begin after {iso(one.times[bad[-1]])} with --start"] * one.dated
+                )
+            raise InputError(f"{one.cell(bad[0])} is not a positive price; {remedy}")
 
 
 def return_units(found: list[AssetValues], context: Context) -> str | None:
@@ -168,53 +171,3 @@ def require_one_frequency(found: list[AssetValues]) -> None:
             f"the returns of {slow} cover longer periods than those of {fast}; "
             "give returns of one frequency, or give prices"
         )
-
-
-def warn(found: list[AssetValues], kind: str, samples: int, context: Context) -> None:
-    """Note what makes a covariance misleading without making it invalid."""
-    if constant := [one.name for one in found if np.ptp(one.values) == 0]:
-        context.warn(
-            f"{listing(constant)}: the {kind[:-1]} is constant, so it counts as free of risk and "
-            "will take the whole budget; leave it out with --assets if the data is stale",
-            constant,
-        )
-    if samples <= len(found):
-        context.note(
-            f"too few observations for {counted(len(found), 'asset')} ({len(found[0].times)} "
-            "kept): the covariance is singular, and some mixes will look safer than they are"
-        )
-    if kind == "prices":
-        jumps = [text for one in found for text in _jumps(one)]
-        for text in jumps[:5]:
-            context.note(text)
-        if len(jumps) > 5:
-            context.note(f"{len(jumps) - 5:,} more jumps look like unadjusted splits")
-        return
-    drifting = [
-        one.name
-        for one in found
-        if len(one.values) > 30 and np.ptp(one.values) and _persistence(one.values) > 0.9
-    ]
-    if 2 * len(drifting) > len(found):
-        context.note(
-            f"{listing(drifting)}: each value is near the one before, as in prices, yields or "
-            "cumulative returns; a covariance needs the return of each period alone"
-        )
-
-
-def _jumps(history: AssetValues) -> list[str]:
-    """Moves far beyond the asset's usual ones, by a split's ratio of 3:2 or of about 2 or more."""
-    moves = np.diff(np.log(history.values))
-    sizes = np.abs(moves)
-    like_a_split = (sizes > np.log(1.8)) | (np.abs(sizes - np.log(1.5)) < 0.04)
-    usual = np.quantile(sizes, 0.5, method="lower")
-    texts = []
-    for index in np.flatnonzero(like_a_split & (sizes > 10 * usual)) + 1:
-        when = f" on {iso(history.times[index])}" if history.parts[0].dates else ""
-        before, after = history.values[index - 1 : index + 1]
-        place = history.parts[history.part[index]].column.place(history.row[index])
-        texts.append(
-            f"{history.name} jumps from {before:.6g} to {after:.6g}{when} ({place}), which looks "
-            "like an unadjusted split; use adjusted prices if it is one"
-        )
-    return texts

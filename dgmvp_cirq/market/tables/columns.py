@@ -7,14 +7,12 @@ import pandas as pd
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import (
-    DAY,
     Dates,
-    numeric_date,
     parse_dates,
     time_of_day,
     written_date,
 )
-from dgmvp_cirq.market.cells.grid import DataTable, as_text, spread
+from dgmvp_cirq.market.cells.grid import DataTable, as_text
 from dgmvp_cirq.market.cells.numbers import is_missing, is_number
 from dgmvp_cirq.market.cells.words import plain, role_of
 from dgmvp_cirq.market.context import Context, quoted
@@ -87,23 +85,7 @@ def read_dates(table: DataTable, types: list[str], context: Context) -> Dates | 
         codes, times = pd.factorize(table.columns[types.index("time")], use_na_sentinel=False)
         seconds = np.array([time_of_day(text) or 0 for text in as_text(times)])
         dates = Dates(dates.local + seconds[codes], dates.utc_offset)
-    for index, found in enumerate(types):
-        if found == "number" and _restates(table.columns[index], dates):
-            types[index] = "date"
-            name = quoted(table.heading(index) or index + 1)
-            context.note(f"left out column {name}: it repeats the dates", table.origin.label)
     return dates
-
-
-def _restates(cells: np.ndarray, dates: Dates) -> bool:
-    """Whether numbers are the rows' own dates again, as Unix time, 20230331 or Excel's serials."""
-    rows = spread(len(cells), 4)
-    for text, local in zip(as_text(cells[rows]), dates.local[rows], strict=True):
-        stamp = numeric_date(text)
-        slack = 31 if len(text) == 6 else 1  # 202303 stands for a whole month.
-        if not stamp or abs((stamp.days[0] or 0) - local // DAY) > slack:
-            return False
-    return True
 
 
 def _refuse_unread_dates(table: DataTable, types: list[str]) -> None:

@@ -116,7 +116,7 @@ def _find_table(grid: Grid, context: Context) -> DataTable:
     else:
         codes, texts = pd.factorize(grid.cells[:, date_column])
         read = numeric_date if numeric else written_date
-        is_data = np.array([read(text) is not None for text in texts.tolist()])[codes]
+        is_data = np.fromiter(map(bool, map(read, texts.tolist())), bool)[codes]
         is_new = np.diff(np.maximum.accumulate(codes), prepend=-1) > 0
     sections = find_sections(grid, is_data, is_new, date_column)
     label = grid.origin.label

@@ -33,6 +33,24 @@ def load_array(data: bytes, origin: Origin, context: Context) -> np.ndarray:
     )
 
 
+def load_arrow(data: bytes, origin: Origin, context: Context) -> pd.DataFrame:
+    """A Parquet or Feather file."""
+    try:
+        from pyarrow import ArrowException, dataset, py_buffer
+    except ImportError:
+        remedy = "pip install 'dgmvp-cirq[parquet]'"
+        raise InputError(f"{origin.label} is Parquet or Feather, which needs: {remedy}") from None
+    form = dataset.ParquetFileFormat() if data.startswith(b"PAR1") else dataset.IpcFileFormat()
+    try:
+        file = form.make_fragment(py_buffer(data))
+        context.require_cells(file.count_rows() * len(file.physical_schema), origin.label)
+        return file.to_table().to_pandas()
+    except InputError:
+        raise
+    except (ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{origin.label} is a damaged Parquet or Feather file") from error
+
+
 def frame_table(source: Any, origin: Origin, context: Context) -> DataTable:
     """A table from a DataFrame, a Series or an array. Its rows are numbered from 0."""
     try:

@@ -2,13 +2,24 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.grid import DataTable
-from dgmvp_cirq.market.cells.words import CURRENCIES, FIELD_ROLES, PRICE_ROLES, plain, role_of
+from dgmvp_cirq.market.cells.grid import Column, DataTable
+from dgmvp_cirq.market.cells.words import (
+    CURRENCIES,
+    FIELD_ROLES,
+    PRICE_ROLES,
+    RETURN_ROLES,
+    plain,
+    role_of,
+)
 from dgmvp_cirq.market.context import Context, listing, quoted
 from dgmvp_cirq.market.covariance import default_names
+
+_REASONS = {"adjusted": "the adjusted close", "total": "the total return"}
+_REASONS |= dict.fromkeys(("close", "price"), "no column is known as an adjusted close")
 
 
 class Label(NamedTuple):
@@ -49,34 +60,52 @@ def label_columns(table: DataTable, values: list[int], context: Context) -> list
             f"{table.origin.label}, column {values[names.index('')] + 1} has numbers but no "
             "heading; name its asset or remove it"
         )
-    raise _repeated(table, names)
+    return [Label(name, "") for name in names]  # Twins are compared when they are joined.
 
 
-def pick_field(fields: list[str], table: DataTable, context: Context) -> tuple[int, str]:
-    """Which of an asset's fields to read, and why."""
-    roles = [role_of(field) for field in fields]
+def pick_column(
+    table: DataTable, asset: str, columns: list[tuple[str, int]], context: Context
+) -> Column:
+    """The column to read among an asset's fields, each given with its index."""
+
+    def column(place: int) -> Column:
+        field, index = columns[place]
+        return replace(table.column(index, f"{asset} {field}".strip(), context), field=field)
+
+    fields = [field for field, _ in columns]
+    roles = [role_of(field) if field else "value" for field in fields]
+    place, reason = _pick_field(fields, roles, table.origin.label, context)
+    picked = column(place)
+    picked.reason = reason if picked.field else ""
+    picked.raw = next((fields[roles.index(role)] for role in PRICE_ROLES[1:] if role in roles), "")
+    returns = [roles.index(role) for role in ("total", "return") if role in roles]
+    raw = roles[place] in ("close", "price", "value") and context.column is None
+    if raw and returns and columns[returns[0]][1] != columns[place][1]:
+        picked.returns = column(returns[0])
+    return picked
+
+
+def _pick_field(fields: list[str], roles: list, label: str, context: Context) -> tuple[int, str]:
     if context.column is not None:
         context.used.add("column")
         wanted, role = plain(context.column), role_of(context.column)
         matches = [i for i, field in enumerate(fields) if plain(field) == wanted]
-        matches = matches or [
-            i for i, own in enumerate(roles) if own == role not in (None, "other")
-        ]
+        if not matches and role not in (None, "other"):
+            matches = [i for i, own in enumerate(roles) if own == role]
         if len(matches) == 1:
             return matches[0], "--column says so"
         raise InputError(
-            f"{table.origin.label} has no single column {quoted(context.column)}; "
+            f"{label} has no single column {quoted(context.column)}; "
             f"--column takes one of {listing(filter(None, fields), 12)}"
         )
-    preferred = (*PRICE_ROLES, "value", "return")
-    for role in ("return", "change", *preferred) if context.kind == "returns" else preferred:
+    preferred = (*PRICE_ROLES, "value", "total", "return")
+    for role in (*RETURN_ROLES, *preferred) if context.kind == "returns" else preferred:
         if role in roles:
-            reason = "there is no adjusted close" if role in ("close", "price") else f"the {role}"
-            return roles.index(role), "the adjusted close" if role == "adjusted" else reason
-    if len(fields) == 1 and roles[0] is None:
+            return roles.index(role), _REASONS.get(role, f"the {role}")
+    if roles == [None]:
         return 0, "it is the only column of numbers"
     raise InputError(
-        f"{table.origin.label} has no column that is known as a closing price; "
+        f"{label} has no column that is known as a closing price; "
         f"pick one of {listing(fields, 12)} with --column"
     )
 
@@ -100,7 +129,7 @@ def _names_fields(row: list[str], strictly: bool, column: str | None) -> bool:
         return bool(set(roles) & set(PRICE_ROLES))
     if set(roles) & set(PRICE_ROLES):
         return len(labels) < 12 or len(roles) > 2 or "price" not in roles
-    if len(roles) == len(labels) and set(roles) & {"value", "return", "volume"}:
+    if len(roles) == len(labels) and set(roles) & {"value", "total", "return", "volume"}:
         return True
     return {"open", "high", "low"} <= set(roles) and len(labels) < 20
 
@@ -119,7 +148,11 @@ def _with_fields(
     prices = [re.sub(r"\.\d+$", "", field) for field in fields]
     prices = [field for field in prices if role_of(field) in PRICE_ROLES]
     if len(set(prices)) < len(prices):
-        raise _repeated(table, prices)
+        name, times = Counter(prices).most_common(1)[0]
+        raise InputError(
+            f"{table.origin.label} has {times} columns headed {quoted(name)}; give each asset's "
+            "column its own name"
+        )
     return [Label("", field) for field in fields]
 
 
@@ -135,11 +168,15 @@ def _split_all(row: list[str]) -> list[Label] | None:
     """Labels from headings that join asset and field: AAPL.Adjusted, ('Close', 'AAPL')."""
     labels = [_split(heading) for heading in row]
     roles = [role_of(label.field) for label in labels if label.field]
-    priced = {label.asset for label in labels if role_of(label.field) in (*PRICE_ROLES, "return")}
+    readable = (*PRICE_ROLES, "total", "return")
+    priced = {label.asset for label in labels if role_of(label.field) in readable}
     named = {label.asset for label in labels if label.field}
-    if 2 * len(roles) <= len(row) or 2 * len(priced) <= len(named):
-        return None
-    if len(set(labels)) < len(labels):
+    if named & set(row):  # AAPL beside AAPL Volume.
+        return [
+            own if own.asset in row else Label(raw, "")
+            for own, raw in zip(labels, row, strict=True)
+        ]
+    if 2 * len(roles) <= len(row) or 2 * len(priced) <= len(named) or len(set(labels)) < len(row):
         return None
     if len(set(roles)) > 1 and len(roles) < len(row):  # The others are fields of no known asset.
         return [label if label.field else Label("", label.asset) for label in labels]
@@ -163,12 +200,4 @@ def _split(heading: str) -> Label:
         known,
         key=lambda label: (not label.field.isupper(), len(label.field)),
         default=Label(heading, ""),
-    )
-
-
-def _repeated(table: DataTable, names: list[str]) -> InputError:
-    name, times = Counter(names).most_common(1)[0]
-    return InputError(
-        f"{table.origin.label} has {times} columns headed {quoted(name)}; give each asset's "
-        "column its own name, or name the field to read with --column"
     )

@@ -1,12 +1,14 @@
 """Covariance matrices in files: labelled, bare, triangular, and OR-Library's list of pairs."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.grid import DataTable, Grid, as_text
+from dgmvp_cirq.market.cells.grid import Column, DataTable, Grid, as_text
 from dgmvp_cirq.market.cells.numbers import is_number, parse_numbers
 from dgmvp_cirq.market.context import Context, choose_assets, quoted, tidy
 from dgmvp_cirq.market.covariance import default_names, labelled_covariance, require_few_enough
@@ -56,28 +58,67 @@ def correlation_list(grid: Grid, context: Context) -> Matrix | None:
             f"{grid.origin.place(grid.lines[row])}: an OR-Library file needs {expected} here, "
             f"not {quoted(' '.join(grid.cells[row]))}"
         )
-    i, j = np.sort(pairs[:, :2].astype(int) - 1).T
-    correlation = np.where(np.eye(n), 1.0, np.nan)
-    correlation[i, j] = correlation[j, i] = pairs[:, 2]
-    if (clash := correlation[i, j] != pairs[:, 2]).any():
-        place = grid.origin.place(grid.lines[n + 1 + np.argmax(clash)])
-        raise InputError(f"{place}: a later row gives this pair another correlation; keep one")
-    if np.isnan(correlation).any():
-        one, other = np.argwhere(np.isnan(correlation))[0] + 1
-        raise InputError(
-            f"{label} gives no correlation for assets {one} and {other}; is the file cut short?"
-        )
+    names, diagonal = default_names(n), np.where(np.eye(n), 1.0, np.nan)
+    places = pairs[:, :2].astype(int).T - 1
+    correlation = _from_pairs(diagonal, places, pairs[:, 2], range(1, n + 1), "correlation", label)
     context.decide("covariance: an OR-Library file of deviations and correlations", label)
     means, deviations = numbers[1 : n + 1, :2].T
-    values = correlation * np.outer(deviations, deviations)
-    return Matrix(label, default_names(n), values, means=means)
+    return Matrix(label, names, correlation * np.outer(deviations, deviations), means=means)
+
+
+def _pair_list(table: DataTable, types: list[str], context: Context) -> Matrix | None:
+    """A covariance as rows of two names and a value, for both triangles or for one."""
+    used = [index for index, found in enumerate(types) if found != "empty"]
+    if len(used) != 3 and not (len(used) == 4 and types[used[0]] == "counter"):
+        return None
+    left, right = (list(map(tidy, as_text(table.columns[index]))) for index in used[-3:-1])
+    codes, names = pd.factorize(np.array(left + right, object))
+    places, label = codes.reshape(2, -1), table.origin.label
+    named = all(name.isdecimal() or not is_number(name) for name in names)
+    if not (named and 1 < len(names) < len(left) and len(names) == (places[0] == places[1]).sum()):
+        return None
+    require_few_enough(len(names))
+    values = _entries(table.column(used[-1], table.heading(used[-1]), context))
+    matrix = _from_pairs(
+        np.full((len(names),) * 2, np.nan), places, values, names, "covariance", label
+    )
+    context.decide("covariance: each row gives a pair of assets and its entry", label)
+    return Matrix(label, tuple(names), matrix)
+
+
+def _from_pairs(
+    matrix: np.ndarray,
+    places: np.ndarray,
+    values: np.ndarray,
+    names: Sequence,
+    what: str,
+    label: str,
+) -> np.ndarray:
+    i, j = np.sort(places, axis=0)
+    matrix[i, j] = matrix[j, i] = values
+    if len(gaps := np.argwhere(np.isnan(matrix))):
+        pair = " and ".join(str(names[place]) for place in gaps[0])
+        raise InputError(f"{label} gives no {what} for assets {pair}; is the file cut short?")
+    if len(rows := np.flatnonzero(abs(matrix[i, j] - values) > 1e-6 * abs(values))):
+        pair = f"{names[i[rows[0]]]} and {names[j[rows[0]]]}"
+        raise InputError(f"{label} gives another {what} for assets {pair} in a later row; keep one")
+    return matrix
+
+
+def _entries(column: Column) -> np.ndarray:
+    if (bad := column.numbers.unreadable).any():
+        cell = column.cell(int(np.argmax(bad)))
+        raise InputError(f"{cell} is not a finite number, which a covariance must be; correct it")
+    return column.numbers.values
 
 
 def square_matrix(table: DataTable, types: list[str], context: Context) -> Matrix | None:
     """The table as a covariance matrix, if it is one or is said to be."""
     if table.date_column is not None or context.kind in ("prices", "returns"):
         return None
-    label, n = table.origin.label, len(table.lines)
+    if pairs := _pair_list(table, types, context):
+        return pairs
+    label, n, told = table.origin.label, len(table.lines), context.kind == "covariance"
     used = [index for index, found in enumerate(types) if found != "empty" or table.headings(index)]
     header = max(reversed(table.header), key=lambda row: sum(map(bool, row)), default=None)
     across = {name.casefold() for name in header or [] if name}
@@ -101,15 +142,9 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
     ]
     values = [index for index in used if index not in remarks and not (labelled and index == key)]
     if len(values) != n:
-        if (
-            context.kind == "covariance"
-            or (labelled and shared)
-            or _starts_symmetric(table, values)
-        ):
-            raise InputError(
-                f"{label}: a covariance matrix must be square, but this has {n} rows and "
-                f"{len(values)} columns; if its rows are dates, say --kind prices or --kind returns"
-            )
+        if told or (labelled and shared) or _starts_symmetric(table, values):
+            size = f"{n} rows and {len(values)} columns"
+            raise InputError(f"{label}: a covariance matrix must be square, but this has {size}")
         return None
     require_few_enough(n)
     names = [header[index] for index in values] if header else []
@@ -124,17 +159,11 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
     matrix = np.empty((n, n))
     for place, index in enumerate(values):
         column = table.column(index, names[place] if names else "", context)
-        if column.numbers.unreadable.any():
-            row = int(np.argmax(column.numbers.unreadable))
-            raise InputError(
-                f"{column.cell(row)} is not a finite number, which a covariance must be; correct it"
-            )
-        matrix[:, place] = column.numbers.values[order]
+        matrix[:, place] = _entries(column)[order]
     if n > 1 and any(np.isnan(side[np.triu_indices(n, 1)]).all() for side in (matrix, matrix.T)):
         matrix = np.where(np.isnan(matrix), matrix.T, matrix)
         context.decide("one triangle is empty, so it mirrors the other", label)
     reason = "rows and columns have the same names" if shared else "a square table without dates"
-    told = context.kind == "covariance"
     context.decide(f"covariance: {'--kind says so' if told else reason}", label)
     return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
 
@@ -179,7 +208,9 @@ def checked_matrix(matrix: Matrix, context: Context) -> tuple[tuple[str, ...], n
             labelled_covariance(matrix.values, matrix.names)
         checked = labelled_covariance(values, names)
     except InputError as error:
-        hint = ". If its rows are dates, say --kind prices or --kind returns" * matrix.guessed
+        mirrored = np.isclose(matrix.values, matrix.values.T, 1e-3, 0).sum() - len(places)
+        unlike = matrix.guessed and bool(4 * mirrored < len(places) * (len(places) - 1))
+        hint = ". If its rows are dates, say --kind prices or --kind returns" * unlike
         raise InputError(f"{matrix.source}: {error}{hint}") from None
     if len(matrix.values) > 1 and np.allclose(matrix.values.diagonal(), 1, rtol=0, atol=1e-9):
         context.note(

@@ -133,6 +133,9 @@ def _header(
     for row in above:
         texts = [tidy(cell) for cell in grid.cells[row]]
         filled = list(filled_cells(grid, row))
+        apart = grid.lines[row] + 1 < grid.lines[rows[0]]
+        if texts[0].startswith("#") and apart and date_column is None:
+            continue
         if len(filled) == 1 and filled[0] <= corner and len(first) > 1:
             if role_of(texts[corner]) != "date":
                 title = texts[filled[0]]

@@ -1,5 +1,6 @@
 """From a table of any layout to one series of cells for each asset."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,11 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import Dates
 from dgmvp_cirq.market.cells.grid import Column, DataTable, as_text
 from dgmvp_cirq.market.cells.numbers import is_number
+from dgmvp_cirq.market.cells.vendors import convention_for
 from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, role_of
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
 from dgmvp_cirq.market.tables.columns import read_dates
-from dgmvp_cirq.market.tables.headings import Label, could_be_a_ticker, label_columns, pick_field
+from dgmvp_cirq.market.tables.headings import Label, could_be_a_ticker, label_columns, pick_column
 
 
 @dataclass
@@ -24,7 +26,8 @@ class Series:
     rows: np.ndarray
     dates: Dates | None
     """The dates of all the column's rows."""
-    field: str = ""
+    steps: np.ndarray | None = None
+    """In a long table without dates, the count that stands for them."""
     alone: bool = False
     """Whether it is its file's only asset."""
 
@@ -33,8 +36,9 @@ def shape(table: DataTable, types: list[str], context: Context) -> list[Series]:
     if "number" not in types:
         raise InputError(f"{table.origin.label} has no column of prices or returns")
     _refuse_overflow(table, types)
-    dates = read_dates(table, types, context)
-    tickers = _ticker_column(table, types, dates) if dates else None
+    steps, tickers = _counted_steps(table, types)
+    dates = read_dates(table, types, context) if steps is None else None
+    tickers = _ticker_column(table, types, dates.local) if dates else tickers
     values = [
         index
         for index, found in enumerate(types)
@@ -42,13 +46,34 @@ def shape(table: DataTable, types: list[str], context: Context) -> list[Series]:
     ]
     if "number" not in (types[index] for index in values):
         raise InputError(f"{table.origin.label} has no column of prices or returns")
-    if dates and tickers is not None:
+    if tickers is not None:
         series = _long(table, types, values, tickers, dates, context)
     else:
         series = _wide(table, types, values, dates, context)
     for one in series:
-        one.alone = len(series) == 1
+        one.alone, one.steps = len(series) == 1, steps
+    for index, cells in enumerate(table.columns):
+        if (rule := convention_for(table.heading(index))).main and index != tickers:
+            is_main = np.isin(as_text(cells), rule.main)
+            for one in (one for one in series if 0 < is_main[one.rows].mean() < 1):
+                one.rows = one.rows[is_main[one.rows]]
+                context.note(f"read only {rule.says}: {listing(rule.main)}", table.origin.label)
     return series
+
+
+def _counted_steps(table: DataTable, types: list[str]) -> tuple[np.ndarray | None, int | None]:
+    """A count that rises for each ticker of a long table without dates, and the tickers' column."""
+    for index in range(min(len(types), 3)) if table.date_column is None else ():
+        cells = as_text(table.columns[index]) if "text" in types else [""]
+        if all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+            steps, others = np.array(cells, np.int64), [*types[:index], "date", *types[index + 1 :]]
+            tickers = _ticker_column(table, others, steps)
+            if tickers is not None and "number" in others:
+                rises = pd.Series(steps).groupby(table.columns[tickers]).diff().dropna()
+                if len(rises) and ((rises > 0).all() or (steps.min() <= 1 and rises.all())):
+                    types[index] = "date"
+                    return steps, tickers
+    return None, None
 
 
 def _refuse_overflow(table: DataTable, types: list[str]) -> None:
@@ -63,15 +88,15 @@ def _refuse_overflow(table: DataTable, types: list[str]) -> None:
             )
 
 
-def _ticker_column(table: DataTable, types: list[str], dates: Dates) -> int | None:
+def _ticker_column(table: DataTable, types: list[str], times: np.ndarray) -> int | None:
     """The column that says whose row each is, if the table is long."""
-    days, distinct = pd.factorize(dates.local)
+    days, distinct = pd.factorize(times)
     repeats = len(days) - len(distinct)
     candidates = []
     for index, found in enumerate(types):
-        role = role_of(table.heading(index))
+        role, rule = role_of(table.heading(index)), convention_for(table.heading(index))
         rank = {"ticker": 0, "name": 1}.get(role or "", 2)
-        if found == "text" and role == "date":
+        if found == "text" and (role == "date" or table.sample(index)[0] in rule.main):
             continue
         whole = found in ("number", "counter") and not any(
             is_number(cell) and not cell.isdecimal() for cell in table.sample(index)
@@ -98,42 +123,47 @@ def _long(
     types: list[str],
     values: list[int],
     tickers: int,
-    dates: Dates,
+    dates: Dates | None,
     context: Context,
 ) -> list[Series]:
-    label = table.origin.label
-    values = [index for index in values if types[index] == "number"]
-    fields = [table.heading(index) for index in values]
+    columns = [(table.heading(index), index) for index in values if types[index] == "number"]
     rows = np.arange(len(table.lines))
     melted = [
         index
         for index, found in enumerate(types)
-        if found == "text" and len(values) == 1 and index != tickers
+        if found == "text" and len(columns) == 1 and index != tickers
         if any(role_of(cell) in PRICE_ROLES for cell in table.sample(index))
     ]
     if melted:  # The field is named in each row, beside the ticker.
-        codes, names = pd.factorize(table.columns[melted[0]])
-        fields, values = as_text(names), values * len(names)
-    place, reason = pick_field(fields, table, context)
+        codes, cells = pd.factorize(table.columns[melted[0]])
+        columns = [(field, columns[0][1]) for field in as_text(cells)]
+    column = pick_column(table, "", columns, context)
     if melted:
-        rows = rows[codes == place]
-    column = table.column(values[place], "" if melted else fields[place], context)
-    codes, cells = pd.factorize(table.columns[tickers][rows], use_na_sentinel=False)
+        rows = rows[codes == as_text(cells).index(column.field)]
+    identities = [i for i in range(len(types)) if convention_for(table.heading(i)).identity]
+    key = identities[0] if identities else tickers
+    codes, cells = pd.factorize(table.columns[key][rows], use_na_sentinel=False)
     spellings: dict[str, str] = {}
     texts = [spellings.setdefault(text.casefold(), text) for text in map(tidy, as_text(cells))]
     merged, names = pd.factorize(np.array(texts, object))
     codes = merged[codes]
     if "" in texts:
         row = rows[np.argmax(codes == list(names).index(""))]
-        raise InputError(f"{table.place(row, tickers)}: the ticker is missing; fill it in")
-    heading = table.heading(tickers) or tickers + 1
-    context.decide(f"long layout: column {heading} names the asset of each row", label)
-    context.decide(f"read {quoted(fields[place] or values[place] + 1)}: {reason}", label)
+        raise InputError(f"{table.place(row, key)}: the ticker is missing; fill it in")
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
-    return [
-        Series(name, column, group, dates, fields[place])
-        for name, group in zip(names, groups, strict=True)
-    ]
+    said = f"long layout: column {table.heading(key) or key + 1} tells the asset of each row"
+    if dates and key != tickers:
+        said += f", and {convention_for(table.heading(key)).says}"
+        latest = [
+            next(filter(None, table.columns[tickers][own[np.argsort(-dates.local[own])]]), name)
+            for name, own in zip(names, groups, strict=True)
+        ]
+        shared = Counter(latest)
+        names = [
+            tidy(f"{new} {old * (shared[new] > 1)}") for new, old in zip(latest, names, strict=True)
+        ]
+    context.decide(said, table.origin.label)
+    return [Series(name, column, own, dates) for name, own in zip(names, groups, strict=True)]
 
 
 def _wide(
@@ -147,20 +177,19 @@ def _wide(
     for (asset, field), index in zip(labels, values, strict=True):
         by_asset.setdefault(asset, []).append((field, index))
     unused = [field for field, _ in by_asset.pop("", [])] if len(by_asset) > 1 else []
-    has_fields = any(field for columns in by_asset.values() for field, _ in columns)
     series = []
     for asset, columns in by_asset.items():
-        field, index = columns[0]
-        if field or context.column is not None:
+        if any(field for field, _ in columns) or context.column is not None:
             columns = [pair for pair in columns if types[pair[1]] != "empty"] or columns
-            fields = [field for field, _ in columns]
-            place, reason = pick_field(fields, table, context)
-            field, index = columns[place]
-            context.decide(f"read {quoted(field)}: {reason}", source)
-            unused += [other for other in fields if other != field and role_of(other) is None]
-        column = table.column(index, f"{asset} {field}".strip(), context)
-        series.append(Series(asset or table.origin.name, column, rows, dates, field))
-    if has_fields:
+            picked = [pick_column(table, asset, columns, context)]
+            others = [field for field, _ in columns if field != picked[0].field]
+            unused += [
+                f"{asset} {f}".strip() for f in others if not (role_of(f) and picked[0].field)
+            ]
+        else:
+            picked = [table.column(index, asset, context) for _, index in columns]
+        series += [Series(asset or table.origin.name, column, rows, dates) for column in picked]
+    if any(one.column.field for one in series):
         whose = "one asset, named after its file" if "" in by_asset else "each asset"
         context.decide(f"the columns are fields of {whose}", source)
     else:
@@ -169,7 +198,7 @@ def _wide(
         if not context.assets:
             fields = [name for name in by_asset if _is_another_field(name)]
             series = [one for one in series if one.name not in fields] or series
-            unused += fields if len(series) < len(by_asset) else []
+            unused += fields if len(fields) < len(by_asset) else []
             _refuse_unknown_bars(series)
     if unused and context.column is None:
         context.note(f"did not use column {listing(dict.fromkeys(unused))}", source)

@@ -1,0 +1,46 @@
+"""A file of expected returns, one for each asset."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.grid import DataTable
+from dgmvp_cirq.market.cells.numbers import is_number
+from dgmvp_cirq.market.cells.words import role_of
+from dgmvp_cirq.market.context import Context, listing, tidy
+from dgmvp_cirq.market.sources import read_grid
+
+
+def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.Series:
+    """The values of `assets`, from a column or a row of names and one of numbers; 5% is 0.05."""
+    context = Context()
+    grid = read_grid(path, context)
+    label, keys = grid.origin.label, [asset.casefold() for asset in assets]
+    readings: list[tuple] = [((0,), grid.cells, [], [], [])]
+    for cells in (grid.cells, grid.cells.T):
+        for place in range(min(cells.shape[1], 12)):
+            names = [tidy(cell).casefold() for cell in cells[:, place]]
+            rows = [names.index(key) for key in keys if key in names]
+            numeric = [i for i, line in enumerate(cells[rows].T) if any(map(is_number, line))]
+            numeric = [i for i in numeric if i > place and role_of(cells[0, i]) != "counter"]
+            fractions = not any(map(str.isdecimal, cells[rows][:, numeric].flat))  # No ticker.
+            readings.append(
+                ((len(rows), len(numeric) == 1, fractions), cells, names, rows, numeric)
+            )
+    _, cells, names, rows, numeric = max(readings, key=lambda reading: reading[0])
+    for how, wrong in (("no", lambda n: n == 0), ("more than one", lambda n: n > 1)):
+        if which := [asset for asset in assets if wrong(names.count(asset.casefold()))]:
+            raise InputError(f"{label} gives {how} expected return for {listing(which)}")
+    if len(numeric) != 1:
+        raise InputError(f"{label} must hold one number after each name, not {len(numeric)}")
+    table = DataTable(grid.origin, [], [cells[rows, numeric[0]]], np.array(assets))
+    column = table.column(0, "of expected returns", context)
+    values, _, percent = column.numbers
+    if np.isnan(values).any():
+        raise InputError(f"{column.cell(int(np.argmax(np.isnan(values))))} is not a number")
+    if percent.any() and not (percent | (values == 0)).all():
+        raise InputError(f"{label} has percent signs on some values only; write them all one way")
+    return pd.Series(values, list(assets))
