@@ -13,6 +13,7 @@ from transpile.circuit.model import NativeCircuit
 from transpile.display.facts import circuit_html
 from transpile.errors import TranspileError
 from transpile.export.cirq_circuit import to_cirq
+from transpile.export.formats import get_format
 from transpile.export.qasm import to_qasm
 from transpile.verify.check import Verification, verify
 from transpile.verify.derivation import Derivation
@@ -57,7 +58,8 @@ class CompiledCircuit(NativeCircuit):
             measure: Whether it ends with the `measurements`.
 
         Returns:
-            A new `cirq.Circuit`.
+            A new `cirq.Circuit`. For Google's devices, moments of one-qubit gates alternate with
+            moments of two-qubit gates, and every gate is as late as it can be.
         """
         return to_cirq(self, measure)
 
@@ -74,6 +76,28 @@ class CompiledCircuit(NativeCircuit):
             TranspileError: If that version cannot hold the circuit's symbols.
         """
         return to_qasm(self, version)
+
+    def export(self, format: str | None = None) -> str:
+        """The text of the file that a vendor takes.
+
+        Args:
+            format: `qasm2`, `qasm3`, `cirq`, `quantinuum`, `ionq` or `braket`. By default it is
+                the device's own, with `qasm3` in place of `qasm2` while symbols are unbound.
+
+        Returns:
+            OpenQASM, or JSON for `cirq` and `ionq`.
+
+        Raises:
+            TranspileError: If the format cannot hold the circuit's gates or symbols, or belongs
+                to another vendor than the device.
+        """
+        return get_format(self.default_format if format is None else format).write(self)
+
+    @property
+    def default_format(self) -> str:
+        """The format that `export` writes unless it is given one."""
+        own = self.device.file_format
+        return "qasm3" if own == "qasm2" and self.parameters else own
 
     def resources(self) -> Resources:
         """Count the circuit as it stands, bound or not.

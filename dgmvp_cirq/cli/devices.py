@@ -33,14 +33,14 @@ def command(
 
     from dgmvp_cirq.report.tables import Table, rich_table
     from transpile import TranspileError, load_device
-    from transpile.devices import GOOGLE_DEVICES, ibm
+    from transpile.devices import NAMED_DEVICES, ibm
     from transpile.gatesets import GATESETS
 
     listed: list[dict[str, Any]] = [
         {"name": shape, "description": text, "qubits": None, "gateset": "cx"}
         for shape, text in _SHAPES.items()
     ]
-    listed += [load_device(google).to_dict() for google in GOOGLE_DEVICES]
+    listed += [load_device(machine).to_dict() for machine in NAMED_DEVICES]
     try:
         snapshots = sorted(ibm.snapshots())
         on_ibm = f"ibm:NAME is a calibration snapshot, read offline: {', '.join(snapshots)}."
@@ -57,6 +57,7 @@ def command(
         on_ibm,
         "",
         'FILE.json is your own device; the least it needs is {"edges": [[0, 1], [1, 2]]}.',
+        "It may also be the properties of a device on Amazon Braket.",
         f"Gate sets: {', '.join(GATESETS)}.",
         "`dgmvp devices DEVICE` shows one device's calibration.",
     )

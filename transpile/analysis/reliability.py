@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from transpile.analysis.schedule import Schedule, schedule
+from transpile.analysis.schedule import Schedule, layers_waited, schedule
 from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import coupler
 from transpile.errors import TranspileError
@@ -50,17 +50,20 @@ class ErrorBudget:
 
     Attributes:
         losses: −ln(chance of no error), about the errors in a shot, by source: `two_qubit`,
-            `one_qubit`, `idle` and `readout`.
+            `one_qubit`, `idle` (an ion trap's memory error included) and `readout`.
         two_qubit_error: The mean infidelity of the two-qubit gates that run; None without any.
-        t1_us, t2_us: Medians over the qubits in use.
+        t1_us, t2_us: Medians over the qubits in use; None where `unknown` lists them.
         assumed: The values that neither the device nor `Hardware` gave everywhere.
+        unknown: What an ion trap lacks, `gate_times` among them. No default stands in for these,
+            and they are charged nothing.
     """
 
     losses: dict[str, float]
     two_qubit_error: float | None
-    t1_us: float
-    t2_us: float
+    t1_us: float | None
+    t2_us: float | None
     assumed: tuple[str, ...]
+    unknown: tuple[str, ...] = ()
 
     @property
     def total(self) -> float:
@@ -95,14 +98,23 @@ def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> E
             two_qubit.append(error)
     for qubit, gap in _idle_gaps(compiled, times):
         losses["idle"] -= math.log(rates.survival(qubit, gap))
+    if memory := compiled.device.memory_error:
+        for _, qubit, layers in layers_waited(compiled):
+            losses["idle"] -= layers * math.log1p(
+                -min(memory.get(qubit, 0), 0.5) * _PAULI_FACTOR[1]
+            )
     for qubit, duration in times.readout_ns.items():
         losses["readout"] -= math.log1p(-rates.readout_error(qubit, duration))
+    unknown = set(rates.assumed) if compiled.device.trapped_ions else set()
+    if not compiled.device.has_times:
+        unknown.add("gate_times")
     return ErrorBudget(
         losses,
         fmean(two_qubit) if two_qubit else None,
-        median(rates.t1_us.values()),
-        median(rates.t2_us.values()),
-        tuple(sorted(rates.assumed)),
+        None if "t1_us" in unknown else median(rates.t1_us.values()),
+        None if "t2_us" in unknown else median(rates.t2_us.values()),
+        tuple(sorted(rates.assumed - unknown)),
+        tuple(sorted(unknown)),
     )
 
 
@@ -122,6 +134,8 @@ class _Rates:
         self.t2_us: dict[int, float] = {}
         for qubit in compiled.qubits:
             t1, t2 = self._known("t1_us", qubit), self._known("t2_us", qubit)
+            if self._device.trapped_ions:
+                t1, t2 = t1 or math.inf, t2 or math.inf
             t1 = t1 or max(DEFAULT_T1_US, (t2 or 0) / 2)
             self.t1_us[qubit], self.t2_us[qubit] = t1, min(t2 or DEFAULT_T2_US, 2 * t1)
 

@@ -48,7 +48,7 @@ class Resources(dict[str, Any]):
         one_qubit_gates: Native one-qubit gates, `rz` included and measurements not.
         depth: The most operations on any path, the final measurement included.
         cnot_equivalents: CNOTs that the two-qubit gates stand for.
-        duration_us: One shot, readout included.
+        duration_us: One shot, readout included; None on an ion trap whose times are unknown.
         gates: The count of each native gate.
         breakdown: Gates by stage; the stages add up to the totals.
         initial_layout, final_layout: The device qubit of each logical qubit.
@@ -63,7 +63,7 @@ class Resources(dict[str, Any]):
     one_qubit_gates: int
     depth: int
     cnot_equivalents: int
-    duration_us: float
+    duration_us: float | None
     gates: dict[str, int]
     breakdown: dict[str, GateCount]
     initial_layout: tuple[int, ...]
@@ -130,7 +130,7 @@ def count_resources(compiled: NativeCircuit) -> Resources:
         one_qubit_gates=total.one_qubit_gates,
         depth=_depth(compiled.ops) + 1,
         cnot_equivalents=len(entangling) if like_cnot else _cnots_by_block(compiled),
-        duration_us=schedule(compiled).total_ns / 1000,
+        duration_us=schedule(compiled).total_ns / 1000 if compiled.device.has_times else None,
         gates=dict(sorted(Counter(op.name for op in compiled.ops).items())),
         breakdown=breakdown,
         initial_layout=tuple(map(int, compiled.initial_layout)),

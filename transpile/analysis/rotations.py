@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from transpile.circuit.angle import Angle, Linear
@@ -36,14 +37,34 @@ class Rotations:
 
 def count_rotations(compiled: NativeCircuit) -> Rotations:
     """Count the gates as they stand; an angle that holds a symbol is arbitrary."""
-    kinds = Counter(_kind(angle) for op in compiled.ops for angle in _pauli_angles(op))
+    kinds = Counter(map(_kind, _rotation_angles(compiled.ops)))
     return Rotations(kinds["arbitrary"], kinds["t"])
 
 
+def _rotation_angles(ops: Iterable[Op]) -> Iterator[Angle]:
+    """Between two gates about turned axes lies one Z rotation, by the difference of the axes."""
+    axis_of: dict[int, Angle] = {}
+    for op in ops:
+        if op.name == "rz" and op.qubits[0] in axis_of:
+            axis_of[op.qubits[0]] += op.angles[0]
+        elif op.name in ("prx", "gpi", "gpi2", "phased_ms"):
+            axes = op.angles[:2] if op.name == "phased_ms" else op.angles[-1:]
+            for qubit, axis in zip(op.qubits, axes, strict=True):
+                yield axis - axis_of.get(qubit, 0.0)
+                axis_of[qubit] = axis
+            yield from {"prx": op.angles[:1], "phased_ms": op.angles[2:]}.get(op.name, ())
+        else:
+            yield from _pauli_angles(op)
+
+
 def _pauli_angles(op: Op) -> tuple[Angle, ...]:
-    if op.name != "phxz":
+    if op.name == "u3":
+        x, after, before = op.angles
+        z, axis = after + before, math.pi / 2 - before
+    elif op.name == "phxz":
+        x, z, axis = op.angles
+    else:
         return _FIXED_ANGLES.get(op.name, op.angles)
-    x, z, axis = op.angles
     if not isinstance(x, Linear) and abs(math.sin(x)) < 1e-9:
         # Around the identity or an X, the two Z rotations merge.
         return (z if math.cos(x) > 0 else z + 2 * axis,)

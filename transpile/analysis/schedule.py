@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
-from transpile.devices.model import Device, coupler
+from transpile.devices.model import coupler
 
 DEFAULT_ONE_QUBIT_NS = 50.0
 DEFAULT_TWO_QUBIT_NS = 300.0
@@ -38,29 +39,72 @@ class Schedule:
 def schedule(compiled: NativeCircuit, default_times: bool = False) -> Schedule:
     """Schedule with the device's times, and the defaults where it has none or if asked.
 
-    Starting late keeps a qubit in |0⟩, where it cannot decay, until it is needed.
+    Starting late keeps a qubit in |0⟩, where it cannot decay, until it is needed. The defaults are
+    those of superconducting chips, so on an ion trap an unknown time counts as 0.
     """
-    device = None if default_times else compiled.device.calibrated_for(compiled.gateset)
-    durations = [_duration(op, device) for op in compiled.ops]
-    ahead = dict.fromkeys(compiled.qubits, 0.0)
+    device = compiled.device.calibrated_for(compiled.gateset)
+    pulse, entangler, readout = (
+        ({}, {}, {})
+        if default_times
+        else (device.one_qubit_ns, device.two_qubit_ns, device.readout_ns)
+    )
+    stand_in = 0.0 if device.trapped_ions and not default_times else 1.0
+
+    def duration(op: Op) -> float:
+        if len(op.qubits) == 2:
+            return entangler.get(coupler(*op.qubits), stand_in * DEFAULT_TWO_QUBIT_NS)
+        return 0.0 if op.name == "rz" else pulse.get(op.qubits[0], stand_in * DEFAULT_ONE_QUBIT_NS)
+
+    durations = [duration(op) for op in compiled.ops]
+    # A machine that runs one gate at a time has one queue for all its qubits.
+    ahead = dict.fromkeys((0, *compiled.qubits), 0.0)
     leads = []
-    for op, duration in zip(reversed(compiled.ops), reversed(durations), strict=True):
-        first, last = op.qubits[0], op.qubits[-1]
-        lead = ahead[first] = ahead[last] = max(ahead[first], ahead[last]) + duration
+    for op, ns in zip(reversed(compiled.ops), reversed(durations), strict=True):
+        first, last = (0, 0) if device.serial else (op.qubits[0], op.qubits[-1])
+        lead = ahead[first] = ahead[last] = max(ahead[first], ahead[last]) + ns
         leads.append(lead)
     length = max(ahead.values())
-    readout = device.readout_ns if device else {}
     return Schedule(
         starts=tuple(length - lead for lead in reversed(leads)),
         durations=tuple(durations),
         readout_start=length,
-        readout_ns={qubit: readout.get(qubit, DEFAULT_READOUT_NS) for qubit in compiled.qubits},
+        readout_ns={q: readout.get(q, stand_in * DEFAULT_READOUT_NS) for q in compiled.qubits},
     )
 
 
-def _duration(op: Op, device: Device | None) -> float:
-    if op.name == "rz":
-        return 0.0
-    if len(op.qubits) == 1:
-        return (device.one_qubit_ns if device else {}).get(op.qubits[0], DEFAULT_ONE_QUBIT_NS)
-    return (device.two_qubit_ns if device else {}).get(coupler(*op.qubits), DEFAULT_TWO_QUBIT_NS)
+def layers_waited(compiled: NativeCircuit) -> Iterator[tuple[int, int, int]]:
+    """(place, qubit, layers) for each two-qubit gate: the layers since that qubit's last one.
+
+    The gate's own layer counts, because its ions must be brought together first.
+    """
+    previous: dict[int, int] = {}
+    for place, (op, after) in enumerate(zip(compiled.ops, _layers_after(compiled), strict=True)):
+        for qubit in op.qubits if len(op.qubits) == 2 else ():
+            yield place, qubit, previous.get(qubit, after + 1) - after
+            previous[qubit] = after
+
+
+def alternating_moments(compiled: NativeCircuit) -> list[int]:
+    """Each gate's moment, as late as possible, with one- and two-qubit gates in separate ones."""
+    slots = []
+    stacked = dict.fromkeys(compiled.qubits, 0)
+    for op, after in zip(reversed(compiled.ops), reversed(_layers_after(compiled)), strict=True):
+        if len(op.qubits) == 2:
+            slots.append((after + 1, 0))
+            stacked.update(dict.fromkeys(op.qubits, 0))
+        else:
+            stacked[op.qubits[0]] += 1
+            slots.append((after, stacked[op.qubits[0]]))
+    moment = {slot: number for number, slot in enumerate(sorted(set(slots), reverse=True))}
+    return [moment[slot] for slot in reversed(slots)]
+
+
+def _layers_after(compiled: NativeCircuit) -> list[int]:
+    """How many layers of two-qubit gates follow each gate, when all run as late as possible."""
+    ahead = dict.fromkeys(compiled.qubits, 0)
+    found = []
+    for op in reversed(compiled.ops):
+        found.append(max(ahead[op.qubits[0]], ahead[op.qubits[-1]]))
+        if len(op.qubits) == 2:
+            ahead.update(dict.fromkeys(op.qubits, found[-1] + 1))
+    return found[::-1]

@@ -1,6 +1,7 @@
 """Devices by name, from files and from vendors' objects."""
 
 import difflib
+import json
 import os
 import re
 from dataclasses import replace
@@ -12,22 +13,39 @@ import cirq
 import networkx as nx
 
 from transpile.devices import file, ibm, shapes
+from transpile.devices.ions import ION_DEVICES, load_ions
 from transpile.devices.model import MAX_DEVICE_QUBITS, Device, DeviceTooSmallError
+from transpile.devices.qiskit_backend import from_qiskit
 from transpile.errors import TranspileError
 
 __all__ = ["Device", "load_device"]
 
 GOOGLE_DEVICES = ("sycamore", "rainbow", "weber", "willow_pink")
+_FILES = {"iqm:garnet": Path(__file__).parent / "data" / "iqm_garnet.json"}
+NAMED_DEVICES = (*GOOGLE_DEVICES, *ION_DEVICES, *_FILES)
 
 
 def load_device(spec: Any, qubits: int | None = None) -> Device:
     """The device that `spec` names, with room for `qubits`.
 
     Args:
-        spec: `all-to-all`, `line`, `ring`, `grid`, `grid:RxC`, `heavy-hex`, `sycamore`, `rainbow`,
-            `weber`, `willow_pink` or `ibm:NAME`; a JSON file's path, or its content as a dict; a
-            networkx graph, a Qiskit backend or target, a cirq-google device, or a `Device`.
+        spec: A shape (`all-to-all`, `line`, `ring`, `grid`, `grid:RxC`, `heavy-hex`); a machine
+            (`sycamore`, `rainbow`, `weber`, `willow_pink`, `quantinuum:h1`, `quantinuum:h2`,
+            `quantinuum:helios`, `ionq:aria`, `ionq:forte`, `iqm:garnet`, `ibm:NAME`); a device
+            file or Braket's device properties, as a path or a dict; a networkx graph, a Qiskit
+            backend or target, a Braket or cirq-google device, or a `Device`.
         qubits: How many working qubits are needed. Shapes without a size take theirs from it.
+
+    Returns:
+        The device's largest connected piece of working qubits. Nothing is fetched.
+
+    Raises:
+        TranspileError: If `spec` is unknown or malformed, the device is too small, or no circuit
+            can be written in its gates.
+
+    Example:
+        >>> load_device("quantinuum:h1")
+        <Device 'quantinuum:h1': 20 qubits, 190 couplers, rzz>
     """
     if qubits is not None and not (isinstance(qubits, Integral) and qubits > 0):
         raise TranspileError(f"the number of qubits must be a positive integer, not {qubits!r}")
@@ -49,7 +67,7 @@ def _from_name(spec: str, qubits: int | None) -> Device:
         return replace(device, built_in=True)
     if name.endswith(".json") or os.path.exists(spec):
         return file.read_device(Path(spec))
-    known = [*shapes.SHAPES, "grid:RxC", *GOOGLE_DEVICES, "ibm:NAME"]
+    known = [*shapes.SHAPES, "grid:RxC", *NAMED_DEVICES, "ibm:NAME"]
     near = difflib.get_close_matches(name, known, 1)
     hint = f" (did you mean {near[0]}?)" if near else ""
     raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
@@ -64,6 +82,10 @@ def _built_in(name: str, qubits: int | None) -> Device | None:
         from transpile.devices.google import load_google
 
         return load_google(name)
+    if name in ION_DEVICES:
+        return load_ions(name)
+    if name in _FILES:
+        return file.read_device(_FILES[name])
     if name.startswith("ibm:"):
         return ibm.load_ibm(name.removeprefix("ibm:"))
     if name.startswith("grid:"):
@@ -89,8 +111,11 @@ def _from_object(spec: Any) -> Device:
 
         return from_cirq_device(spec)
     if hasattr(getattr(spec, "target", spec), "qubit_properties"):
-        return ibm.from_qiskit(spec)
+        return from_qiskit(spec)
+    properties = getattr(spec, "properties", spec)
+    if hasattr(properties, "braketSchemaHeader"):
+        return file.from_dict(json.loads(properties.json()), str(getattr(spec, "name", "braket")))
     raise TranspileError(
         f"cannot use a {type(spec).__name__} as a device; give a name, a JSON file, a networkx "
-        "graph, a Qiskit backend or a cirq-google device"
+        "graph, a Qiskit backend, or a Braket or cirq-google device"
     )

@@ -1,11 +1,12 @@
 """From a list of couplers with raw calibration to the part of the device that works."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from transpile.devices.model import QUBIT_VALUES, Coupler, Device, coupler
+from transpile.devices.model import COUPLER_VALUES, QUBIT_VALUES, Coupler, Device, coupler
 from transpile.errors import TranspileError
 
 # Vendors mark a dead part with error 1, but these errors already leave no signal at all.
@@ -43,7 +44,7 @@ def assemble(name: str, links: Iterable[ListedCoupler], *, directed: bool, **fie
     graph = _largest_piece(working, name)
     working = [link for link in working if link.control in graph]
     directions = {link[:2] for link in working}
-    for key in (*QUBIT_VALUES, "readout_flips"):
+    for key in (*QUBIT_VALUES, "readout_flips", "memory_error"):
         given = fields.get(key, {})
         fields[key] = {q: given[q] for q in graph if given.get(q) is not None}
     unusable = frozenset(coupler(*edge) for edge in built.edges if not graph.has_edge(*edge))
@@ -63,6 +64,20 @@ def assemble(name: str, links: Iterable[ListedCoupler], *, directed: bool, **fie
         unusable=unusable,
         notes=tuple(notes),
         **fields,
+    )
+
+
+def with_gatesets(devices: Sequence[Device]) -> Device:
+    """The first of one machine's devices, one for each gate set, with the others' calibration."""
+    own = ("graph", "one_way", "unusable", "readout_flips", *COUPLER_VALUES, *QUBIT_VALUES)
+    return replace(
+        devices[0],
+        native_gatesets=tuple(dict.fromkeys(device.gateset for device in devices)),
+        by_gateset={
+            device.gateset: {key: getattr(device, key) for key in own}
+            for device in devices
+            if device.gateset != devices[0].gateset
+        },
     )
 
 

@@ -1,13 +1,14 @@
 """Google's devices, from the specifications and calibrations that cirq-google ships."""
 
 from dataclasses import replace
+from datetime import UTC
 from functools import cache
 from typing import Any
 
 import cirq
 import cirq_google
 
-from transpile.devices.calibrated import ListedCoupler, assemble
+from transpile.devices.calibrated import ListedCoupler, assemble, with_gatesets
 from transpile.devices.model import Device
 from transpile.errors import TranspileError
 
@@ -31,7 +32,13 @@ def load_google(name: str) -> Device:
     properties = cirq_google.engine.load_device_noise_properties(name)
     device = _build(name, _specification(name), properties)
     family = "Willow" if name.startswith("willow") else "Sycamore"
-    return replace(device, processor_id=name, description=f"Google {family}, median calibration")
+    date = cirq_google.engine.load_median_device_calibration(name).timestamp_str(UTC)[:10]
+    return replace(
+        device,
+        processor_id=name,
+        description=f"Google {family}, median calibration",
+        source=f"cirq-google {cirq_google.__version__}, calibrated {date}",
+    )
 
 
 def from_cirq_device(device: cirq.Device) -> Device:
@@ -76,6 +83,8 @@ def _build(name: str, source: Any, properties: Any, preferred: str = "sqrt-iswap
     pulse = cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0)
     readout = duration(cirq.MeasurementGate(1, "c"))
     fields = {
+        "vendor": "google",
+        "file_format": "cirq",
         "phased_xz": True,
         "native_gatesets": tuple(native),
         "num_qubits": len(qubits),
@@ -94,11 +103,8 @@ def _build(name: str, source: Any, properties: Any, preferred: str = "sqrt-iswap
             ListedCoupler(number[a], number[b], infidelity(gate, a, b), time) for a, b in pairs
         ]
         devices[gateset] = assemble(name, links, directed=False, gateset=gateset, **fields)
-    by_gateset = {
-        gateset: {"two_qubit_error": device.two_qubit_error, "two_qubit_ns": device.two_qubit_ns}
-        for gateset, device in devices.items()
-    }
-    return replace(devices.get(preferred, devices[native[0]]), by_gateset=by_gateset)
+    first = devices.pop(preferred if preferred in devices else native[0])
+    return replace(with_gatesets([first, *devices.values()]), native_gatesets=tuple(native))
 
 
 def _qubit_calibration(properties: Any, number: dict[cirq.Qid, int]) -> dict[str, Any]:

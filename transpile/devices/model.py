@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from statistics import median
@@ -18,6 +19,7 @@ MAX_DEVICE_QUBITS = 10_000
 
 QUBIT_VALUES = ("t1_us", "t2_us", "one_qubit_error", "one_qubit_ns", "readout_error", "readout_ns")
 COUPLER_VALUES = ("two_qubit_error", "two_qubit_ns")
+FILE_FORMATS = ("qasm2", "qasm3", "cirq", "quantinuum", "ionq", "braket")
 
 Coupler = tuple[int, int]
 
@@ -51,7 +53,7 @@ class Device:
         t1_us, t2_us: Relaxation and dephasing times in µs, by qubit, with T2 ≤ 2·T1.
         one_qubit_ns, two_qubit_ns, readout_ns: Durations in ns, by qubit or coupler.
         native_gatesets: The gate sets that the hardware runs; empty for an abstract device.
-        by_gateset: `two_qubit_error` and `two_qubit_ns` of its other native gate sets.
+        by_gateset: The graph and calibration of its other native gate sets, by field name.
         processor_id: The name under which cirq-google ships its noise properties.
         positions: Where to draw each qubit, dead ones included: (column, row).
         unusable: Couplers that the hardware has and `graph` leaves out.
@@ -61,6 +63,17 @@ class Device:
         one_qubit_gates: Those that go with its native gate sets, if not the usual ones.
         angle_range: The angles that its `rzz` or `ms` gate takes, in radians; None for any.
         coupler_gatesets: The couplers that run another of cx, cz and ecr in place of `gateset`.
+        spellings: Its own names for our gates, such as `rxx` for `ms`.
+        vendor: Who builds it, in lower case; empty if that is unknown.
+        file_format: The format in which it takes circuits; see `CompiledCircuit.export`.
+        source: Where the calibration comes from, and its date.
+        trapped_ions: If true, no default stands in for a time or lifetime that it lacks.
+        serial: Whether it runs one gate at a time.
+        memory_error: The average infidelity that each layer of two-qubit gates adds to a qubit
+            while ions are moved and cooled, by qubit.
+
+    Raises:
+        TranspileError: If the graph is not one piece, or the gates do not go together.
     """
 
     name: str
@@ -90,6 +103,13 @@ class Device:
     one_qubit_gates: tuple[str, ...] = ()
     angle_range: tuple[float, float] | None = None
     coupler_gatesets: Mapping[Coupler, str] = field(default_factory=dict)
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    vendor: str = ""
+    file_format: str = "qasm2"
+    source: str = ""
+    trapped_ions: bool = False
+    serial: bool = False
+    memory_error: Mapping[int, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.gateset, str) or self.gateset not in GATESETS:
@@ -97,13 +117,52 @@ class Device:
                 f"unknown gate set {self.gateset!r}; use one of {', '.join(GATESETS)}"
             )
         require_connected(self.graph, self.name)
+        self._check_gates()
         object.__setattr__(self, "num_qubits", max(self.num_qubits, max(self.graph) + 1))
 
+    def _check_gates(self) -> None:
+        family = self.one_qubit_gates
+        if family and family not in pulses.FAMILIES:
+            choices = "; ".join(", ".join(known) for known in pulses.FAMILIES)
+            raise TranspileError(f"a device's one-qubit gates are one of: {choices}")
+        for gateset in (self.gateset, *self.native_gatesets):
+            if not pulses.goes_with(family, gateset):
+                raise TranspileError(f"{gateset} needs a Z rotation beside {', '.join(family)}")
+        if self.angle_range and (self.angle_range[0] > 0 or self.angle_range[1] < math.pi / 2):
+            raise TranspileError("a device's angle range must reach from 0 to π/2 at least")
+        if any(pulses.SPELLINGS.get(gate, 0) != text for gate, text in self.spellings.items()):
+            raise TranspileError(f"a device's spellings are among {pulses.SPELLINGS}")
+        if self.file_format not in FILE_FORMATS:
+            raise TranspileError(f"a device's file format is one of {', '.join(FILE_FORMATS)}")
+
+    @property
+    def has_times(self) -> bool:
+        """Whether gates can be timed: by its own figures or, if it is no ion trap, the defaults."""
+        return not self.trapped_ions or (
+            len(self.two_qubit_ns) == self.graph.number_of_edges()
+            and len(self.one_qubit_ns) == len(self.graph)
+        )
+
     def cirq_qubit(self, number: int) -> cirq.Qid:
+        """The Cirq qubit that `to_cirq` uses.
+
+        Args:
+            number: The device qubit.
+
+        Returns:
+            The vendor's own qubit, such as a `cirq.GridQubit`, or else a `cirq.LineQubit`.
+        """
         return self.cirq_qubits.get(number) or cirq.LineQubit(number)
 
     def calibrated_for(self, gateset: str) -> Device:
-        """The device with that gate set's two-qubit errors and times, where it has its own."""
+        """The device as one of its gate sets finds it.
+
+        Args:
+            gateset: The gate set's name.
+
+        Returns:
+            The device with that gate's own couplers, errors and times, or itself if it has none.
+        """
         return replace(self, **self.by_gateset[gateset]) if gateset in self.by_gateset else self
 
     def native_gates(self, gateset: str | None = None) -> NativeGates:
@@ -132,8 +191,19 @@ class Device:
         )
 
     def caveats(self, gateset: str | None = None) -> list[str]:
-        """What a user who compiles for this device and gate set should be told."""
+        """What a user who compiles for this device should be told.
+
+        Args:
+            gateset: The gate set asked for, if any.
+
+        Returns:
+            One line each for what was left out, what is unknown, and a gate set it does not run.
+        """
         found = list(self.notes)
+        if not self.has_times:
+            found.append("its gate times are unknown, so no time is estimated")
+        if self.trapped_ions and not (self.t2_us or self.memory_error):
+            found.append("its lifetimes are unknown, so waiting qubits are taken to stay exact")
         if self.native_gatesets and gateset in GATESETS.keys() - self.native_gatesets:
             found.append(
                 f"it runs {' or '.join(self.native_gatesets)}, not {gateset}; "
@@ -145,7 +215,7 @@ class Device:
         """A summary: sizes, gate sets, and the median of each calibrated value or None."""
         medians = {
             key: median(values.values()) if (values := getattr(self, key)) else None
-            for key in (*COUPLER_VALUES, *QUBIT_VALUES)
+            for key in (*COUPLER_VALUES, *QUBIT_VALUES, "memory_error")
         }
         return {
             "name": self.name,
@@ -156,6 +226,9 @@ class Device:
             "one_way_couplers": len(self.one_way),
             "gateset": self.gateset,
             "native_gatesets": list(self.native_gatesets),
+            "one_qubit_gates": list(self.native_gates().one_qubit),
+            "file_format": self.file_format,
+            "source": self.source or None,
             "median": medians,
             "notes": list(self.notes),
         }

@@ -16,6 +16,7 @@ _MEDIANS = {
     "two_qubit_error": ("two-qubit error", "{:.2e}"),
     "one_qubit_error": ("one-qubit error", "{:.2e}"),
     "readout_error": ("readout error", "{:.2e}"),
+    "memory_error": ("memory error", "{:.2e} a layer"),
     "t1_us": ("T1", "{:,.1f} µs"),
     "t2_us": ("T2", "{:,.1f} µs"),
     "two_qubit_ns": ("two-qubit gate", "{:,.0f} ns"),
@@ -34,12 +35,15 @@ def device_facts(device: Device) -> Facts:
         ("usable qubits", qubits),
         ("couplers", f"{summary['couplers']:,}{one_way}"),
         ("gate set", device.gateset + (f"; also {', '.join(others)}" if others else "")),
+        ("one-qubit gates", ", ".join(summary["one_qubit_gates"])),
+        ("file format", device.file_format),
         *(
             (f"median {label}", form.format(summary["median"][key]))
             for key, (label, form) in _MEDIANS.items()
             if summary["median"][key] is not None
         ),
-        *(("note", text) for text in device.notes),
+        *([("source", device.source)] if device.source else []),
+        *(("note", text.removeprefix(f"{device.name}: ")) for text in device.caveats()),
     ]
 
 
@@ -58,7 +62,7 @@ def resource_facts(counts: Resources) -> Facts:
         ("two-qubit depth", f"{counts.two_qubit_depth:,}"),
         ("one-qubit gates", f"{counts.one_qubit_gates:,}"),
         ("depth", f"{counts.depth:,}"),
-        ("one shot", f"{counts.duration_us:,.1f} µs"),
+        ("one shot", "unknown" if counts.duration_us is None else f"{counts.duration_us:,.1f} µs"),
     ]
     if counts.cnot_equivalents != counts.two_qubit_gates:
         facts.insert(5, ("CNOT equivalents", f"{counts.cnot_equivalents:,}"))

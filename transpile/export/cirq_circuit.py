@@ -1,15 +1,30 @@
 """Cirq circuits on the device's own qubits."""
 
+from collections import defaultdict
+
 import cirq
 
+from transpile.analysis.schedule import alternating_moments
 from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import cirq_operations
 
 
 def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
+    """Google's engine runs moments as given, so its devices get them in the form it advises."""
     qubits = {number: circuit.device.cirq_qubit(number) for number in circuit.qubits}
-    gates = cirq.Circuit(cirq_operations(op, [qubits[q] for q in op.qubits]) for op in circuit.ops)
+    operations = [cirq_operations(op, [qubits[q] for q in op.qubits]) for op in circuit.ops]
+    if circuit.device.vendor == "google":
+        moments: dict[int, list[cirq.Operation]] = defaultdict(list)
+        for moment, listed in zip(alternating_moments(circuit), operations, strict=True):
+            moments[moment] += listed
+        gates = cirq.Circuit.from_moments(*(moments[number] for number in sorted(moments)))
+    else:
+        gates = cirq.Circuit(operations)
     return gates + measurement_moments(circuit) if measure else gates
+
+
+def to_cirq_json(circuit: NativeCircuit) -> str:
+    return cirq.to_json(to_cirq(circuit)) + "\n"
 
 
 def measurement_moments(circuit: NativeCircuit) -> cirq.Circuit:

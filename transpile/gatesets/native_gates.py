@@ -1,5 +1,6 @@
 """What a target runs in one gate set, and the translation into exactly that."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -41,8 +42,10 @@ class NativeGates:
 
     def refit(self, ops: Sequence[Op], measured: bool) -> tuple[Op, ...]:
         """Native gates whose symbols were just bound, with every angle brought into range."""
-        if all(map(self._in_range, ops)):
-            return tuple(ops)
+        return tuple(ops) if all(map(self._in_range, ops)) else self.rewrite(ops, measured)
+
+    def rewrite(self, ops: Sequence[Op], measured: bool) -> tuple[Op, ...]:
+        """Bound gates in an `rzz` or `ms` gate set, with these pulses and angles."""
         return self._finished(as_elementary(ops), measured)
 
     def fault(self, op: Op) -> str | None:
@@ -65,6 +68,6 @@ class NativeGates:
 
     def _finished(self, gates: list[Gate], measured: bool) -> tuple[Op, ...]:
         if self.angle_range:
-            gates = folded(gates, negative_allowed=self.angle_range[0] < 0)
+            gates = folded(gates, negative_allowed=self.angle_range[0] <= -math.pi / 2)
         merged = merge_one_qubit_gates(gates, self.one_qubit in MERGED_AS_PHASED_XZ, measured)
         return tuple(as_pulses(merged, self.one_qubit, measured))

@@ -17,7 +17,14 @@ GPI = ("gpi", "gpi2")
 FAMILIES = (RZ_SX, PHASED_XZ, U3, PRX_RZ, PRX, GPI)
 MERGED_AS_PHASED_XZ = (PHASED_XZ, U3, PRX_RZ, PRX)
 # A family without a Z rotation works only beside the gate sets that a frame can pass through.
-FRAME_GATESETS = {PRX: ("cz", "rzz"), GPI: ("cz", "rzz", "ms")}
+_FRAME_GATESETS: dict[tuple[str, ...], tuple[str, ...]] = {PRX: ("cz", "rzz"), GPI: ("rzz", "ms")}
+# For a target that has rx in place of sx and x.
+AS_RX = {"sx": "rx(pi/2)", "x": "rx(pi)"}
+SPELLINGS = AS_RX | {"u3": "u", "ms": "rxx"}
+
+
+def goes_with(family: tuple[str, ...], gateset: str) -> bool:
+    return gateset in _FRAME_GATESETS.get(family, (gateset,))
 
 
 def as_pulses(ops: Iterable[Op], family: tuple[str, ...], measured: bool) -> Iterable[Op]:

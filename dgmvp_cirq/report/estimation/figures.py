@@ -32,6 +32,7 @@ _DERIVED_KEYS = (
     "log10_success",
     "error_budget",
     "assumed",
+    "unknown",
     "two_qubit_error",
     "required_two_qubit_error",
     "required_improvement",
@@ -73,12 +74,13 @@ def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict
     return counts.to_dict() | {
         "t1_us": budget.t1_us,
         "t2_us": budget.t2_us,
-        "duration_over_t1": counts.duration_us / budget.t1_us,
-        "duration_over_t2": counts.duration_us / budget.t2_us,
+        "duration_over_t1": _ratio(counts.duration_us, budget.t1_us),
+        "duration_over_t2": _ratio(counts.duration_us, budget.t2_us),
         "success_probability": budget.success,
         "log10_success": budget.log10_success,
         "error_budget": budget.losses,
         "assumed": list(budget.assumed),
+        "unknown": list(budget.unknown),
         "two_qubit_error": budget.two_qubit_error,
         "required_two_qubit_error": required_two_qubit_error(
             counts.two_qubit_gates, assumptions.target
@@ -91,6 +93,10 @@ def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict
     }
 
 
+def _ratio(time: float | None, lifetime: float | None) -> float | None:
+    return None if time is None or lifetime is None else time / lifetime
+
+
 def drawn_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:
     figures = circuit_figures(compiled, assumptions)
     return {key: figures[key] for key in _DRAWN_KEYS}
@@ -100,12 +106,13 @@ def shot_figures(
     row: dict[str, Any], p_global_min: float, assumptions: Assumptions
 ) -> dict[str, Any]:
     """Shots and seconds to see the optimum: without errors, and from error-free shots alone."""
-    seconds = (row["duration_us"] + assumptions.shot_delay_us) / 1e6
+    shot_us = row["duration_us"]
+    seconds = None if shot_us is None else (shot_us + assumptions.shot_delay_us) / 1e6
     ideal = shots_for_confidence(p_global_min, CONFIDENCE)
     noisy = shots_for_confidence(p_global_min * row["success_probability"], CONFIDENCE)
     return {
         "ideal": ideal,
-        "ideal_seconds": ideal and ideal * seconds,
+        "ideal_seconds": ideal and seconds and ideal * seconds,
         "with_errors": noisy,
-        "with_errors_seconds": noisy and noisy * seconds,
+        "with_errors_seconds": noisy and seconds and noisy * seconds,
     }

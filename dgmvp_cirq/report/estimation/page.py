@@ -113,8 +113,9 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
                 ("two_qubit_depth", "Two-qubit depth"),
             )
         ]
+        timed = any(row["duration_us"] for row in estimate.fitting)
         found["errors"][:0] = [
-            scaling("duration_us", swept[0], "The time of one shot"),
+            *([scaling("duration_us", swept[0], "The time of one shot")] if timed else []),
             scaling("required_two_qubit_error", swept[0], "The two-qubit error needed"),
         ]
     return found

@@ -170,7 +170,7 @@ def _errors(estimate: Estimate) -> Table:
         estimate,
         "Time, errors and what the machine would need",
         [
-            ("one shot", _cell(lambda time: digits.duration(time / 1e6), "duration_us")),
+            ("one shot", _cell(lambda time: digits.duration(time and time / 1e6), "duration_us")),
             ("÷ T1", _cell(digits.figure, "duration_over_t1")),
             ("÷ T2", _cell(digits.figure, "duration_over_t2")),
             ("error-free shots", _cell(digits.chance_from_log, "log10_success")),
@@ -202,7 +202,11 @@ def _hardware(estimate: Estimate) -> str:
             f"alone, by default with T1 = {DEFAULT_T1_US:g} µs and T2 = {DEFAULT_T2_US:g} µs. "
             "Many of those errors are harmless, so a small chance there is very pessimistic."
         )
-    sentences.append("Unknown times are 50 ns a pulse, 300 ns a two-qubit gate and 1 µs readout.")
+    sentences.append(
+        "A chip's unknown times are 50 ns a pulse, 300 ns a two-qubit gate and 1 µs readout."
+    )
+    if traps := dict.fromkeys(row["device"] for row in estimate.fitting if row.get("unknown")):
+        sentences.append(f"No default stands in for what is unknown of {', '.join(traps)}.")
     return " ".join(sentences)
 
 

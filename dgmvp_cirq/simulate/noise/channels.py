@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import cirq
@@ -18,12 +19,14 @@ class Model(NamedTuple):
         rates: (1/T1, 1/T2) per ns for each qubit that relaxes.
         gate_errors: The channels that follow a gate on its qubits, before relaxation.
         readout: (P(read 1 | 0), P(read 0 | 1)) by qubit.
+        memory: (qubit, channel) of the errors just before a gate, by its place in the circuit.
     """
 
     times: Schedule
     rates: Mapping[int, tuple[float, float]]
     gate_errors: Callable[[Op], list[cirq.Gate]]
     readout: Mapping[int, tuple[float, float]]
+    memory: Mapping[int, list[tuple[int, cirq.Gate]]] = MappingProxyType({})
 
 
 def relaxation_rates(t1_ns: float, t2_ns: float, scale: float) -> tuple[float, float]:
@@ -46,6 +49,12 @@ def relaxation_fidelity(ns: float, rate_1: float, rate_2: float) -> float:
 def depolarizing(pauli_error: float, qubits: int, scale: float) -> list[cirq.Gate]:
     chance = _repeated(pauli_error, 1 - 4.0**-qubits, scale)
     return [cirq.depolarize(chance, qubits)] if chance > 0 else []
+
+
+def dephasing(infidelity: float, times: float) -> list[cirq.Gate]:
+    """A phase flip with this average infidelity, applied `times` times."""
+    chance = _repeated(pauli_error(infidelity, 1), 0.5, times)
+    return [cirq.phase_flip(chance)] if chance > 0 else []
 
 
 def pauli_error(infidelity: float, qubits: int) -> float:

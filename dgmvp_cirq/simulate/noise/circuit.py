@@ -20,7 +20,7 @@ class Channel(NamedTuple):
 
 
 class NoisyCircuit(NamedTuple):
-    """`steps` are channels, and gates by their place in `compiled.ops`, which binding keeps."""
+    """`steps` are channels, and gates by their place in `compiled.ops`."""
 
     compiled: CompiledCircuit
     steps: list[int | Channel]
@@ -52,6 +52,7 @@ def add_noise(compiled: CompiledCircuit, noise: Noise) -> NoisyCircuit:
             for qubit in op.qubits:
                 relax(qubit, start)
                 owed[qubit], ended[qubit] = duration, start + duration
+        steps.extend(Channel(gate, (qubit,)) for qubit, gate in model.memory.get(place, ()))
         steps.append(place)
         steps.extend(Channel(gate, op.qubits) for gate in model.gate_errors(op))
     for qubit in compiled.qubits:

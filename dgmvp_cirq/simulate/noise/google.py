@@ -12,7 +12,7 @@ from dgmvp_cirq.simulate.noise import channels
 from dgmvp_cirq.simulate.noise.channels import Model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
-from transpile.analysis.schedule import Schedule
+from transpile.analysis.schedule import Schedule, alternating_moments
 from transpile.circuit.native import Op
 
 _GATE_TYPES: dict[str, type] = {
@@ -84,13 +84,9 @@ def _calibration(
 
 def _by_moments(compiled: CompiledCircuit, durations: list[float]) -> Schedule:
     """The moments of `compiled.to_cirq()`, each as long as its slowest gate."""
-    free = dict.fromkeys(compiled.qubits, 0)
-    moments = []
+    moments = alternating_moments(compiled)
     lengths: dict[int, float] = defaultdict(float)
-    for op, duration in zip(compiled.ops, durations, strict=True):
-        moment = max(free[qubit] for qubit in op.qubits)
-        free.update(dict.fromkeys(op.qubits, moment + 1))
-        moments.append(moment)
+    for moment, duration in zip(moments, durations, strict=True):
         lengths[moment] = max(lengths[moment], duration)
     begins = [0.0, *accumulate(lengths[moment] for moment in range(len(lengths)))]
     # The readout errors already hold the decay during readout.

@@ -1,5 +1,6 @@
 """The thermal and depolarizing models, and the model of a calibrated device."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from dgmvp_cirq.simulate.noise import channels
 from dgmvp_cirq.simulate.noise.channels import Model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
-from transpile.analysis.schedule import schedule
+from transpile.analysis.schedule import layers_waited, schedule
 from transpile.circuit.native import Op
 from transpile.devices.model import coupler
 
@@ -46,6 +47,11 @@ def ensemble_times(seed: int, qubit: int) -> tuple[float, float]:
 
 
 def _thermal(compiled: CompiledCircuit, noise: Noise) -> Model:
+    if compiled.device.trapped_ions:
+        raise InputError(
+            f"thermal noise has a superconducting chip's times, and {compiled.device.name} is an "
+            "ion trap; use device noise, or the device all-to-all"
+        )
     rates = {}
     for qubit in compiled.qubits:
         t1, t2 = ensemble_times(noise.seed, qubit)
@@ -74,6 +80,11 @@ def _calibrated(compiled: CompiledCircuit, noise: Noise) -> Model:
         raise InputError(
             f"{device.name} has no calibration for device noise; choose a calibrated device such "
             "as willow_pink or ibm:fez, or use thermal or depolarizing noise"
+        )
+
+    if relaxes and not device.has_times:
+        raise InputError(
+            f"T1 and T2 cannot be applied: the gate times of {device.name} are unknown"
         )
 
     def calibrated(name: str, key: Any, remedy: str = "") -> float:
@@ -124,4 +135,17 @@ def _calibrated(compiled: CompiledCircuit, noise: Noise) -> Model:
     def gate_errors(op: Op) -> list[cirq.Gate]:
         return [] if op.name == "rz" else after[op.qubits]
 
-    return Model(replace(times, readout_ns=readout_ns), rates, gate_errors, readout)
+    memory = _memory_errors(compiled, noise)
+    return Model(replace(times, readout_ns=readout_ns), rates, gate_errors, readout, memory)
+
+
+def _memory_errors(
+    compiled: CompiledCircuit, noise: Noise
+) -> dict[int, list[tuple[int, cirq.Gate]]]:
+    """Ions dephase while they are moved and cooled, once for each layer of two-qubit gates."""
+    errors = compiled.device.memory_error
+    found = defaultdict(list)
+    for place, qubit, layers in layers_waited(compiled) if errors and noise.idle else ():
+        for gate in channels.dephasing(errors.get(qubit, 0.0), layers * noise.scale):
+            found[place].append((qubit, gate))
+    return found

@@ -27,10 +27,15 @@ class NoisyRun:
     def __init__(self, compiled: CompiledCircuit, noise: Noise, cores: int | None = None) -> None:
         self._compiled = compiled
         self._program = lower(add_noise(compiled, noise))
+        self._noise = noise
         self._cores = cores
+        # Folding angles into range changes the one-qubit gates, and so where the noise falls.
+        self._refolds = bool(compiled.parameters and compiled.native_gates.angle_range)
 
     def distribution(self, values: Mapping[str, float], progress: Progress = None) -> np.ndarray:
         """The exact chance of every outcome."""
+        if self._refolds:
+            return self._bound(values).distribution({}, progress)
         shares = self._density.distribution(self._table(values), self._cores, progress)
         for wire, confusion in enumerate(self._program.confusion):
             shares = (confusion @ shares.reshape(-1, 2, 2**wire)).ravel()
@@ -44,6 +49,8 @@ class NoisyRun:
         progress: Progress = None,
     ) -> np.ndarray:
         """Independent shots, from the exact distribution where that is less work."""
+        if self._refolds:
+            return self._bound(values).sample({}, shots, rng, progress)
         if len(self._compiled.qubits) <= machine.MAX_EXACT_NOISY_QUBITS:
             eventful = shots * self._trajectories.event_chance
             if self._density.work < (1 + eventful) * self._trajectories.work:
@@ -58,6 +65,8 @@ class NoisyRun:
         rng: np.random.Generator,
         progress: Progress = None,
     ) -> np.ndarray:
+        if self._refolds:
+            return self._bound(values).sample_trajectories({}, shots, rng, progress)
         trajectories, table = self._trajectories, self._table(values)
         eventful = int(rng.binomial(shots, trajectories.event_chance))
         task = partial(eventful_shots, trajectories, table, int(rng.integers(2**63)))
@@ -87,6 +96,9 @@ class NoisyRun:
         count = min(shots, busy * math.ceil(work / busy / _MAX_TASK_WORK))
         tasks = [range(shots * k // count, shots * (k + 1) // count) for k in range(count)]
         return tasks, processes if count > 1 else 1
+
+    def _bound(self, values: Mapping[str, float]) -> "NoisyRun":
+        return NoisyRun(self._compiled.bind(values), self._noise, self._cores)
 
     def _table(self, values: Mapping[str, float]) -> np.ndarray:
         return self._program.bound_table(self._compiled.bind(values).ops)

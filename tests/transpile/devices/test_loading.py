@@ -5,10 +5,12 @@ import cirq_google
 import networkx as nx
 import numpy as np
 import pytest
+import qiskit.qasm2
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_ibm_runtime import fake_provider
+from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
-from transpile import TranspileError, load_device
+from transpile import TranspileError, compile_circuit, load_device
 from transpile.devices import ibm
 from transpile.devices.model import coupler
 
@@ -103,14 +105,11 @@ def test_a_backend_that_omits_its_dead_couplers_is_used_through_its_large_piece(
 
 
 @pytest.mark.slow
-def test_every_snapshot_loads_or_is_refused_cleanly():
-    refused = []
-    for name in ibm.snapshots():
-        try:
-            assert len(load_device(f"ibm:{name}").graph) >= 2
-        except TranspileError:
-            refused.append(name)
-    assert set(refused) <= {"armonk", "kyoto"}  # One qubit; every coupler dead.
+def test_every_listed_snapshot_runs_what_is_compiled_for_it():
+    circuit = cirq.Circuit(cirq.H(q := cirq.LineQubit(0)), cirq.CNOT(q, q + 1), cirq.ry(0.3)(q))
+    for name, backend in ibm.snapshots().items():
+        loaded = qiskit.qasm2.loads(compile_circuit(circuit, f"ibm:{name}").export())
+        assert not is_isa_circuit(loaded, backend().target), name
 
 
 def test_without_the_extra_ibm_says_how_to_get_it(monkeypatch):
@@ -132,6 +131,8 @@ def test_without_the_extra_ibm_says_how_to_get_it(monkeypatch):
         ("grid:4", 1, "grid:4x5"),
         ("heavyhex", 1, "did you mean heavy-hex"),
         ("ibm:nowhere", 1, "fez"),
+        ("ibm:kyoto", 1, "every coupler as dead"),
+        ("ionq:fort", 1, "did you mean ionq:forte"),
         ("missing.json", 1, "cannot read"),
         (nx.Graph([(0, 1), (2, 3)]), 2, "disconnected"),
         (nx.Graph([(0, 0)]), 1, "to itself"),

@@ -1,0 +1,41 @@
+"""IonQ's job JSON, in native gates with angles in turns."""
+
+import json
+import math
+from typing import Any
+
+from transpile.circuit.model import NativeCircuit
+from transpile.circuit.native import Op
+from transpile.export.vendor_gates import vendor_ops
+
+FORMAT = 1
+_METADATA_CHARACTERS = 40
+
+
+def to_ionq(circuit: NativeCircuit) -> str:
+    """The body of a job, but for its `backend` and `shots`. IonQ measures every qubit."""
+    gates = [_gate(op) for op in vendor_ops(circuit, "ionq:forte", "ionq:aria")]
+    program = {"gateset": "native", "qubits": max(circuit.qubits) + 1, "circuit": gates}
+    job = {"type": "ionq.circuit.v1", "metadata": _metadata(circuit), "input": program}
+    return json.dumps(job) + "\n"
+
+
+def _gate(op: Op) -> dict[str, Any]:
+    turns = [float(angle) / math.tau for angle in op.angles]  # type: ignore[arg-type]
+    targets = [int(qubit) for qubit in op.qubits]
+    if op.name == "phased_ms":
+        return {"gate": "ms", "targets": targets, "phases": turns[:2], "angle": turns[2]}
+    if op.name == "rzz":
+        return {"gate": "zz", "targets": targets, "angle": turns[0]}
+    return {"gate": op.name, "target": targets[0], "phase": turns[0]}
+
+
+def _metadata(circuit: NativeCircuit) -> dict[str, str]:
+    """Each key's device qubits, as cirq-ionq stores them and reads them back from a job."""
+    text = "\x1e".join(
+        f"{key}\x1f{','.join(str(circuit.final_layout[j]) for j in qubits)}"
+        for key, qubits in circuit.measurements
+    )
+    starts = range(0, len(text), _METADATA_CHARACTERS)
+    parts = {f"measurement{i}": text[s : s + _METADATA_CHARACTERS] for i, s in enumerate(starts)}
+    return {"format": str(FORMAT), **parts}

@@ -1,0 +1,22 @@
+"""OpenQASM 2 in the native gates of Quantinuum's `hqslib1.inc`."""
+
+from transpile.circuit.model import NativeCircuit
+from transpile.export.qasm_text import comments, declarations, measurements, statement
+from transpile.export.vendor_gates import vendor_ops
+
+_NAMES = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ"}
+# pytket writes no wider register, and the machines take none.
+_MAX_REGISTER_BITS = 63
+
+
+def to_quantinuum(circuit: NativeCircuit) -> str:
+    ops = vendor_ops(circuit, "quantinuum:h2")
+    lines = [
+        "OPENQASM 2.0;",
+        'include "hqslib1.inc";',
+        *comments(circuit),
+        *declarations(circuit, 2, _MAX_REGISTER_BITS),
+        *(statement(_NAMES[op.name], op) for op in ops),
+        *measurements(circuit, 2, widest=_MAX_REGISTER_BITS),
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,50 @@
+"""A circuit's gates as one vendor's format needs them, or the reason why it cannot have them."""
+
+from dataclasses import replace
+
+from transpile.circuit.angle import Linear
+from transpile.circuit.model import NativeCircuit
+from transpile.circuit.native import Op
+from transpile.devices import load_device
+from transpile.errors import TranspileError
+
+
+def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:
+    """The gates in the pulses and angle range of the first of `machines` with their gate set.
+
+    A circuit for a device of no vendor is converted. One for another vendor's is refused.
+    """
+    devices = [load_device(machine) for machine in machines]
+    fitting = [device for device in devices if device.gateset == circuit.gateset]
+    vendor = devices[0].vendor
+    if not fitting or circuit.device.vendor not in ("", vendor):
+        raise TranspileError(
+            f"a circuit in {circuit.gateset} for {circuit.device.name} cannot be written in the "
+            f"{vendor} format; compile for {' or '.join(machines)} in its own gate set"
+        )
+    require_own_gateset(circuit)
+    if circuit.parameters:
+        raise TranspileError(f"the {vendor} format has no symbols: bind the angles first")
+    wanted = fitting[0].native_gates()
+    if replace(circuit.native_gates, one_way=frozenset()) == wanted:
+        return circuit.ops
+    return wanted.rewrite(circuit.ops, circuit.equivalence == "measured")
+
+
+def require_own_gateset(circuit: NativeCircuit) -> None:
+    own = circuit.device.native_gatesets
+    if own and circuit.gateset not in own:
+        raise TranspileError(
+            f"{circuit.device.name} does not run {circuit.gateset}; compile for {' or '.join(own)}"
+        )
+
+
+def require_foldable(circuit: NativeCircuit) -> None:
+    """Refuses symbols in angles that the device takes only with one sign."""
+    limits = circuit.native_gates.angle_range
+    entanglers = (op for op in circuit.ops if len(op.qubits) == 2)
+    if limits and limits[0] == 0 and any(isinstance(op.angles[-1], Linear) for op in entanglers):
+        raise TranspileError(
+            f"{circuit.device.name} takes {circuit.gateset} angles from 0 to π/2 only, and a "
+            "symbol cannot be folded into that range: bind the angles first"
+        )
