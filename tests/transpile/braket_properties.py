@@ -11,7 +11,7 @@ def capabilities(vendor, gates, count, connectivity, **parts):
         "version": ["1"],
         "actionType": "braket.ir.openqasm.program",
         "supportedOperations": gates,
-        "supportedResultTypes": [],
+        "supportedResultTypes": [{"name": "Probability", "minShots": 1, "maxShots": 20000}],
     }
     paradigm = {"connectivity": connectivity, "qubitCount": count, "nativeGateSet": gates}
     return header(f"{vendor}.{vendor}_device_capabilities") | {
@@ -48,7 +48,8 @@ def pair(a, b):
 
 
 EDGES = [(1, 2), (2, 3), (1, 4), (2, 5), (3, 6), (4, 5), (5, 6)]
-NEIGHBOURS = {str(q): [str(a + b - q) for a, b in EDGES if q in (a, b)] for q in range(1, 7)}
+# As on real devices, couplers are not listed in both directions.
+NEIGHBOURS = {str(q): [str(b) for a, b in EDGES if a == q] for q in range(1, 6)}
 LATTICE = capabilities(
     "iqm",
     ["cz", "prx"],

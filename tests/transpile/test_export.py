@@ -77,8 +77,7 @@ def test_moving_frames_add_no_arbitrary_rotation(machine):
 )
 def test_ionqs_json_runs_as_ionq_defines_its_gates(device, gateset):
     bound = compile_circuit(CIRCUIT, device, gateset=gateset).bind(VALUES)
-    by_device_qubit = ionq_distribution(json.loads(bound.export("ionq")))
-    found = by_device_qubit.reshape(2, 2, 2).T.transpose(bound.final_layout)
+    found = ionq_distribution(json.loads(bound.export("ionq"))).reshape(2, 2, 2).T
     assert found.ravel() == pytest.approx(EXPECTED)
 
 

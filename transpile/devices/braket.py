@@ -74,8 +74,8 @@ def _device(content: dict[str, Any], name: str) -> Device:
         "source": f"Amazon Braket's device properties, {date}",
         "positions": all_to_all(len(qubits)).positions if everything and qubits[0] == 0 else {},
     }
-    one_way = directed and fields["gateset"] in ("cx", "ecr")
-    device = assemble(name, links, directed=one_way, **fields, **values)
+    # Braket's validator holds even cz to the directions that the graph lists.
+    device = assemble(name, links, directed=directed, **fields, **values)
     return replace(device, notes=device.notes + notes)
 
 

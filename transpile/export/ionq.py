@@ -13,16 +13,23 @@ _METADATA_CHARACTERS = 40
 
 
 def to_ionq(circuit: NativeCircuit) -> str:
-    """The body of a job, but for its `backend` and `shots`. IonQ measures every qubit."""
-    gates = [_gate(op) for op in vendor_ops(circuit, "ionq:forte", "ionq:aria")]
-    program = {"gateset": "native", "qubits": max(circuit.qubits) + 1, "circuit": gates}
+    """The body of a job, but for its `backend` and `shots`. IonQ measures every qubit.
+
+    Any ion can meet any other, so the qubits are numbered to leave logical qubit j on qubit j.
+    Results then need no layout.
+    """
+    number = {qubit: j for j, qubit in enumerate(circuit.final_layout)}
+    gates = [
+        _gate(op, [number[q] for q in op.qubits])
+        for op in vendor_ops(circuit, "ionq:forte", "ionq:aria")
+    ]
+    program = {"gateset": "native", "qubits": len(number), "circuit": gates}
     job = {"type": "ionq.circuit.v1", "metadata": _metadata(circuit), "input": program}
     return json.dumps(job) + "\n"
 
 
-def _gate(op: Op) -> dict[str, Any]:
+def _gate(op: Op, targets: list[int]) -> dict[str, Any]:
     turns = [float(angle) / math.tau for angle in op.angles]  # type: ignore[arg-type]
-    targets = [int(qubit) for qubit in op.qubits]
     if op.name == "phased_ms":
         return {"gate": "ms", "targets": targets, "phases": turns[:2], "angle": turns[2]}
     if op.name == "rzz":
@@ -31,10 +38,9 @@ def _gate(op: Op) -> dict[str, Any]:
 
 
 def _metadata(circuit: NativeCircuit) -> dict[str, str]:
-    """Each key's device qubits, as cirq-ionq stores them and reads them back from a job."""
+    """Each key's qubits, as cirq-ionq stores them and reads them back from a job."""
     text = "\x1e".join(
-        f"{key}\x1f{','.join(str(circuit.final_layout[j]) for j in qubits)}"
-        for key, qubits in circuit.measurements
+        f"{key}\x1f{','.join(map(str, qubits))}" for key, qubits in circuit.measurements
     )
     starts = range(0, len(text), _METADATA_CHARACTERS)
     parts = {f"measurement{i}": text[s : s + _METADATA_CHARACTERS] for i, s in enumerate(starts)}

@@ -90,6 +90,18 @@ def registers(circuit: NativeCircuit, widest: int | None = None) -> dict[str, li
     return found
 
 
+def measured_qubits(text: str) -> tuple[int, ...] | None:
+    """The device qubit that a program reads into each bit of `c`; None if it has no such bits."""
+    bit, qubit = r"\bc\[(?P<bit>[0-9]{1,5})\]", r"(?:\$|q\[)(?P<qubit>[0-9]{1,5})\]?"
+    found = {
+        int(match["bit"]): int(match["qubit"])
+        for form in (f"{bit} = measure {qubit};", f"measure {qubit} -> {bit};")
+        for match in re.finditer(form, text)
+    }
+    whole = found and sorted(found) == list(range(len(found)))
+    return tuple(found[j] for j in sorted(found)) if whole else None
+
+
 def _identifier(name: str) -> str:
     if name in _RESERVED or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise TranspileError(
