@@ -22,7 +22,7 @@ from dgmvp_cirq.market.cells.workbook import read_sheets
 from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.tables.columns import column_types
 from dgmvp_cirq.market.tables.finding import find_tables, holds_data
-from dgmvp_cirq.market.tables.frames import frame_table, load_array, load_arrow
+from dgmvp_cirq.market.tables.frames import bars_table, frame_table, load_array, load_arrow
 from dgmvp_cirq.market.tables.matrices import Matrix, correlation_list, square_matrix
 from dgmvp_cirq.market.tables.shape import Series, shape
 
@@ -172,7 +172,10 @@ def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = Fa
                 f"{origin.label} is a damaged or encrypted archive or workbook; "
                 "download or save it again"
             ) from error
-    return _from_grid(split_cells(decode(data, origin.label, context), origin, context), context)
+    text = decode(data, origin.label, context)
+    if table := bars_table(text, origin, context):
+        return _from_table(table, context)
+    return _from_grid(split_cells(text, origin, context), context)
 
 
 def _from_archive(data: bytes, origin: Origin, context: Context, packed: bool) -> Found:

@@ -29,7 +29,8 @@ _FILLER = re.compile(
     r"|\b(montag|dienstag|mittwoch|donnerstag|freitag|de|of)\b|(?<=\d)(st|nd|rd|th)\b"
     r"|(?<=\d{4})m(?=\d)|[年月日년월일]|г\.?$"
 )
-_PLAIN_ISO = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d;)++", re.ASCII)
+_ISO_DAY = r"(?:19|20)[0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
+_PLAIN_ISO = re.compile(rf"(?:{_ISO_DAY}(?:[ T]\d\d:\d\d:\d\d(?:[-+]\d\d:\d\d)?)?;)++")
 _NUMERIC = re.compile(r"(\d+)(?:[.,](\d+))?")
 
 
@@ -101,11 +102,13 @@ def parse_dates(
 ) -> Dates:
     """Read a column of dates; `where` describes a row for messages."""
     codes, texts = pd.factorize(cells)
-    if _PLAIN_ISO.fullmatch(";".join(texts.tolist()) + ";"):
-        with suppress(ValueError):  # The commonest form, in one step.
-            local = texts.astype("datetime64[D]").astype(np.int64)[codes] * DAY
-            return Dates(local, np.zeros_like(local))
-    stamps = [written_date(text) or numeric_date(text) for text in texts.tolist()]
+    if _PLAIN_ISO.fullmatch(";".join(listed := texts.tolist()) + ";"):
+        with suppress(ValueError):  # The commonest forms, in one step.
+            local = np.array([text[:19] for text in listed], "datetime64[s]").view(np.int64)
+            zone, zones = pd.factorize(np.array([text[19:] for text in listed], object))
+            ahead = [int(f"{z[:1]}60") * (60 * int(z[1:3] or 0) + int(z[4:] or 0)) for z in zones]
+            return Dates(local[codes], np.array(ahead)[zone][codes])
+    stamps = [written_date(text) or numeric_date(text) for text in listed]
 
     def cell(code: int) -> str:
         return f"{where(int(np.argmax(codes == code)))}: {quoted(texts[code])}"

@@ -44,7 +44,8 @@ def _look_inside(data: bytes, origin: Origin, context: Context) -> int:
         digits = max([digits, *map(len, re.findall(rb'formatCode="(00+)"', xml))])
         xml = xml[: max(xml.rfind(b"v>"), xml.rfind(b"is>"), 0)]
         if last := re.match(rb' r="[A-Z]+(\d+)', xml[xml.rfind(b' r="') :]):
-            letters = set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml))
+            shortest = 3 if int(last[1]) < 50_000 else 1  # Columns up to ZZ fit so few rows.
+            letters = set(re.findall(rb' r="([A-Z]{%d,3})\d+"[^>/]*>' % shortest, xml))
             width = max((np.polyval([code - 64 for code in one], 26) for one in letters), default=0)
             context.require_cells(int(last[1]) * int(width), origin.label)
     return digits
@@ -58,13 +59,18 @@ def _grid(book: CalamineWorkbook, name: str, digits: int, origin: Origin, contex
         context.require_cells((sheet.total_height + 1) * (sheet.total_width + 1), origin.label)
         rows = sheet.to_python(skip_empty_area=False)
     lines = [line for line, row in enumerate(rows, 1) if row.count("") < len(row)]
-    cells = (cell for line in lines for cell in rows[line - 1])
-    flat = [exact(cell) if type(cell) in (int, float) else str(cell) for cell in cells]  # type: ignore[arg-type]
+    cells = [cell for line in lines for cell in rows[line - 1]]
+    # Marking stored numbers is slow, and needless where nothing hints at a decimal comma.
+    commas = context.decimal or re.search(r"\d,\d", " ".join(c for c in cells if type(c) is str))
+    spell = exact if commas else lambda number: repr(number).removesuffix(".0")
+    flat = [spell(cell) if type(cell) is float else str(cell) for cell in cells]
     if digits:
         flat = [cell.zfill(digits) if cell.isdecimal() else cell for cell in flat]
     if flat and len(flat) == len(lines) and re.search(r"[;\t]|,.*[,.]|-.*,", flat[len(flat) // 2]):
         return split_cells("\n".join(flat) + "\n", origin, context)  # CSV pasted into one column.
-    return make_grid(origin, flat, [len(rows[0]) for _ in lines], lines, context)
+    return make_grid(
+        replace(origin, delimiter=","), flat, [len(rows[0]) for _ in lines], lines, context
+    )
 
 
 @contextmanager

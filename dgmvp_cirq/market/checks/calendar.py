@@ -5,7 +5,7 @@ import numpy as np
 from dgmvp_cirq.market.cells.dates import DAY
 
 # The usual step in days, at least and at most, and the periods in a year.
-_PERIODS = {
+PERIODS = {
     "week": (6, 8, 52),
     "month": (27, 33, 12),
     "quarter": (88, 94, 4),
@@ -45,7 +45,7 @@ def period_of(times: np.ndarray) -> tuple[str | None, float | None]:
         unit = next(unit for unit, size in sizes.items() if step % size == 0)
         name = unit if step == sizes[unit] else f"{step // sizes[unit]} {unit}s"
         return name, float((365 if always else 252) * np.median(counts))
-    for name, (least, most, count) in _PERIODS.items():
+    for name, (least, most, count) in PERIODS.items():
         if least <= step / DAY <= most:
             return name, float(count)
     return f"{step / DAY:g} days", float(365.25 * DAY * (len(times) - 1) / np.ptp(times))

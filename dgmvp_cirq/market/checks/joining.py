@@ -9,7 +9,7 @@ import pandas as pd
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import DAY, iso
 from dgmvp_cirq.market.cells.grid import Column
-from dgmvp_cirq.market.checks.calendar import a_day_early, period_of, weekday
+from dgmvp_cirq.market.checks.calendar import PERIODS, a_day_early, period_of, weekday
 from dgmvp_cirq.market.checks.totals import settle_fields
 from dgmvp_cirq.market.context import Context, choose_assets, counted, listing, quoted
 from dgmvp_cirq.market.covariance import require_few_enough
@@ -32,7 +32,7 @@ class AssetValues:
     def __post_init__(self) -> None:
         self.dated = self.parts[0].dates is not None
         self.keep(np.argsort(self.times, kind="stable"))
-        self.own_times = np.unique(self.times)  # They outlast the join.
+        self.own_times = self.times  # They outlast the join.
 
     def column(self, index: int) -> Column:
         return self.parts[self.part[index]].column
@@ -148,7 +148,7 @@ def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple
     local, wanted = one.dates.local[rows], np.ones(len(rows), bool)
     times = local // DAY * DAY
     if (times != local).any():
-        if len(np.unique(local[present])) > 1.5 * len(np.unique(times[present])):
+        if len(pd.unique(local[present])) > 1.5 * len(pd.unique(times[present])):
             context.decide("several times a day: rows are matched by their instant", label)
             times = local - one.dates.utc_offset[rows]
         else:
@@ -196,8 +196,8 @@ def _drop_duplicates(history: AssetValues, context: Context) -> None:
 
 def join_by_period(found: list[AssetValues], context: Context) -> None:
     """Match weekly or slower series that date one period differently, such as by its first day."""
-    periods = {period_of(one.times)[0] for one in found} if found[0].dated else set()
-    if len(periods) != 1 or (period := str(*periods)) not in ("week", "month", "quarter", "year"):
+    period = period_of(found[0].times)[0] if found[0].dated else None
+    if period not in PERIODS or any(period_of(one.times)[0] != period for one in found):
         return
     if period == "week" and any(np.median(weekday(one.times)) == 6 for one in found):
         return  # A Sunday opens the week for some vendors, and closes it for others.

@@ -1,13 +1,16 @@
 """Data frames and arrays as tables, so that they take the same steps as files."""
 
 import io
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import written_date
 from dgmvp_cirq.market.cells.grid import DataTable, Origin, as_text, exact, spread
+from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, RETURN_ROLES, role_of
 from dgmvp_cirq.market.context import Context, tidy
 from dgmvp_cirq.market.tables.finding import find_date_column
 
@@ -49,6 +52,27 @@ def load_arrow(data: bytes, origin: Origin, context: Context) -> pd.DataFrame:
         raise
     except (ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{origin.label} is a damaged Parquet or Feather file") from error
+
+
+def bars_table(text: str, origin: Origin, context: Context) -> DataTable | None:
+    """A tidy CSV of dates and known fields, as folders hold by the hundred: NumPy parses only
+    the fields that could be read. None for any other text, whose table has to be searched for."""
+    header = list(map(tidy, text[:300].partition("\n")[0].split(",")))
+    roles, told = list(map(role_of, header)), context.column or context.table or context.decimal
+    if told or roles[0] != "date" or not {"open", "close"} <= set(roles[1:]) <= set(FIELD_ROLES):
+        return None
+    context.require_cells(size := text.count("\n") * len(header), origin.label)
+    rows = text.replace(",null", ",nan").rstrip().split("\n")[1:]
+    used = [0] + [i for i, role in enumerate(roles) if role in (*PRICE_ROLES, *RETURN_ROLES)]
+    types = "O" + "".join(",f8" if index in used else ",S1" for index in range(1, len(header)))
+    with suppress(ValueError):  # Text among the numbers, or a row of another length.
+        if len(rows) > 2 and all(written_date(rows[end].partition(",")[0]) for end in (0, -1)):
+            every = np.loadtxt(rows, types, comments=None, delimiter=",", unpack=True)
+            if len(every[0]) == len(rows):
+                context.cells_read += size
+                header, columns = [header[i] for i in used], [every[i] for i in used]
+                return DataTable(origin, [header], columns, np.arange(len(rows)) + 2, 0)
+    return None
 
 
 def frame_table(source: Any, origin: Origin, context: Context) -> DataTable:
