@@ -9,7 +9,6 @@ from dgmvp_cirq.market.checks.kinds import persistence
 from dgmvp_cirq.market.context import Context, counted, listing
 
 _LONGEST_HOLIDAY = 15 * DAY  # Taiwan's exchange has closed for 13 days at the new year.
-_CASH_VOLATILITY = 0.02  # A year. Below it a flat price is no sign of a filled gap.
 
 
 def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -> None:
@@ -23,7 +22,7 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
                 "free of risk and will take the whole budget; leave it out with --assets if stale"
             )
             stale.append((said, one.name))
-        elif np.median(abs(moves[moves != 0])) * yearly > _CASH_VOLATILITY:
+        elif not _is_cash(moves[moves != 0] * yearly, len(set(one.values))):
             stale += [(text, one.name) for text in _stale(one, moves)]
         if kind == "prices":
             jumps += [(text, one.name) for text in _jumps(one)]
@@ -45,11 +44,17 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
         ends = found[0].times[at : at + 2]
         lacking = [one.name for one in found if np.ptp(np.searchsorted(one.own_times, ends)) == 1]
         context.warn(
-            f"{listing(lacking) or 'no date is shared'}: a gap of {steps[at] // DAY:,} days "
+            f"{listing(lacking) or 'the shared dates'}: a gap of {steps[at] // DAY:,} days "
             f"{found[0].between(at, at + 1)}{f', the longest of {more},' * int(holes.sum() > 1)} "
             "counts as one period; fill it, or keep to one side with --start or --end",
             [one.name for one in found],
         )
+
+
+def _is_cash(moves: np.ndarray, levels: int) -> bool:
+    """Cash may stand still. It moves under 2% a year, and upward or among a few ticks."""
+    plain = 3 * (moves < 0).sum() < len(moves) or 3 * levels < len(moves)
+    return bool(np.median(abs(moves)) < (0.02 if plain else 0.004))
 
 
 def _stale(one: AssetValues, moves: np.ndarray) -> list[str]:
@@ -59,7 +64,7 @@ def _stale(one: AssetValues, moves: np.ndarray) -> list[str]:
     starts, ends = np.flatnonzero(np.diff(flat, prepend=False, append=False)).reshape(-1, 2).T
     lengths, lag = ends - starts, len(one.values) - len(moves)
     # A stretch must be too long for chance, given how often a move is followed by none.
-    rare = len(moves) * ((len(starts) + 0.5) / ((~flat).sum() + 2)) ** lengths < 0.01
+    rare = len(moves) * ((len(starts) - 0.5) / ((~flat).sum() + 1)) ** lengths < 0.01
     lasting = one.times[ends - 1 + lag] - one.times[starts] > _LONGEST_HOLIDAY
     long = (lasting & (lengths > 5) if one.dated else lengths > 10) | (5 * lengths >= len(moves))
     remedy = "as if gaps were filled in, so it looks safer than it is; leave it out with --assets"

@@ -56,7 +56,7 @@ def _numbers_the_rows(one: AssetValues) -> bool:
     if even >= enough and ((steps > 0.5) | (steps < -3)).all():  # 31 wraps round to 1.
         return True
     if not one.dated or in_days:
-        return one.dated
+        return one.dated or (whole and len(values) >= 10 and (steps > 0).all())
     dates = pd.to_datetime(times, unit="s")
     parts = [dates.year, dates.quarter, dates.month, dates.day, dates.dayofyear, dates.dayofweek]
     parts += [dates.isocalendar().week, times // DAY, times % DAY, dates.hour, dates.minute]
@@ -77,16 +77,16 @@ def _volumes(found: list[AssetValues]) -> dict[str, str]:
     sizes = {one: np.median(abs(own)) for one, own in moves.items()}
     calm = np.quantile([size for size in sizes.values() if size] or [np.inf], 0.25, method="lower")
     volumes = {}
-    for one in (one for one, size in sizes.items() if size > max(0.07, 3 * calm)):
+    for one, size in sizes.items():
         count, level = len(moves[one]), np.median(one.values)
-        daily = one.dated and np.median(np.diff(one.times)) <= DAY
-        returns = persistence(moves[one]) < -max(0.2, 2.5 / count**0.5)
-        large = level > 1e5 and not (one.values % 1).any()
-        # A penny stock bounces too, but among few values.
-        varied = level > 1 and len(np.unique(one.values)) > min(count / 2, 50)
-        if varied and (returns or large or (daily and sizes[one] > 0.15)):
-            volumes[one.name] = "scatters like a volume"
-    return volumes
+        daily = np.median(np.diff(one.times)) <= DAY
+        comes_back = persistence(moves[one]) < -max(0.2, 2.5 / count**0.5)
+        large = level > (1e4 if daily else 1e5) and not (one.values % 1).any()
+        wild = size > max(0.03 if large and level > 1e7 else 0.07, 3 * calm)
+        if wild and (comes_back or large or (daily and one.dated and size > 0.15)):
+            # A penny stock bounces too, but among few values.
+            volumes[one.name] = level > 0.1 and len(set(one.values)) > min(count / 2, 50)
+    return {name: "scatters like a volume" for name, varied in volumes.items() if varied}
 
 
 def _restated(found: list[AssetValues], context: Context) -> dict[str, str]:

@@ -148,6 +148,11 @@ def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple
     local, wanted = one.dates.local[rows], np.ones(len(rows), bool)
     times = local // DAY * DAY
     if (times != local).any():
+        # Where exchanges share a table that was then filled forward, an asset moves at one hour.
+        moved = np.diff(one.column.numbers.values[rows][present], prepend=np.nan)
+        hours = pd.unique(local[present][abs(moved) > 0] % DAY)
+        if 0 < len(hours) <= 2 and np.ptp(hours) in (0, 3600, DAY - 3600) and moved.size > 8:
+            present &= np.isin(local % DAY, hours) | ((moved == 0).mean() < 0.45)
         if len(pd.unique(local[present])) > 1.5 * len(pd.unique(times[present])):
             context.decide("several times a day: rows are matched by their instant", label)
             times = local - one.dates.utc_offset[rows]

@@ -171,11 +171,9 @@ def _split_all(row: list[str]) -> list[Label] | None:
     readable = (*PRICE_ROLES, "total", "return")
     priced = {label.asset for label in labels if role_of(label.field) in readable}
     named = {label.asset for label in labels if label.field}
-    if named & set(row):  # AAPL beside AAPL Volume.
-        return [
-            own if own.asset in row else Label(raw, "")
-            for own, raw in zip(labels, row, strict=True)
-        ]
+    if named & set(row) and not {"high", "low"} & set(roles):  # AAPL beside AAPL Volume.
+        pairs = zip(labels, row, strict=True)
+        return [own if own.asset in row else Label(heading, "") for own, heading in pairs]
     if 2 * len(roles) <= len(row) or 2 * len(priced) <= len(named) or len(set(labels)) < len(row):
         return None
     if len(set(roles)) > 1 and len(roles) < len(row):  # The others are fields of no known asset.

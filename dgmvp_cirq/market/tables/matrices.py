@@ -72,13 +72,15 @@ def _pair_list(table: DataTable, types: list[str], context: Context) -> Matrix |
     if len(used) != 3 and not (len(used) == 4 and types[used[0]] == "counter"):
         return None
     left, right = (list(map(tidy, as_text(table.columns[index]))) for index in used[-3:-1])
+    first = int(as_text(table.columns[used[-1]][:1]) == ["0"] and left[0] not in right[1:])
+    left, right = left[first:], right[first:]  # pandas heads unnamed values with a 0.
     codes, names = pd.factorize(np.array(left + right, object))
     places, label = codes.reshape(2, -1), table.origin.label
     named = all(name.isdecimal() or not is_number(name) for name in names)
     if not (named and 1 < len(names) < len(left) and len(names) == (places[0] == places[1]).sum()):
         return None
     require_few_enough(len(names))
-    values = _entries(table.column(used[-1], table.heading(used[-1]), context))
+    values = _entries(table.column(used[-1], table.heading(used[-1]), context))[first:]
     matrix = _from_pairs(
         np.full((len(names),) * 2, np.nan), places, values, names, "covariance", label
     )

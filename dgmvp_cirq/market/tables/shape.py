@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.dates import Dates
+from dgmvp_cirq.market.cells.dates import DAY, Dates
 from dgmvp_cirq.market.cells.grid import Column, DataTable, as_text
 from dgmvp_cirq.market.cells.numbers import is_number
 from dgmvp_cirq.market.cells.vendors import convention_for
@@ -38,7 +38,9 @@ def shape(table: DataTable, types: list[str], context: Context) -> list[Series]:
     _refuse_overflow(table, types)
     steps, tickers = _counted_steps(table, types)
     dates = read_dates(table, types, context) if steps is None else None
-    tickers = _ticker_column(table, types, dates.local) if dates else tickers
+    if dates:  # Exchanges in different zones stamp one day at a few different hours.
+        daily = len(pd.unique(dates.local % DAY)) < 6
+        tickers = _ticker_column(table, types, dates.local // (DAY if daily else 1))
     values = [
         index
         for index, found in enumerate(types)
