@@ -26,8 +26,7 @@ class Context:
     decimal: str | None = None
     encoding: str | None = None
     needs_prices: bool = False
-    used: set[str] = field(default_factory=set)
-    """The options that had something to settle."""
+    used: set[str] = field(default_factory=set)  # The options that had something to settle.
     decisions: dict[str, list[str]] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -61,11 +60,8 @@ def _require(fits: bool, source: str, limit: str) -> None:
 
 def as_lines(record: dict[str, list[str]], name_sources: bool) -> tuple[str, ...]:
     """One line for each remark, however many files it was made of."""
-    lines = []
-    for text, sources in record.items():
-        named = [source for source in dict.fromkeys(sources) if source]
-        lines.append(f"{listing(named, 2)}: {text}" if named and name_sources else text)
-    return tuple(lines)
+    files = (listing(filter(None, dict.fromkeys(own)), 2) * name_sources for own in record.values())
+    return tuple(f"{at}: {text}" if at else text for at, text in zip(files, record, strict=True))
 
 
 def listing(items: Iterable[str], most: int = 6) -> str:
@@ -107,9 +103,8 @@ def choose_assets(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
             near += difflib.get_close_matches(key, by_case, n=3)
             guesses = [match for other in dict.fromkeys(near) for match in by_case[other]]
             hint = f"did you mean {listing(guesses, 4)}? " if guesses else ""
-            raise InputError(
-                f"unknown asset {quoted(name)}; {hint}The data has {listing(present, 20)}"
-            )
+            remedy = f"{hint}The data has {listing(present, 20)}"
+            raise InputError(f"unknown asset {quoted(name)}; {remedy}")
         if matches[0] in chosen:
             raise InputError(f"--assets names {matches[0]} twice; name each asset once")
         chosen[matches[0]] = None

@@ -51,9 +51,8 @@ def default_names(count: int) -> tuple[str, ...]:
 
 def require_few_enough(count: int) -> None:
     if count > MAX_ASSETS:
-        raise InputError(
-            f"{count:,} assets are past the limit of {MAX_ASSETS:,}; choose some with --assets"
-        )
+        remedy = "choose some with --assets"
+        raise InputError(f"{count:,} assets are past the limit of {MAX_ASSETS:,}; {remedy}")
 
 
 def check_entries(matrix: np.ndarray, names: Sequence[str]) -> None:
@@ -64,10 +63,8 @@ def check_entries(matrix: np.ndarray, names: Sequence[str]) -> None:
 
     if not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
-        raise InputError(
-            f"the covariance matrix must be finite, but entry {entry(i, j)}; "
-            "fill it in or leave that asset out"
-        )
+        remedy = "fill it in or leave that asset out"
+        raise InputError(f"the covariance matrix must be finite, but entry {entry(i, j)}; {remedy}")
     largest = np.abs(matrix).max()
     if largest > _LARGEST or 0 < largest < _SMALLEST:
         raise InputError(
@@ -76,17 +73,13 @@ def check_entries(matrix: np.ndarray, names: Sequence[str]) -> None:
         )
     if (lowest := matrix.diagonal().min()) < 0:
         i = int(np.argmax(matrix.diagonal() == lowest))
-        raise InputError(
-            f"the covariance matrix is not positive semi-definite: the variance {entry(i, i)}; "
-            "correct it or leave that asset out"
-        )
+        cause = f"the covariance matrix is not positive semi-definite: the variance {entry(i, i)}"
+        raise InputError(f"{cause}; correct it or leave that asset out")
     excess = np.abs(matrix - matrix.T) - _ASYMMETRY * _scales(matrix)
     if excess.max() > 0:
         i, j = divmod(int(np.argmax(excess)), len(matrix))
-        raise InputError(
-            f"the covariance matrix is not symmetric: {entry(i, j)} but {entry(j, i)}; "
-            "correct it, or give the prices or returns it came from"
-        )
+        cause = f"the covariance matrix is not symmetric: {entry(i, j)} but {entry(j, i)}"
+        raise InputError(f"{cause}; correct it, or give the prices or returns it came from")
 
 
 def _check_semidefinite(matrix: np.ndarray, names: Sequence[str]) -> None:
@@ -125,9 +118,8 @@ def _square_matrix(covariance: Any) -> np.ndarray:
     except InputError:
         raise
     except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"a covariance matrix must be a square table of real numbers; {remedy}"
-        ) from None
+        cause = "a covariance matrix must be a square table of real numbers"
+        raise InputError(f"{cause}; {remedy}") from None
     found = f"of shape {array.shape}" if array.ndim else f"a {type(covariance).__name__}"
     raise InputError(f"a covariance matrix must be square, not {found}; {remedy}")
 
@@ -135,10 +127,8 @@ def _square_matrix(covariance: Any) -> np.ndarray:
 def _frame_names(covariance: Any) -> tuple[str, ...] | None:
     if not (hasattr(covariance, "columns") and hasattr(covariance, "index")):
         return None
-    for labels in (covariance.columns, covariance.index):
-        if not _is_unlabelled(labels):
-            return _checked_names(labels, len(labels))
-    return None
+    named = [axis for axis in (covariance.columns, covariance.index) if not _is_unlabelled(axis)]
+    return _checked_names(named[0], len(named[0])) if named else None
 
 
 def _row_order(frame: Any, names: tuple[str, ...]) -> list[int]:
@@ -169,7 +159,6 @@ def _checked_names(labels: Any, count: int) -> tuple[str, ...]:
     name, times = Counter(names).most_common(1)[0]
     if times > 1:
         raise InputError(f"the asset name {name!r} appears {times} times; names must differ")
-    if not all(name.strip() and name.isprintable() for name in names):
-        bad = next(name for name in names if not (name.strip() and name.isprintable()))
+    for bad in (name for name in names if not (name.strip() and name.isprintable())):
         raise InputError(f"the asset name {bad!r} is blank or holds a control character; rename it")
     return names

@@ -27,9 +27,8 @@ def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.
             numeric = [i for i, line in enumerate(cells[rows].T) if any(map(is_number, line))]
             numeric = [i for i in numeric if i > place and role_of(cells[0, i]) != "counter"]
             fractions = not any(map(str.isdecimal, cells[rows][:, numeric].flat))  # No ticker.
-            readings.append(
-                ((len(rows), len(numeric) == 1, fractions), cells, names, rows, numeric)
-            )
+            fit = len(rows), len(numeric) == 1, fractions
+            readings.append((fit, cells, names, rows, numeric))
     _, cells, names, rows, numeric = max(readings, key=lambda reading: reading[0])
     for how, wrong in (("no", lambda n: n == 0), ("more than one", lambda n: n > 1)):
         if which := [asset for asset in assets if wrong(names.count(asset.casefold()))]:

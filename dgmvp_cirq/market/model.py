@@ -64,10 +64,8 @@ class MarketData:
         if self.kind == "covariance":
             return f"{count}; a covariance matrix, as given"
         span = f" from {self.start} to {self.end}" if self.start else ""
-        return (
-            f"{count}; {self.observations:,} observations of {self.kind}{span}; "
-            f"covariance of {self.covariance_of}"
-        )
+        sample = f"{self.observations:,} observations of {self.kind}{span}"
+        return f"{count}; {sample}; covariance of {self.covariance_of}"
 
     def __repr__(self) -> str:
         return f"<MarketData: {self.summary()}>"

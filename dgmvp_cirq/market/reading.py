@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError, whole_number
-from dgmvp_cirq.market.cells.dates import ORDERS, date_limit, iso
+from dgmvp_cirq.market.cells.dates import ORDERS, Span, date_limit, iso
 from dgmvp_cirq.market.checks import kinds
 from dgmvp_cirq.market.checks.calendar import period_of
-from dgmvp_cirq.market.checks.doubts import warn
-from dgmvp_cirq.market.checks.impostors import without_impostors
 from dgmvp_cirq.market.checks.joining import histories, join_by_period, keep_common_dates
+from dgmvp_cirq.market.checks.values import warn, without_impostors
 from dgmvp_cirq.market.context import Context, as_lines, counted, quoted, tidy
 from dgmvp_cirq.market.covariance import check_entries
 from dgmvp_cirq.market.model import MarketData
@@ -94,9 +94,7 @@ def read_market(
                 "data; give it alone"
             )
         if span:
-            raise InputError(
-                "a covariance matrix has no dates, so --start and --end cannot be used"
-            )
+            raise InputError("a covariance matrix has no dates, so leave out --start and --end")
         if covariance_of:
             context.note("--covariance-of has no effect: the data is already a covariance")
         names, matrix = checked_matrix(matrices[0], context)
@@ -121,7 +119,7 @@ def read_market(
 
 
 def _estimate(
-    series: list[Series], span: tuple[int, int] | None, covariance_of: str, context: Context
+    series: list[Series], span: Span, covariance_of: str, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
     found = without_impostors(histories(series, span, context), context)
     kind = kinds.decide_kind(found, series, context)
@@ -182,16 +180,13 @@ def _asset_names(assets: str | Iterable[str] | None) -> tuple[str, ...]:
 
 
 def _checked_encoding(encoding: str | None) -> str | None:
-    try:
+    with suppress(LookupError, TypeError, ValueError):
         "a".encode(encoding or "utf-8")
-    except (LookupError, TypeError, ValueError):
-        raise InputError(
-            f"--encoding {quoted(encoding)} is unknown; use a name such as cp1252 or shift_jis"
-        ) from None
-    return encoding
+        return encoding
+    raise InputError(f"--encoding {quoted(encoding)} is unknown; use one such as cp1252 or cp932")
 
 
-def _span(start: Any, end: Any, date_order: str | None) -> tuple[int, int] | None:
+def _span(start: Any, end: Any, date_order: str | None) -> Span:
     if start is None and end is None:
         return None
     first = -(2**62) if start is None else date_limit("--start", start, date_order)[0]

@@ -6,7 +6,6 @@ import io
 import os
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePath
 from typing import Any
@@ -15,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin, as_text
+from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin, as_text, refusing_damage
 from dgmvp_cirq.market.cells.text import decode, split_cells
-from dgmvp_cirq.market.cells.vendors import CONVENTIONS
+from dgmvp_cirq.market.cells.words import CONVENTIONS
 from dgmvp_cirq.market.cells.workbook import read_sheets
 from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.tables.columns import column_types
@@ -33,36 +32,30 @@ _SUFFIX = re.compile(rf"(\.({_KINDS}))?\.(gz|zip)$|\.({_KINDS})$", re.IGNORECASE
 _LOADERS = {b"\x93NUMPY": load_array, b"PAR1": load_arrow, b"ARROW1": load_arrow}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _REFUSED = {
-    b"%PDF": "a PDF; download the data as CSV",
-    **dict.fromkeys(
-        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
-        "a pickle, which could run code and is never loaded; save the data as CSV",
-    ),
+    rb"%PDF": "a PDF; download the data as CSV",
+    rb"\x80[\2-\5]": "a pickle, which could run code and is never loaded; save the data as CSV",
 }
 
 
 def read_sources(sources: Any, context: Context) -> tuple[list[str], Found]:
     """The names of the sources, and all that they hold."""
-    labels: list[str] = []
+    labels: dict[int | str, str] = {}
     found: Found = []
-    seen: set[str] = set()
     each = _each_source(sources)
     for number, (source, name) in enumerate(each, 1):
         if not isinstance(source, str | os.PathLike):
             what = type(source).__name__
             label = name or (f"{what} {number}" if len(each) > 1 else f"the {what}")
             origin = Origin(label, name or f"A{number}", f"A{number}")
-            labels.append(origin.label)
+            labels[number] = label
             found += _named(_from_table(frame_table(source, origin, context), context), name)
             continue
         for path in _files(Path(source), context):
-            label = tidy(str(path))
-            if os.path.realpath(path) not in seen:
-                seen.add(os.path.realpath(path))
-                labels.append(label)
+            if (real := os.path.realpath(path)) not in labels:
+                label = labels[real] = tidy(str(path))
                 origin = Origin(label, _stem(path), tidy(path.absolute().parent.name))
                 found += _named(_from_bytes(_read(path, label, context), origin, context), name)
-    return labels, found
+    return list(labels.values()), found
 
 
 def read_grid(path: str | os.PathLike, context: Context) -> Grid:
@@ -76,9 +69,8 @@ def read_grid(path: str | os.PathLike, context: Context) -> Grid:
 
 def _each_source(sources: Any) -> list[tuple[Any, str]]:
     whole = (str, os.PathLike, pd.DataFrame, pd.Series)
-    each: list[tuple[Any, str]]
     if isinstance(sources, Mapping) and not any(isinstance(v, whole) for v in sources.values()):
-        each = [(dict(sources), "")] if sources else []
+        each: list[tuple[Any, str]] = [(dict(sources), "")] if sources else []
     elif isinstance(sources, Mapping):
         each = [(source, tidy(str(name))) for name, source in sources.items()]
     elif isinstance(sources, (*whole, np.ndarray)):
@@ -88,10 +80,8 @@ def _each_source(sources: Any) -> list[tuple[Any, str]]:
         is_matrix = not all(isinstance(item, whole) for item in items)
         each = [(items, "")] if is_matrix else [(item, "") for item in items]
     else:
-        raise InputError(
-            f"cannot read market data from a {type(sources).__name__}; give a path, a DataFrame, "
-            "a Series, an array, or a list or dict of them"
-        )
+        remedy = "give a path, a DataFrame, a Series, an array, or a list or dict of them"
+        raise InputError(f"cannot read market data from a {type(sources).__name__}; {remedy}")
     if not each or any(isinstance(source, str) and not source for source, _ in each):
         raise InputError("no file was named; give a path, or none at all for the bundled example")
     return each
@@ -137,8 +127,7 @@ def _stem(path: PurePath) -> str:
 
 def _read(path: Path, label: str, context: Context) -> bytes:
     try:
-        size = path.stat().st_size
-        context.require_bytes(size, label)
+        context.require_bytes(path.stat().st_size, label)
         with open(path, "rb") as stream:
             return _read_stream(stream, label, context)
     except OSError as error:
@@ -158,20 +147,14 @@ def _read_stream(stream: Any, label: str, context: Context) -> bytes:
 
 def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = False) -> Found:
     for start, what in _REFUSED.items():
-        if data.startswith(start):
+        if re.match(start, data):
             raise InputError(f"{origin.label} is {what}")
     for load in (load for start, load in _LOADERS.items() if data.startswith(start)):
         return _from_table(frame_table(load(data, origin, context), origin, context), context)
     if data.startswith(_OLD_EXCEL):
         return _from_workbook(data, origin, context)
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        try:
-            return _from_archive(data, origin, context, packed)
-        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
-            raise InputError(
-                f"{origin.label} is a damaged or encrypted archive or workbook; "
-                "download or save it again"
-            ) from error
+        return _from_archive(data, origin, context, packed)
     text = decode(data, origin.label, context)
     if table := bars_table(text, origin, context):
         return _from_table(table, context)
@@ -179,23 +162,26 @@ def _from_bytes(data: bytes, origin: Origin, context: Context, packed: bool = Fa
 
 
 def _from_archive(data: bytes, origin: Origin, context: Context, packed: bool) -> Found:
-    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    with refusing_damage(origin, "archive or workbook"):
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    names = sorted(archive.namelist()) if archive else []
     if archive:
         context.require_bytes(sum(member.file_size for member in archive.infolist()), origin.label)
-        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+        if {"[Content_Types].xml", "content.xml"} & set(names):
             return _from_workbook(data, origin, context)
     if packed:
         raise InputError(f"{origin.label} is an archive inside an archive; unpack it first")
-    if not archive:
-        unpacked = _read_stream(gzip.GzipFile(fileobj=io.BytesIO(data)), origin.label, context)
-        return _from_bytes(unpacked, origin, context, packed=True)
-    found: Found = []
-    for name in sorted(archive.namelist()):
-        path = PurePath(name)
+    members = {} if archive else {"": origin}
+    for name, path in zip(names, map(PurePath, names), strict=True):
         if _is_data(path.name) and all(map(_is_visible, path.parts)):
-            inner = Origin(f"{origin.label}/{tidy(name)}", _stem(path), tidy(path.parent.name))
-            content = _read_stream(archive.open(name), inner.label, context)
-            found += _from_bytes(content, inner, context, packed=True)
+            label = f"{origin.label}/{tidy(name)}"
+            members[name] = Origin(label, _stem(path), tidy(path.parent.name))
+    found: Found = []
+    for name, inner in members.items():
+        with refusing_damage(origin, "archive"):
+            stream = archive.open(name) if archive else gzip.GzipFile(fileobj=io.BytesIO(data))
+            content = _read_stream(stream, inner.label, context)
+        found += _from_bytes(content, inner, context, packed=True)
     if not found:
         raise InputError(f"{origin.label} holds no file of a known kind; save the data as CSV")
     return found
@@ -217,10 +203,8 @@ def _from_workbook(data: bytes, origin: Origin, context: Context) -> Found:
         field = found[0].column.field
         headings = headings or [row.tolist() for row in grid.cells[:12] if field in row]
     if not taken:
-        raise InputError(
-            f"no sheet of {origin.label} clearly holds market data; "
-            f"name one of {listing(titles, 20)} with --sheet"
-        )
+        remedy = f"name one of {listing(titles, 20)} with --sheet"
+        raise InputError(f"no sheet of {origin.label} clearly holds market data; {remedy}")
     for title, found in taken.items():
         if len(taken) > 1 and isinstance(found[0], Series) and found[0].name == origin.name:
             found[0].name = title

@@ -15,6 +15,7 @@ from dgmvp_cirq.market.cells.words import MONTHS, plain
 from dgmvp_cirq.market.context import Context, quoted
 
 DAY = 86_400
+Span = tuple[int, int] | None  # The first and last second to use.
 ORDERS = ("dmy", "mdy", "ymd")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = dt.date(1970, 1, 1).toordinal()
@@ -76,8 +77,7 @@ def _days(text: str) -> tuple[int | None, ...]:
 @lru_cache(maxsize=2**16)
 def numeric_date(cell: str) -> Stamp | None:
     """A date that is also a number: YYYY, an Excel serial, YYYYMM, YYYYMMDD or Unix time."""
-    match = _NUMERIC.fullmatch(cell.strip())
-    if not match or len(match[1]) > 19:
+    if not (match := _NUMERIC.fullmatch(cell.strip())) or len(match[1]) > 19:
         return None
     digits, fraction = match[1], float(f"0.{match[2] or 0}")
     if len(digits) == 5 and 10_000 <= int(digits) < 73_000:
@@ -138,10 +138,8 @@ def _settle_order(
     if context.date_order or not possible:
         order = context.date_order or min(ORDERS, key=lambda order: readings[order].count(None))
         cause = "--date-order says" if context.date_order else "the other rows are"
-        raise InputError(
-            f"{cell(readings[order].index(None))} is not a date with the "
-            f"{_ORDER_NAMES[order]}, as {cause}; use one order throughout"
-        )
+        wrong = f"{cell(readings[order].index(None))} is not a date with the {_ORDER_NAMES[order]}"
+        raise InputError(f"{wrong}, as {cause}; use one order throughout")
 
     def agree(orders: list[str]) -> bool:
         return len({readings[order] for order in orders}) == 1

@@ -1,6 +1,8 @@
 """Cells as they lie in a file, and the table found among them."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -9,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.numbers import Exact, Numbers, marks_shown, parse_numbers
-from dgmvp_cirq.market.cells.vendors import convention_for
-from dgmvp_cirq.market.cells.words import role_of
+from dgmvp_cirq.market.cells.words import convention_for, role_of
 from dgmvp_cirq.market.context import Context, quoted
 
 
@@ -19,10 +20,8 @@ class Origin:
     """Where cells came from, in the words of messages."""
 
     label: str
-    name: str
-    """The name for an asset that the table itself does not name."""
-    other_name: str = ""
-    """The name to use if another file claims the same one."""
+    name: str  # The name for an asset that the table itself does not name.
+    other_name: str = ""  # The name to use if another file claims the same one.
     delimiter: str = ""
     transposed: bool = False
 
@@ -31,18 +30,27 @@ class Origin:
         return f"{self.label}, {first} {row}" + ("" if column is None else f", {second} {column}")
 
 
+@contextmanager
+def refusing_damage(origin: Origin, what: str) -> Iterator[None]:
+    """A damaged file can fail anywhere in its library; calamine's panic is no Exception."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        cause = f"{origin.label} is a damaged or password-protected {what}"
+        raise InputError(f"{cause}; save it as plain xlsx or CSV, or download it again") from error
+
+
 @dataclass
 class Grid:
     """A rectangle of text without its blank rows, padded with empty cells."""
 
     origin: Origin
     cells: np.ndarray
-    lines: np.ndarray
-    """The number that each row has in its file."""
-    lengths: np.ndarray
-    """The number of cells that each row had before padding."""
-    cut_short: bool = False
-    """Whether the file ends without a line break."""
+    lines: np.ndarray  # The number that each row has in its file.
+    lengths: np.ndarray  # The number of cells that each row had before padding.
+    cut_short: bool = False  # Whether the file ends without a line break.
 
 
 def make_grid(
@@ -106,11 +114,9 @@ class DataTable:
     def sample(self, index: int) -> list[str]:
         """Some of a column's filled cells; none only if it has none."""
         cells = self.columns[index]
-        found = [cell for cell in as_text(cells[spread(len(cells), 8)]) if cell]
-        if not found:
-            filled = cells[cells != ""] if cells.dtype == object else cells[~np.isnan(cells)]
-            found = [cell for cell in as_text(filled[spread(len(filled), 8)]) if cell]
-        return found
+        if not any(as_text(cells[spread(len(cells), 8)])):
+            cells = cells[cells != ""] if cells.dtype == object else cells[~np.isnan(cells)]
+        return [cell for cell in as_text(cells[spread(len(cells), 8)]) if cell]
 
     @cached_property
     def marks(self) -> Counter[str]:
@@ -139,12 +145,9 @@ class Column:
     table_marks: Counter[str]
     context: Context
     field: str = ""
-    reason: str = ""
-    """Why this field was picked."""
-    raw: str = ""
-    """The field of the raw price, beside an adjusted one."""
-    returns: "Column | None" = None
-    """The returns beside a raw price."""
+    reason: str = ""  # Why this field was picked.
+    raw: str = ""  # The field of the raw price, beside an adjusted one.
+    returns: "Column | None" = None  # The returns beside a raw price.
 
     def place(self, row: int) -> str:
         return self.origin.place(self.lines[row], self.heading)
@@ -156,10 +159,8 @@ class Column:
     def unreadable(self, row: int) -> InputError:
         shown = self.cells.dtype == object and marks_shown([self.cells[row]])
         reason = f" with a decimal {self.mark}, as this column is read" if shown else ""
-        return InputError(
-            f"{self.cell(row)} is not a number{reason}; correct it, or empty the cell if the "
-            "value is missing"
-        )
+        remedy = "correct it, or empty the cell if the value is missing"
+        return InputError(f"{self.cell(row)} is not a number{reason}; {remedy}")
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -195,15 +196,10 @@ class Column:
         texts = as_text(self.cells)
         row = next(row for row, cell in enumerate(texts) if marks_shown([cell]))
         crosses_a_thousand = any(len(cell) == 3 and cell.isdecimal() for cell in texts)
-        if (
-            any("," in cell for cell in texts)
-            or self.table_marks["comma"]
-            or self.origin.delimiter == ";"
-            or (crosses_a_thousand and self.origin.delimiter != ",")
-        ):
-            raise InputError(
-                f"{self.cell(row)} could have a decimal mark or a thousands separator, and no "
-                "other cell settles it; name the decimal mark with --decimal point or "
-                "--decimal comma"
-            )
+        commas = any("," in cell for cell in texts) or self.table_marks["comma"]
+        delimiter = self.origin.delimiter
+        if commas or delimiter == ";" or (crosses_a_thousand and delimiter != ","):
+            cause = f"{self.cell(row)} could have a decimal mark or a thousands separator"
+            remedy = "no other cell settles it, so say --decimal point or --decimal comma"
+            raise InputError(f"{cause}; {remedy}")
         return "point"

@@ -84,8 +84,7 @@ def parse_numbers(cells: np.ndarray, mark: str) -> Numbers:
         for row, cell in enumerate(texts):
             if not cell or is_missing(cells[row]):
                 continue
-            value = _read(cell)
-            if value is None:
+            if (value := _read(cell)) is None:
                 unreadable[row] = True
             else:
                 values[row], percent[row] = value, "%" in cell

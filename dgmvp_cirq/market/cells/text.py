@@ -19,13 +19,8 @@ from dgmvp_cirq.market.cells.numbers import is_missing, is_number
 from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.context import Context
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949", "cp950", "latin-1")
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
@@ -51,9 +46,8 @@ def decode(data: bytes, label: str, context: Context) -> str:
     if "\0" in text:
         raise InputError(f"{label} is neither text nor of a known kind; save the data as CSV")
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[{\[\"])", text[:200], re.IGNORECASE):
-        raise InputError(
-            f"{label} is a web page, XML or JSON, not a table; download or save the data as CSV"
-        )
+        remedy = "download or save the data as CSV"
+        raise InputError(f"{label} is a web page, XML or JSON, not a table; {remedy}")
     return text
 
 
@@ -66,40 +60,28 @@ def _decode_code_page(data: bytes, label: str, context: Context) -> str:
         return stray.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     readable = {}
     for page in _CODE_PAGES:
-        try:
-            start = codecs.getincrementaldecoder(page)().decode(data[:4000])
-        except UnicodeError:
-            continue
-        cells = re.split(r'[\t;|,"\r\n]+', start)
-        readable[page] = sum(role_of(cell) is not None for cell in cells if not cell.isascii())
-    for page in sorted(readable, key=lambda page: -readable[page]):
-        try:
-            text = data.decode(page)
-        except UnicodeError:
-            continue
-        context.note(f"not Unicode, so read as {page}; if names look wrong, use --encoding", label)
-        break
-    return text
+        with suppress(UnicodeError):
+            cells = re.split(r'[\t;|,"\r\n]+', data.decode(page)[:4000])
+            readable[page] = sum(role_of(cell) is not None for cell in cells if not cell.isascii())
+    page = max(readable, key=readable.__getitem__)
+    context.note(f"not Unicode, so read as {page}; if names look wrong, use --encoding", label)
+    return data.decode(page)
 
 
 def split_cells(text: str, origin: Origin, context: Context) -> Grid:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    delimiter = ""
-    if declared := re.match(r'"?sep=(.)"?.*', text):
-        delimiter, text = declared[1], text[declared.end() :]
-    delimiter = delimiter or _find_delimiter(text)
+    declared = re.match(r'"?sep=(.)"?.*', text)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else _find_delimiter(text)
     at_least = text.count("\n") + (text.count(delimiter) if delimiter != " " else 0)
     context.require_cells(at_least, origin.label)
     if '"' in text or delimiter == " " or not delimiter.isascii():
         flat, lengths, lines = _split_with_quotes(text, delimiter, origin, context)
     else:
         flat, lengths, lines = _split_plainly(text, delimiter)
-    if (
-        '"' in text
-        and 0 < len(flat) == np.size(lines)
-        and _find_delimiter("\n".join(flat[:200])) in ";,\t"
-    ):
+    one_cell_rows = '"' in text and 0 < len(flat) == np.size(lines)
+    if one_cell_rows and _find_delimiter("\n".join(flat[:200])) in ";,\t":
         # A spreadsheet that missed the delimiter has saved each row as one quoted cell.
         inner = "\n".join(flat)
         if len(inner) < len(text.strip()) and re.search(r"[;\t]|,.*,|-.*,", flat[-1]):
@@ -143,10 +125,8 @@ def _split_with_quotes(
             if delimiter == " ":  # Runs of spaces could not be counted beforehand.
                 context.require_cells(len(flat), origin.label)
     except csv.Error:
-        raise InputError(
-            f"{origin.place(line)}: a quotation mark is never closed, or a cell is far too long; "
-            "correct that row"
-        ) from None
+        cause = f"{origin.place(line)}: a quotation mark is never closed, or a cell is far too long"
+        raise InputError(f"{cause}; correct that row") from None
     return flat, lengths, lines
 
 
@@ -161,14 +141,8 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]
 
 def _swallowed_rows(row: list[str], delimiter: str) -> bool:
     """Whether a cell of several lines holds data, and not just a wrapped heading or remark."""
-    return (
-        any(
-            delimiter in line and any(map(is_number, line.split(delimiter)[1:]))
-            for cell in row
-            for line in cell.split("\n")[1:]
-        )
-        and delimiter != " "
-    )
+    lines = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
+    return delimiter != " " and any(is_number(cell) for line in lines for cell in line[1:])
 
 
 def _find_delimiter(text: str) -> str:
@@ -183,10 +157,7 @@ def _find_delimiter(text: str) -> str:
         rows = [row for line in sample for _, row in _rows([line], delimiter)]
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
             # A title may split any way, so the typical row decides.
-            sizes = sorted(sum(len(cell) for cell in row if not _is_typed(cell)) for row in rows)
+            words = [[c for c in row if not (is_missing(c) or is_number(c))] for row in rows]
+            sizes = sorted(sum(len(c) for c in row if not written_date(c)) for row in words)
             untyped[delimiter] = sizes[(len(sizes) - 1) // 2] if sizes else 0
     return min(untyped, key=untyped.__getitem__, default=",")
-
-
-def _is_typed(cell: str) -> bool:
-    return is_missing(cell) or is_number(cell) or written_date(cell) is not None

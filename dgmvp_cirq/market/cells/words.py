@@ -1,8 +1,10 @@
-"""What headings and month names mean, in the languages that market data is exported in."""
+"""What headings and month names mean in many languages, and vendors' conventions, as data."""
 
 import re
 import unicodedata
+from collections import Counter
 from functools import lru_cache
+from typing import NamedTuple
 
 PRICE_ROLES = ("adjusted", "close", "price")
 RETURN_ROLES = ("total", "return", "change")
@@ -105,13 +107,55 @@ def role_of(heading: str) -> str | None:
     return "counter" if heading == "#" else None
 
 
-def _month_prefixes() -> dict[str, int]:
-    months: dict[str, set[int]] = {}
-    for number, names in enumerate(_MONTHS.splitlines(), 1):
-        for name in map(plain, names.split()):
-            for length in range(3, len(name) + 1):
-                months.setdefault(name[:length], set()).add(number)
-    return {prefix: min(numbers) for prefix, numbers in months.items() if len(numbers) == 1}
+_PREFIXES = {
+    (name[:length], number)
+    for number, names in enumerate(_MONTHS.splitlines(), 1)
+    for name in map(plain, names.split())
+    for length in range(3, len(name) + 1)
+}
+_MEANINGS = Counter(prefix for prefix, _ in _PREFIXES)
+MONTHS = {prefix: number for prefix, number in _PREFIXES if _MEANINGS[prefix] == 1}
 
 
-MONTHS = _month_prefixes()
+class Convention(NamedTuple):
+    """What a vendor means by a column with one of `headings`, and the words that tell the user."""
+
+    says: str = ""
+    headings: str = ""
+    missing: tuple[float, ...] = ()  # Numbers that stand for no value.
+    letters: bool = False  # A single letter stands for no value.
+    unsigned: bool = False  # A minus sign is only a remark.
+    identity: bool = False  # The column tells assets apart, while their tickers change.
+    main: tuple[str, ...] = ()  # The cells that mark an asset's main rows.
+    first_row: str = ""  # The pattern of a file without a header, whose columns are `headings`.
+
+
+_FRENCH = (-99.99, -999)
+CONVENTIONS = (
+    Convention("Kenneth French's -99.99 and -999 mark missing values", missing=_FRENCH),
+    Convention(
+        "CRSP marks a missing return by a letter or a code from -44 to -99",
+        "ret retx dlyret dlyretx mthret mthretx",
+        (-44, -55, -66, -77, -88, -99, *_FRENCH),
+        letters=True,
+    ),
+    Convention(
+        "CRSP marks a mean of bid and ask by a minus sign, and a missing price by 0",
+        "prc altprc dlyprc mthprc",
+        (0,),
+        unsigned=True,
+    ),
+    Convention("the latest ticker names it", "permno lpermno", identity=True),
+    Convention("NSE's main series", "series sctysrs", main=("EQ", "BE", "BZ", "SM", "ST")),
+    Convention(
+        "the columns are those of Binance's klines",
+        "Time Open High Low Close Volume Time Turnover Trades Volume Turnover Ignore",
+        first_row=r"\d{10}0{3,6}(,[\d.]+){5},\d{10}9{3,6}(,[\d.]+){5}",
+    ),
+)
+
+
+def convention_for(heading: str) -> Convention:
+    """The convention of a column with this heading; the first holds wherever no other does."""
+    word = plain(heading)
+    return next((rule for rule in CONVENTIONS if word in rule.headings.split()), CONVENTIONS[0])

@@ -4,21 +4,20 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.grid import Grid, Origin, exact, make_grid
+from dgmvp_cirq.market.cells.grid import Grid, Origin, exact, make_grid, refusing_damage
 from dgmvp_cirq.market.cells.text import split_cells
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
 
 
 def read_sheets(data: bytes, origin: Origin, context: Context) -> tuple[list[str], Iterator[Grid]]:
     """The names of the visible sheets, or of the chosen one, and their cells on demand."""
-    with _refusing_damage(origin):
+    with refusing_damage(origin, "workbook"):
         digits = _look_inside(data, origin, context) if data.startswith(b"PK") else 0
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
@@ -28,10 +27,8 @@ def read_sheets(data: bytes, origin: Origin, context: Context) -> tuple[list[str
         named = [name for name in book.sheet_names if tidy(name).casefold() == wanted]
         names = named or [name for place, name in enumerate(names, 1) if str(place) == wanted]
         if not names:
-            raise InputError(
-                f"{origin.label} has no sheet {quoted(context.sheet)}; "
-                f"--sheet takes one of {listing(map(tidy, book.sheet_names), 20)}"
-            )
+            remedy = f"--sheet takes one of {listing(map(tidy, book.sheet_names), 20)}"
+            raise InputError(f"{origin.label} has no sheet {quoted(context.sheet)}; {remedy}")
     return list(map(tidy, names)), (_grid(book, name, digits, origin, context) for name in names)
 
 
@@ -54,7 +51,7 @@ def _look_inside(data: bytes, origin: Origin, context: Context) -> int:
 def _grid(book: CalamineWorkbook, name: str, digits: int, origin: Origin, context: Context) -> Grid:
     if len(book.sheet_names) > 1:
         origin = replace(origin, label=f"{origin.label}, sheet {tidy(name)}")
-    with _refusing_damage(origin):
+    with refusing_damage(origin, "workbook"):
         sheet = book.get_sheet_by_name(name)
         context.require_cells((sheet.total_height + 1) * (sheet.total_width + 1), origin.label)
         rows = sheet.to_python(skip_empty_area=False)
@@ -68,19 +65,5 @@ def _grid(book: CalamineWorkbook, name: str, digits: int, origin: Origin, contex
         flat = [cell.zfill(digits) if cell.isdecimal() else cell for cell in flat]
     if flat and len(flat) == len(lines) and re.search(r"[;\t]|,.*[,.]|-.*,", flat[len(flat) // 2]):
         return split_cells("\n".join(flat) + "\n", origin, context)  # CSV pasted into one column.
-    return make_grid(
-        replace(origin, delimiter=","), flat, [len(rows[0]) for _ in lines], lines, context
-    )
-
-
-@contextmanager
-def _refusing_damage(origin: Origin) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # A panic in calamine is no Exception.
-        raise InputError(
-            f"{origin.label} is a damaged or password-protected workbook; "
-            "save it as plain xlsx or CSV"
-        ) from error
+    lengths = [len(rows[0]) for _ in lines]
+    return make_grid(replace(origin, delimiter=","), flat, lengths, lines, context)

@@ -4,13 +4,7 @@ import numpy as np
 
 from dgmvp_cirq.market.cells.dates import DAY
 
-# The usual step in days, at least and at most, and the periods in a year.
-PERIODS = {
-    "week": (6, 8, 52),
-    "month": (27, 33, 12),
-    "quarter": (88, 94, 4),
-    "year": (360, 370, 1),
-}
+PERIODS = {"week": 52, "month": 12, "quarter": 4, "year": 1}  # How many make a year.
 
 
 def weekday(times: np.ndarray) -> np.ndarray:
@@ -18,13 +12,13 @@ def weekday(times: np.ndarray) -> np.ndarray:
     return (times // DAY + 3) % 7
 
 
-def a_day_early(local: np.ndarray, present: np.ndarray) -> np.ndarray:
+def a_day_early(local: np.ndarray, utc_offset: np.ndarray, present: np.ndarray) -> np.ndarray:
     """Which daily stamps are an eastern exchange's midnight or opening, written on another clock.
 
     Berlin's Monday begins at 23:00 UTC on Sunday, and New York's closes at 21:00 UTC on Monday.
     The weekdays tell them apart: only the closes fall on Fridays, and only the others on Sundays.
     """
-    late = (local % DAY >= 11 * 3600) & (local % 900 == 0)
+    late = (local % DAY >= 11 * 3600) & (local % 900 == 0) & (utc_offset <= 0)
     stamps = local[late & present]
     counts = np.bincount(weekday(stamps), minlength=7)
     following = (stamps // DAY + 1).astype("datetime64[D]")
@@ -45,7 +39,7 @@ def period_of(times: np.ndarray) -> tuple[str | None, float | None]:
         unit = next(unit for unit, size in sizes.items() if step % size == 0)
         name = unit if step == sizes[unit] else f"{step // sizes[unit]} {unit}s"
         return name, float((365 if always else 252) * np.median(counts))
-    for name, (least, most, count) in PERIODS.items():
-        if least <= step / DAY <= most:
+    for name, count in PERIODS.items():
+        if abs(step * count / DAY / 365.25 - 1) < 0.15:
             return name, float(count)
     return f"{step / DAY:g} days", float(365.25 * DAY * (len(times) - 1) / np.ptp(times))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.dates import DAY, iso
+from dgmvp_cirq.market.cells.dates import DAY, Span, iso
 from dgmvp_cirq.market.cells.grid import Column
 from dgmvp_cirq.market.checks.calendar import PERIODS, a_day_early, period_of, weekday
 from dgmvp_cirq.market.checks.totals import settle_fields
@@ -26,8 +26,7 @@ class AssetValues:
     values: np.ndarray
     part: np.ndarray
     row: np.ndarray
-    blank_times: np.ndarray
-    """Dates that have a row but no value."""
+    blank_times: np.ndarray  # Dates that have a row but no value.
 
     def __post_init__(self) -> None:
         self.dated = self.parts[0].dates is not None
@@ -49,12 +48,9 @@ class AssetValues:
         self.part, self.row = self.part[which], self.row[which]
 
 
-def histories(
-    series: list[Series], span: tuple[int, int] | None, context: Context
-) -> list[AssetValues]:
+def histories(series: list[Series], span: Span, context: Context) -> list[AssetValues]:
     """The chosen assets, in the order chosen."""
-    undated = [one for one in series if one.dates is None]
-    if undated:
+    if undated := [one for one in series if one.dates is None]:
         label = undated[0].column.origin.label
         if span:
             raise InputError(f"{label} has no dates, so --start and --end cannot be used")
@@ -93,9 +89,7 @@ def _group(series: list[Series], context: Context) -> dict[str, list[Series]]:
             if len(set(names)) == len(parts) and all(names) and not set(names) & set(by_name):
                 del by_name[name]
                 by_name.update({new: [one] for new, one in zip(names, parts, strict=True)})
-                context.note(
-                    f"several files call their asset {name}, so they go by {listing(names)}"
-                )
+                context.note(f"several files name their asset {name}; they go by {listing(names)}")
                 break
     return by_name
 
@@ -106,16 +100,12 @@ def _differ(one: Series, other: Series) -> bool:
         return False
     days = [series.dates.local[series.rows] // DAY for series in (one, other) if series.dates]
     shared, here, there = np.intersect1d(days[0], days[1], return_indices=True)
-    ratios = (
-        one.column.numbers.values[one.rows[here]],
-        other.column.numbers.values[other.rows[there]],
-    )
-    return 2 * len(shared) > min(map(len, days)) and np.isclose(*ratios, rtol=0.02).mean() < 0.5
+    values = one.column.numbers.values[one.rows[here]]
+    alike = np.isclose(values, other.column.numbers.values[other.rows[there]], rtol=0.02)
+    return 2 * len(shared) > min(map(len, days)) and alike.mean() < 0.5
 
 
-def _history(
-    name: str, parts: list[Series], span: tuple[int, int] | None, context: Context
-) -> AssetValues:
+def _history(name: str, parts: list[Series], span: Span, context: Context) -> AssetValues:
     pieces, blanks = [], []
     for number, one in enumerate(parts):
         numbers = one.column.numbers
@@ -139,7 +129,7 @@ def _history(
     return history
 
 
-def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple[np.ndarray, ...]:
+def _times(one: Series, span: Span, context: Context) -> tuple[np.ndarray, ...]:
     """The rows in range, and their trading days; or their instants, if a day has several."""
     rows, label = one.rows, one.column.origin.label
     if one.dates is None:
@@ -159,7 +149,7 @@ def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple
         else:
             context.decide("one row a day: rows are matched by their trading day", label)
             wanted = np.isin(local % DAY, local[present] % DAY)  # Not another exchange's rows.
-            if (early := a_day_early(local, present) & wanted).any():
+            if (early := a_day_early(local, one.dates.utc_offset[rows], present) & wanted).any():
                 context.decide("a stamp on the eve of a trading day counts for that day", label)
                 times = times + DAY * early
                 local = np.where(early, times, local)
@@ -171,17 +161,14 @@ def _times(one: Series, span: tuple[int, int] | None, context: Context) -> tuple
         turn = np.argmax(steps < 0 if np.median(steps) > 0 else steps > 0) + 1
         line = one.column.lines[rows[present][turn]]
         which = f" (first at row {line})" if len(rows) == len(one.column.lines) else ""
-        context.note(
-            f"dates are out of order{which} and were sorted; check for a mistyped one", label
-        )
+        context.note(f"dates are out of order{which} and were sorted; is one mistyped?", label)
     elif (steps < 0).any():
         context.decide("rows run from newest to oldest, and were reversed", label)
     return rows, times
 
 
 def _drop_duplicates(history: AssetValues, context: Context) -> None:
-    repeated = np.flatnonzero(np.diff(history.times) == 0)
-    if not len(repeated):
+    if not len(repeated := np.flatnonzero(np.diff(history.times) == 0)):
         return
     conflicts = ~np.isclose(history.values[repeated], history.values[repeated + 1], 1e-9, 0)
     first = repeated[np.argmax(conflicts)]
@@ -209,17 +196,14 @@ def join_by_period(found: list[AssetValues], context: Context) -> None:
     keys = [pd.to_datetime(one.times, unit="s").to_period(period[0].upper()).asi8 for one in found]
     shared = [len(reduce(np.intersect1d, own)) for own in (keys, [one.times for one in found])]
     if shared[0] > shared[1]:
-        latest = (
-            pd.concat(map(pd.Series, (one.times for one in found), keys)).groupby(level=0).max()
-        )
+        every = pd.Series(np.concatenate([one.times for one in found]), np.concatenate(keys))
+        latest = every.groupby(level=0).max()
         for one, own in zip(found, keys, strict=True):
             one.times, one.blank_times = latest[own].to_numpy(), one.blank_times[:0]
             one.keep(np.diff(own, append=own[-1] + 1) != 0)
             one.own_times = one.times
-        context.note(
-            f"the assets' dates differ within each {period}, so they were joined by {period}; "
-            f"check that all values are for the same end of their {period}"
-        )
+        cause = f"the assets' dates differ within each {period}, so they were joined by {period}"
+        context.note(f"{cause}; check that all values are for the same end of their {period}")
 
 
 def keep_common_dates(found: list[AssetValues], least: int, context: Context) -> int:
@@ -242,10 +226,8 @@ def keep_common_dates(found: list[AssetValues], least: int, context: Context) ->
             "leave assets out with --assets"
         )
     if gaps:
-        context.note(
-            f"dropped {total - len(common):,} of {counted(total, noun)}, on which a chosen asset "
-            f"has no value ({gaps})"
-        )
+        share = f"{total - len(common):,} of {counted(total, noun)}"
+        context.note(f"dropped {share}, on which a chosen asset has no value ({gaps})")
     for one in by_gaps[:3]:
         if 2 * len(one.times) < len(times):
             context.note(
@@ -253,6 +235,5 @@ def keep_common_dates(found: list[AssetValues], least: int, context: Context) ->
                 f"{len(times):,}, {one.between(0, -1)}; leave it out with --assets to keep more"
             )
     for one in found:
-        if len(one.times) > len(common):
-            one.keep(np.searchsorted(one.times, common))
+        one.keep(np.searchsorted(one.times, common))
     return total - len(common)

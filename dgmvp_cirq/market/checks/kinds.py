@@ -1,6 +1,7 @@
 """Telling prices from returns, and refusing values that cannot be what they claim to be."""
 
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -97,17 +98,12 @@ def _refuse_quiet_returns(found: list[AssetValues], series: list[Series]) -> Non
         return
     looks = []
     for one in series[:12]:
-        try:
+        with suppress(InputError):
             values = one.column.numbers.values[one.rows]
-        except InputError:
-            continue
-        if np.isfinite(values).any():
-            looks.append(looks_like(values[np.isfinite(values)]))
+            looks += [looks_like(values[np.isfinite(values)])] if np.isfinite(values).any() else []
     if 2 * looks.count("returns") > len(looks):
-        raise InputError(
-            f"{found[0].cell(0)} looks like a price, but the other columns look like returns; "
-            f"{_SAY_WHICH}"
-        )
+        cause = f"{found[0].cell(0)} looks like a price, but the other columns look like returns"
+        raise InputError(f"{cause}; {_SAY_WHICH}")
 
 
 def require_positive(found: list[AssetValues]) -> None:
@@ -115,10 +111,9 @@ def require_positive(found: list[AssetValues]) -> None:
         if len(bad := np.flatnonzero(one.values <= 0)):
             column, remedy = one.column(bad[0]), "correct it, or empty the cell if it is missing"
             if role_of(column.field) == "adjusted":
-                remedy = "subtracting dividends can do that, so " + " or ".join(
-                    [f"read the raw price with --column {column.raw!r}"] * bool(column.raw)
-                    + [f"begin after {iso(one.times[bad[-1]])} with --start"] * one.dated
-                )
+                ways = [f"read the raw price with --column {column.raw!r}"] * bool(column.raw)
+                ways += [f"begin after {iso(one.times[bad[-1]])} with --start"] * one.dated
+                remedy = f"subtracting dividends can do that, so {' or '.join(ways) or remedy}"
             raise InputError(f"{one.cell(bad[0])} is not a positive price; {remedy}")
 
 
@@ -152,22 +147,15 @@ def _refuse_impossible_loss(history: AssetValues) -> None:
     usual, worst = np.median(np.abs(history.values)), int(np.argmin(history.values))
     loss = -history.values[worst]
     if (loss >= 99 and loss > 20 * usual) or (loss >= 9 and usual < 0.05):
-        raise InputError(
-            f"{history.cell(worst)} is too great a loss to be a return; correct it, or empty the "
-            "cell if it marks a missing value"
-        )
+        remedy = "correct it, or empty the cell if it marks a missing value"
+        raise InputError(f"{history.cell(worst)} is too great a loss to be a return; {remedy}")
 
 
 def require_one_frequency(found: list[AssetValues]) -> None:
     """Prices may be joined on any dates, but a monthly return is not a daily one."""
-    spacing = {
-        one.name: np.median(np.diff(np.union1d(one.times, one.blank_times)))
-        for one in found
-        if len(one.times) > 3
-    }
+    rows = {one.name: np.union1d(one.times, one.blank_times) for one in found if len(one.times) > 3}
+    spacing = {name: np.median(np.diff(own)) for name, own in rows.items()}
     if spacing and max(spacing.values()) > 2.5 * min(spacing.values()):
         slow, fast = max(spacing, key=spacing.__getitem__), min(spacing, key=spacing.__getitem__)
-        raise InputError(
-            f"the returns of {slow} cover longer periods than those of {fast}; "
-            "give returns of one frequency, or give prices"
-        )
+        cause = f"the returns of {slow} cover longer periods than those of {fast}"
+        raise InputError(f"{cause}; give returns of one frequency, or give prices")

@@ -6,12 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.market.cells.dates import (
-    Dates,
-    parse_dates,
-    time_of_day,
-    written_date,
-)
+from dgmvp_cirq.market.cells.dates import Dates, parse_dates, time_of_day, written_date
 from dgmvp_cirq.market.cells.grid import DataTable, as_text
 from dgmvp_cirq.market.cells.numbers import is_missing, is_number
 from dgmvp_cirq.market.cells.words import plain, role_of
@@ -33,9 +28,7 @@ def column_types(table: DataTable) -> list[str]:
             types.append("empty")
         elif _is_counter(table, index, role, first=set(types) <= {"empty", "counter"}):
             types.append("counter")
-        elif all(
-            time_of_day(cell) is not None and (":" in cell or role == "date") for cell in sample
-        ):
+        elif all(time_of_day(c) is not None and (":" in c or role == "date") for c in sample):
             types.append("time")
         elif all(written_date(cell) or (role == "date" and cell.isdecimal()) for cell in sample):
             types.append("text")
@@ -67,8 +60,7 @@ def _is_counter(table: DataTable, index: int, role: str | None, first: bool) -> 
 
 def read_dates(table: DataTable, types: list[str], context: Context) -> Dates | None:
     """The date of each row; None if the table plainly has none."""
-    column = table.date_column
-    if column is None:
+    if (column := table.date_column) is None:
         _refuse_unread_dates(table, types)
         return None
     cells = table.columns[column]

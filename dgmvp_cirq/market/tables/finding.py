@@ -20,15 +20,12 @@ def find_tables(grid: Grid, context: Context) -> list[DataTable]:
     """The chosen table; or its parts, if it is several side by side with dates of their own."""
     grid = _dates_down(grid) if context.kind != "covariance" else grid
     table = _find_table(grid, context)
-    starts = _part_starts(table)
-    if len(starts) < 2:
+    if len(starts := _part_starts(table)) < 2:
         return [table]
     parts = []
     for number, (left, right) in enumerate(pairwise([*starts, len(table.columns)]), 1):
-        lengths = np.full(len(grid.lines), right - left)
-        part = _find_table(
-            Grid(grid.origin, grid.cells[:, left:right], grid.lines, lengths), context
-        )
+        cells, lengths = grid.cells[:, left:right], np.full(len(grid.lines), right - left)
+        part = _find_table(Grid(grid.origin, cells, grid.lines, lengths), context)
         name = part.title or f"{grid.origin.name} {number}"
         parts.append(replace(part, origin=replace(part.origin, name=name, other_name="")))
     context.decide(f"{len(parts)} tables side by side, each with its own dates", grid.origin.label)
@@ -90,15 +87,11 @@ def _part_starts(table: DataTable) -> list[int]:
     samples = [table.sample(index) for index in range(width)]
     headings = [re.sub(r"\.\d+$", "", table.heading(index)) for index in range(width)]
     first = headings[table.date_column or 0]
-    starts = [
-        index
-        for index, sample in enumerate(samples)
-        if sample and (all(map(written_date, sample)) or (first and headings[index] == first))
-    ]
+    dated = [all(map(written_date, sample)) for sample in samples]
+    starts = [i for i in range(width) if samples[i] and (dated[i] or "" != first == headings[i])]
     parts = [range(left + 1, right) for left, right in pairwise([*starts, width])]
-    if table.date_column not in starts or not all(
-        any(is_number(cell) for index in part for cell in samples[index]) for part in parts
-    ):
+    numeric = (any(is_number(cell) for i in part for cell in samples[i]) for part in parts)
+    if table.date_column not in starts or not all(numeric):
         return []
     # In "Date, Close, Ex-date, Dividend" the second date is only another field.
     fields = {frozenset(role_of(headings[index]) for index in part) - {None} for part in parts}
@@ -136,8 +129,7 @@ def _find_table(grid: Grid, context: Context) -> DataTable:
     table = cut_out(grid, sections[number - 1], date_column)
     if len(sections) > 1:
         title = f" ({table.title})" if table.title else ""
-        said = f"read table {number}{title} of {len(sections)}; --table picks another"
-        table.notes.append(said)
+        table.notes.append(f"read table {number}{title} of {len(sections)}; --table picks another")
     return table
 
 

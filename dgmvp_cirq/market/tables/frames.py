@@ -9,49 +9,32 @@ import pandas as pd
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import written_date
-from dgmvp_cirq.market.cells.grid import DataTable, Origin, as_text, exact, spread
+from dgmvp_cirq.market.cells.grid import DataTable, Origin, as_text, exact, refusing_damage, spread
 from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, RETURN_ROLES, role_of
 from dgmvp_cirq.market.context import Context, tidy
 from dgmvp_cirq.market.tables.finding import find_date_column
 
 
 def load_array(data: bytes, origin: Origin, context: Context) -> np.ndarray:
-    try:
-        stream = io.BytesIO(data)
-        first_version = np.lib.format.read_magic(stream) == (1, 0)
-        formats = np.lib.format
-        read = formats.read_array_header_1_0 if first_version else formats.read_array_header_2_0
-        shape, _, dtype = read(stream)
-        # The header is checked first: it could ask for any amount of memory.
-        if dtype.kind in "iuf" and np.prod(shape, dtype=float) * dtype.itemsize <= len(data):
-            context.require_cells(int(np.prod(shape)), origin.label)
-            return np.load(io.BytesIO(data), allow_pickle=False)
-    except InputError:
-        raise
-    except Exception:  # NumPy's header parser lets the errors of Python's own parser through.
-        pass
-    raise InputError(
-        f"{origin.label} is damaged or is not an array of real numbers; "
-        "save it with numpy.save(path, numpy.asarray(matrix, float))"
-    )
+    with suppress(Exception):  # NumPy's header parser lets the errors of Python's own through.
+        if (array := np.load(io.BytesIO(data), allow_pickle=False)).dtype.kind in "iuf":
+            return array
+    remedy = "save it with numpy.save(path, numpy.asarray(matrix, float))"
+    raise InputError(f"{origin.label} is damaged or is not an array of real numbers; {remedy}")
 
 
 def load_arrow(data: bytes, origin: Origin, context: Context) -> pd.DataFrame:
     """A Parquet or Feather file."""
     try:
-        from pyarrow import ArrowException, dataset, py_buffer
+        from pyarrow import dataset, py_buffer
     except ImportError:
         remedy = "pip install 'dgmvp-cirq[parquet]'"
         raise InputError(f"{origin.label} is Parquet or Feather, which needs: {remedy}") from None
     form = dataset.ParquetFileFormat() if data.startswith(b"PAR1") else dataset.IpcFileFormat()
-    try:
+    with refusing_damage(origin, "Parquet or Feather file"):
         file = form.make_fragment(py_buffer(data))
         context.require_cells(file.count_rows() * len(file.physical_schema), origin.label)
         return file.to_table().to_pandas()
-    except InputError:
-        raise
-    except (ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{origin.label} is a damaged Parquet or Feather file") from error
 
 
 def bars_table(text: str, origin: Origin, context: Context) -> DataTable | None:
@@ -94,13 +77,9 @@ def frame_table(source: Any, origin: Origin, context: Context) -> DataTable:
     if _has_labels(frame.index):
         keys = range(frame.index.nlevels)
         columns[:0] = [_cells(frame.index.get_level_values(key)) for key in keys]
-        header = [
-            [""] * (len(keys) - 1) + [_label(frame.columns.names[level]), *row]
-            for level, row in enumerate(header)
-        ]
-        header.append([*map(_label, frame.index.names)] + [""] * frame.shape[1])
-        if not levels:
-            header = []
+        corners = [[""] * (len(keys) - 1) + [_label(name)] for name in frame.columns.names]
+        header = [corner + row for corner, row in zip(corners, header, strict=False)]
+        header += [[*map(_label, frame.index.names)] + [""] * frame.shape[1]] if levels else []
     rows = spread(len(frame), 60)
     body = zip(*(as_text(column[rows]) for column in columns[:40]), strict=True)
     sample = np.array([*(row[:40] for row in header), *body], object)

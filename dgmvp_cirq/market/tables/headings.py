@@ -7,17 +7,11 @@ from typing import NamedTuple
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.grid import Column, DataTable
-from dgmvp_cirq.market.cells.words import (
-    CURRENCIES,
-    FIELD_ROLES,
-    PRICE_ROLES,
-    RETURN_ROLES,
-    plain,
-    role_of,
-)
+from dgmvp_cirq.market.cells.words import CURRENCIES, FIELD_ROLES, PRICE_ROLES, plain, role_of
 from dgmvp_cirq.market.context import Context, listing, quoted
 from dgmvp_cirq.market.covariance import default_names
 
+_JOINED_ROLES = set(FIELD_ROLES) - {"value"}  # "US Value" is an asset.
 _REASONS = {"adjusted": "the adjusted close", "total": "the total return"}
 _REASONS |= dict.fromkeys(("close", "price"), "no column is known as an adjusted close")
 
@@ -39,9 +33,8 @@ def label_columns(table: DataTable, values: list[int], context: Context) -> list
     if not rows:
         return [Label(name if len(values) > 1 else "", "") for name in default_names(len(values))]
     # Where names are sought: beside "Ticker", then beside "Date", then nearest the numbers.
-    order = sorted(
-        range(len(rows)), key=lambda i: ("ticker" not in corners[i], "date" not in corners[i])
-    )
+    ranks = [("ticker" not in roles, "date" not in roles) for roles in corners]
+    order = sorted(range(len(rows)), key=ranks.__getitem__)
     asked = {name.casefold() for name in context.assets}
     named_outright = bool(asked) and asked <= {label.casefold() for label in rows[order[0]]}
     for place, row in enumerate(rows):
@@ -94,20 +87,16 @@ def _pick_field(fields: list[str], roles: list, label: str, context: Context) ->
             matches = [i for i, own in enumerate(roles) if own == role]
         if len(matches) == 1:
             return matches[0], "--column says so"
-        raise InputError(
-            f"{label} has no single column {quoted(context.column)}; "
-            f"--column takes one of {listing(filter(None, fields), 12)}"
-        )
+        remedy = f"--column takes one of {listing(filter(None, fields), 12)}"
+        raise InputError(f"{label} has no single column {quoted(context.column)}; {remedy}")
     preferred = (*PRICE_ROLES, "value", "total", "return")
-    for role in (*RETURN_ROLES, *preferred) if context.kind == "returns" else preferred:
+    for role in ("total", "return", "change") * (context.kind == "returns") + preferred:
         if role in roles:
             return roles.index(role), _REASONS.get(role, f"the {role}")
     if roles == [None]:
         return 0, "it is the only column of numbers"
-    raise InputError(
-        f"{label} has no column that is known as a closing price; "
-        f"pick one of {listing(fields, 12)} with --column"
-    )
+    remedy = f"pick one of {listing(fields, 12)} with --column"
+    raise InputError(f"{label} has no column that is known as a closing price; {remedy}")
 
 
 def could_be_a_ticker(heading: str) -> bool:
@@ -149,10 +138,8 @@ def _with_fields(
     prices = [field for field in prices if role_of(field) in PRICE_ROLES]
     if len(set(prices)) < len(prices):
         name, times = Counter(prices).most_common(1)[0]
-        raise InputError(
-            f"{table.origin.label} has {times} columns headed {quoted(name)}; give each asset's "
-            "column its own name"
-        )
+        cause = f"{table.origin.label} has {times} columns headed {quoted(name)}"
+        raise InputError(f"{cause}; give each asset's column its own name")
     return [Label("", field) for field in fields]
 
 
@@ -187,15 +174,8 @@ def _split(heading: str) -> Label:
     for gap in re.finditer(r"[ _.:|/(-]+", text[:120]):
         left, right = text[: gap.start()], text[gap.end() :].removesuffix(")")
         splits += [Label(left, right), Label(right, left)]
-    known = [
-        label
-        for label in splits
-        if label.asset and role_of(label.field) in FIELD_ROLES and role_of(label.field) != "value"
-    ]
+    known = [one for one in splits if one.asset and role_of(one.field) in _JOINED_ROLES]
     # The longest field wins, so that "AAPL Adj Close" is not the close of "AAPL Adj"; and in
     # "LOW Close" the ticker is the part in capitals.
-    return max(
-        known,
-        key=lambda label: (not label.field.isupper(), len(label.field)),
-        default=Label(heading, ""),
-    )
+    known.sort(key=lambda label: (label.field.isupper(), -len(label.field)))
+    return known[0] if known else Label(heading, "")

@@ -1,8 +1,8 @@
 """Covariance matrices in files: labelled, bare, triangular, and OR-Library's list of pairs."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,7 @@ class Matrix:
     source: str
     names: tuple[str, ...]
     values: np.ndarray
-    guessed: bool = False
-    """Whether only its square shape says that it is a covariance."""
+    guessed: bool = False  # Whether only its square shape says that it is a covariance.
     means: np.ndarray | None = None
 
 
@@ -44,13 +43,9 @@ def correlation_list(grid: Grid, context: Context) -> Matrix | None:
         return None
     require_few_enough(n)
     pairs = numbers[n + 1 :]
-    wrong = np.concatenate(
-        [
-            [False],
-            (filled[1 : n + 1] != 2) | ~(numbers[1 : n + 1, 1] >= 0),
-            ~(np.isin(pairs[:, :2], np.arange(1, n + 1)).all(axis=1) & (abs(pairs[:, 2]) <= 1)),
-        ]
-    )
+    stated = (filled[1 : n + 1] == 2) & (numbers[1 : n + 1, 1] >= 0)
+    paired = np.isin(pairs[:, :2], np.arange(1, n + 1)).all(axis=1) & (abs(pairs[:, 2]) <= 1)
+    wrong = ~np.concatenate([[True], stated, paired])
     if wrong.any():
         row = int(np.argmax(wrong))
         expected = "a mean and a deviation" if row <= n else f"i and j up to {n} and a correlation"
@@ -58,18 +53,18 @@ def correlation_list(grid: Grid, context: Context) -> Matrix | None:
             f"{grid.origin.place(grid.lines[row])}: an OR-Library file needs {expected} here, "
             f"not {quoted(' '.join(grid.cells[row]))}"
         )
-    names, diagonal = default_names(n), np.where(np.eye(n), 1.0, np.nan)
     places = pairs[:, :2].astype(int).T - 1
-    correlation = _from_pairs(diagonal, places, pairs[:, 2], range(1, n + 1), "correlation", label)
+    correlation = _from_pairs(places, pairs[:, 2], range(1, n + 1), "correlation", label)
     context.decide("covariance: an OR-Library file of deviations and correlations", label)
     means, deviations = numbers[1 : n + 1, :2].T
-    return Matrix(label, names, correlation * np.outer(deviations, deviations), means=means)
+    values = correlation * np.outer(deviations, deviations)
+    return Matrix(label, default_names(n), values, means=means)
 
 
 def _pair_list(table: DataTable, types: list[str], context: Context) -> Matrix | None:
     """A covariance as rows of two names and a value, for both triangles or for one."""
     used = [index for index, found in enumerate(types) if found != "empty"]
-    if len(used) != 3 and not (len(used) == 4 and types[used[0]] == "counter"):
+    if len(used) not in (3, 4) or _starts_symmetric(table, used):
         return None
     left, right = (list(map(tidy, as_text(table.columns[index]))) for index in used[-3:-1])
     first = int(as_text(table.columns[used[-1]][:1]) == ["0"] and left[0] not in right[1:])
@@ -77,33 +72,25 @@ def _pair_list(table: DataTable, types: list[str], context: Context) -> Matrix |
     codes, names = pd.factorize(np.array(left + right, object))
     places, label = codes.reshape(2, -1), table.origin.label
     named = all(name.isdecimal() or not is_number(name) for name in names)
+    named &= len(set(zip(left, right, strict=True))) == len(left)
     if not (named and 1 < len(names) < len(left) and len(names) == (places[0] == places[1]).sum()):
         return None
     require_few_enough(len(names))
     values = _entries(table.column(used[-1], table.heading(used[-1]), context))[first:]
-    matrix = _from_pairs(
-        np.full((len(names),) * 2, np.nan), places, values, names, "covariance", label
-    )
     context.decide("covariance: each row gives a pair of assets and its entry", label)
-    return Matrix(label, tuple(names), matrix)
+    return Matrix(label, tuple(names), _from_pairs(places, values, names, "covariance", label))
 
 
-def _from_pairs(
-    matrix: np.ndarray,
-    places: np.ndarray,
-    values: np.ndarray,
-    names: Sequence,
-    what: str,
-    label: str,
-) -> np.ndarray:
-    i, j = np.sort(places, axis=0)
+def _from_pairs(at: np.ndarray, values: np.ndarray, names: Any, what: str, file: str) -> np.ndarray:
+    matrix = np.where(np.eye(len(names)) * (what == "correlation"), 1.0, np.nan)
+    i, j = np.sort(at, axis=0)
     matrix[i, j] = matrix[j, i] = values
     if len(gaps := np.argwhere(np.isnan(matrix))):
         pair = " and ".join(str(names[place]) for place in gaps[0])
-        raise InputError(f"{label} gives no {what} for assets {pair}; is the file cut short?")
+        raise InputError(f"{file} gives no {what} for assets {pair}; is the file cut short?")
     if len(rows := np.flatnonzero(abs(matrix[i, j] - values) > 1e-6 * abs(values))):
         pair = f"{names[i[rows[0]]]} and {names[j[rows[0]]]}"
-        raise InputError(f"{label} gives another {what} for assets {pair} in a later row; keep one")
+        raise InputError(f"{file} gives another {what} for assets {pair} in a later row; keep one")
     return matrix
 
 
@@ -124,24 +111,15 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
     used = [index for index, found in enumerate(types) if found != "empty" or table.headings(index)]
     header = max(reversed(table.header), key=lambda row: sum(map(bool, row)), default=None)
     across = {name.casefold() for name in header or [] if name}
-    down = {
-        index: [tidy(cell) for cell in as_text(table.columns[index])]
-        for index in used
-        if index == used[0] or types[index] == "text"
-    }
+    keys = [index for index in used if index == used[0] or types[index] == "text"]
+    down = {index: list(map(tidy, as_text(table.columns[index]))) for index in keys}
     overlap = {index: len(across & {name.casefold() for name in down[index]}) for index in down}
     key = max(overlap, key=overlap.__getitem__, default=0)
     row_names, shared = down.get(key, []), overlap.get(key, 0)
-    labelled = bool(used) and (
-        types[key] == "text"
-        or 2 * shared > n
-        or (len(used) == n + 1 and (types[key] == "counter" or all(map(_is_name, row_names))))
-    )
-    remarks = [
-        index
-        for index in down
-        if shared and header and header[index] not in row_names and types[index] == "text"
-    ]
+    spare = len(used) == n + 1 and (types[key] == "counter" or all(map(_is_name, row_names)))
+    labelled = bool(used) and (types[key] == "text" or 2 * shared > n or spare)
+    texts = [index for index in down if types[index] == "text"]
+    remarks = [index for index in texts if shared and header and header[index] not in row_names]
     values = [index for index in used if index not in remarks and not (labelled and index == key)]
     if len(values) != n:
         if told or (labelled and shared) or _starts_symmetric(table, values):
@@ -152,12 +130,10 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
     names = [header[index] for index in values] if header else []
     if sum(map(bool, names)) <= 1 < n:
         names = []
+    order = list(range(n))
     if labelled and (types[key] != "counter" or shared):
         names, order = names or row_names, _row_order(table, names or row_names, row_names)
-    else:
-        order = list(range(n))
-    if names == [str(index) for index in range(n)]:
-        names = []
+    names = [] if names == [str(index) for index in range(n)] else names
     matrix = np.empty((n, n))
     for place, index in enumerate(values):
         column = table.column(index, names[place] if names else "", context)
@@ -191,27 +167,24 @@ def _row_order(table: DataTable, names: list[str], row_names: list[str]) -> list
     for name in names:
         if names.count(name) > 1 or (name if exact else name.casefold()) not in rows:
             problem = "twice" if names.count(name) > 1 else "but not on a row"
-            raise InputError(
-                f"{table.origin.label}: a covariance matrix has the same names once each on its "
-                f"rows and its columns, and {quoted(name)} is on a column {problem}; for prices "
-                "or returns, write dates as 2023-03-31"
-            )
+            cause = f"{table.origin.label}: {quoted(name)} is on a column {problem}"
+            remedy = "a covariance names each asset once on both; write any dates as 2023-03-31"
+            raise InputError(f"{cause}; {remedy}")
     return [rows[name if exact else name.casefold()] for name in names]
 
 
 def checked_matrix(matrix: Matrix, context: Context) -> tuple[tuple[str, ...], np.ndarray]:
     """The chosen assets and their valid covariance."""
-    places = {name: place for place, name in enumerate(matrix.names)}
-    names = choose_assets(context.assets, matrix.names)
-    chosen = [places[name] for name in names]
+    names, n = choose_assets(context.assets, matrix.names), len(matrix.names)
+    chosen = pd.Index(matrix.names).get_indexer(names)
     values = _without_rounding_error(matrix.values[np.ix_(chosen, chosen)], context)
     try:
         if matrix.guessed and not np.allclose(matrix.values, matrix.values.T, 1e-3, 0, True):
             labelled_covariance(matrix.values, matrix.names)
         checked = labelled_covariance(values, names)
     except InputError as error:
-        mirrored = np.isclose(matrix.values, matrix.values.T, 1e-3, 0).sum() - len(places)
-        unlike = matrix.guessed and bool(4 * mirrored < len(places) * (len(places) - 1))
+        mirrored = np.isclose(matrix.values, matrix.values.T, 1e-3, 0).sum() - n
+        unlike = matrix.guessed and bool(4 * mirrored < n * (n - 1))
         hint = ". If its rows are dates, say --kind prices or --kind returns" * unlike
         raise InputError(f"{matrix.source}: {error}{hint}") from None
     if len(matrix.values) > 1 and np.allclose(matrix.values.diagonal(), 1, rtol=0, atol=1e-9):
@@ -233,8 +206,6 @@ def _without_rounding_error(values: np.ndarray, context: Context) -> np.ndarray:
     explained = min(len(values) * 10.0**-decimals / 2, 2e-3 * values.diagonal().min())
     if not 1e-12 * eigenvalues[-1] < -eigenvalues[0] <= explained:
         return values
-    context.note(
-        f"rounding to {decimals} decimals has left an eigenvalue of {eigenvalues[0]:.2g}; "
-        "negative eigenvalues were raised to zero"
-    )
+    cause = f"rounding to {decimals} decimals has left an eigenvalue of {eigenvalues[0]:.2g}"
+    context.note(f"{cause}; negative eigenvalues were raised to zero")
     return vectors * eigenvalues.clip(min=0) @ vectors.T

@@ -38,7 +38,7 @@ def find_sections(
     """Runs of data rows, joined unless the rows between them head another table."""
     edges = np.flatnonzero(np.diff(is_data, prepend=False, append=False))
     sections: list[TableRows] = []
-    end = 0
+    end, key = 0, date_column or 0
     for start, stop in zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True):
         if stop - start < 4 and not sections:  # A date or number in a title starts no table.
             lone = stop - start == 1 and stop < edges[-1]
@@ -48,7 +48,7 @@ def find_sections(
             if bare and stop < edges[-1] and len(filled_cells(grid, start)) <= 2:
                 continue
         between = [row for row in range(end, start) if filled_cells(grid, row)]
-        if sections and not _heads_a_table(grid, sections[-1], between, start, is_new, date_column):
+        if sections and not _heads_a_table(grid, sections[-1], between, start, is_new[start], key):
             sections[-1].among += between
             sections[-1].runs.append(np.arange(start, stop))
         else:
@@ -60,12 +60,7 @@ def find_sections(
 
 
 def _heads_a_table(
-    grid: Grid,
-    section: TableRows,
-    between: list[int],
-    start: int,
-    is_new: np.ndarray,
-    date_column: int | None,
+    grid: Grid, section: TableRows, between: list[int], start: int, is_new: bool, key: int
 ) -> bool:
     rows = [filled_cells(grid, row) for row in between]
     known = [filled_cells(grid, row) for row in section.above[-_MOST_HEADER_ROWS:]]
@@ -73,12 +68,12 @@ def _heads_a_table(
         return False
     if known and rows[-1] == known[-1]:
         # The same headings over other dates of the same form are the next page of this table.
-        dates = [grid.cells[row, date_column or 0].strip() for row in (section.runs[0][0], start)]
-        return not is_new[start] or (dates[0].isdecimal() and len(dates[0]) != len(dates[1]))
-    needed = set(filled_cells(grid, start)) - {date_column or 0}
-    was_dated = any(role_of(row.get(date_column or 0, "")) == "date" for row in known)
+        dates = [grid.cells[row, key].strip() for row in (section.runs[0][0], start)]
+        return not is_new or (dates[0].isdecimal() and len(dates[0]) != len(dates[1]))
+    needed = set(filled_cells(grid, start)) - {key}
+    was_dated = any(role_of(row.get(key, "")) == "date" for row in known)
     for row in rows:
-        corner = row.get(date_column or 0, "")
+        corner = row.get(key, "")
         labels = [row.get(index, "") for index in needed]
         if not all(labels) or all(map(is_missing, labels)) or corner.startswith("#"):
             continue
@@ -114,9 +109,8 @@ def cut_out(grid: Grid, section: TableRows, date_column: int | None) -> DataTabl
             f"fewer cells than the other rows in row {listing(map(str, grid.lines[rows[short]]))}; "
             f"{missing} taken as missing there"
         )
-    return DataTable(
-        grid.origin, header, list(cells.T), grid.lines[rows], date_column, title, notes
-    )
+    lines = grid.lines[rows]
+    return DataTable(grid.origin, header, list(cells.T), lines, date_column, title, notes)
 
 
 def _header(
@@ -126,9 +120,8 @@ def _header(
     first = filled_cells(grid, rows[0])
     corner = min(first, default=0) if date_column is None else date_column
     nearest = [row for row in above if list(filled_cells(grid, row)) != [corner]][-1:]
-    extent = max(
-        max(filled_cells(grid, row), default=0) for row in [*nearest, *rows[spread(len(rows), 2)]]
-    )
+    sample = [*nearest, *rows[spread(len(rows), 2)]]
+    extent = max(max(filled_cells(grid, row), default=0) for row in sample)
     header, title = [], ""
     for row in above:
         texts = [tidy(cell) for cell in grid.cells[row]]
@@ -195,17 +188,10 @@ def _is_numeric_header(grid: Grid, rows: np.ndarray, above: list[int]) -> bool:
     if above and len(filled_cells(grid, above[-1])) >= max(len(first) - 1, 2):
         return False
     square = len(rows) == len(labels) == len(second)
-    return (
-        any(
-            not (is_number(label) or is_missing(label)) and is_number(second.get(index, ""))
-            for index, label in first.items()
-        )
-        or any(re.fullmatch(r"0\d+", label) for label in labels)
-        or (not square and len(labels) > 1 and labels == [str(i) for i in range(len(labels))])
-        or (
-            not square
-            and all(len(label) >= 4 for label in labels)
-            and not any(cell.isdecimal() for cell in list(second.values())[1:] or ["0"])
-            and is_number(labels[0])
-        )
-    )
+    words = [i for i, label in first.items() if not (is_number(label) or is_missing(label))]
+    if any(is_number(second.get(index, "")) for index in words):
+        return True
+    counts = len(labels) > 1 and labels == [str(i) for i in range(len(labels))]
+    over_fractions = not any(cell.isdecimal() for cell in list(second.values())[1:] or ["0"])
+    codes = all(len(label) >= 4 for label in labels) and over_fractions and is_number(labels[0])
+    return any(re.fullmatch(r"0\d+", one) for one in labels) or (not square and (counts or codes))

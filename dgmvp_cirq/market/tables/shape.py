@@ -10,8 +10,7 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import DAY, Dates
 from dgmvp_cirq.market.cells.grid import Column, DataTable, as_text
 from dgmvp_cirq.market.cells.numbers import is_number
-from dgmvp_cirq.market.cells.vendors import convention_for
-from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, role_of
+from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, convention_for, role_of
 from dgmvp_cirq.market.context import Context, listing, quoted, tidy
 from dgmvp_cirq.market.tables.columns import read_dates
 from dgmvp_cirq.market.tables.headings import Label, could_be_a_ticker, label_columns, pick_column
@@ -24,34 +23,27 @@ class Series:
     name: str
     column: Column
     rows: np.ndarray
-    dates: Dates | None
-    """The dates of all the column's rows."""
+    dates: Dates | None  # The dates of all the column's rows.
     steps: np.ndarray | None = None
     """In a long table without dates, the count that stands for them."""
-    alone: bool = False
-    """Whether it is its file's only asset."""
+    alone: bool = False  # Whether it is its file's only asset.
 
 
 def shape(table: DataTable, types: list[str], context: Context) -> list[Series]:
-    if "number" not in types:
-        raise InputError(f"{table.origin.label} has no column of prices or returns")
     _refuse_overflow(table, types)
     steps, tickers = _counted_steps(table, types)
-    dates = read_dates(table, types, context) if steps is None else None
+    dates = read_dates(table, types, context) if steps is None and "number" in types else None
     if dates:  # Exchanges in different zones stamp one day at a few different hours.
         daily = len(pd.unique(dates.local % DAY)) < 6
         tickers = _ticker_column(table, types, dates.local // (DAY if daily else 1))
-    values = [
-        index
-        for index, found in enumerate(types)
-        if index != tickers and (found == "number" or (found == "empty" and table.headings(index)))
-    ]
-    if "number" not in (types[index] for index in values):
+    rest = {index: found for index, found in enumerate(types) if index != tickers}
+    values = [i for i in rest if rest[i] == "number" or (rest[i] == "empty" and table.headings(i))]
+    if "number" not in rest.values():
         raise InputError(f"{table.origin.label} has no column of prices or returns")
-    if tickers is not None:
-        series = _long(table, types, values, tickers, dates, context)
-    else:
+    if tickers is None:
         series = _wide(table, types, values, dates, context)
+    else:
+        series = _long(table, types, tickers, dates, context)
     for one in series:
         one.alone, one.steps = len(series) == 1, steps
     for index, cells in enumerate(table.columns):
@@ -100,12 +92,10 @@ def _ticker_column(table: DataTable, types: list[str], times: np.ndarray) -> int
         rank = {"ticker": 0, "name": 1}.get(role or "", 2)
         if found == "text" and (role == "date" or table.sample(index)[0] in rule.main):
             continue
-        whole = found in ("number", "counter") and not any(
-            is_number(cell) and not cell.isdecimal() for cell in table.sample(index)
-        )
-        if (found == "text" or whole or (found == "empty" and rank == 0)) and (
-            rank < 2 or 4 * repeats >= len(days)
-        ):
+        fractions = any(is_number(cell) and not cell.isdecimal() for cell in table.sample(index))
+        whole = found in ("number", "counter") and not fractions
+        could_name = found == "text" or whole or (found == "empty" and rank == 0)
+        if could_name and (rank < 2 or 4 * repeats >= len(days)):
             candidates.append((rank, found != "text", index))
     for rank, numeric, index in sorted(candidates):
         codes, names = pd.factorize(table.columns[index], use_na_sentinel=False)
@@ -121,21 +111,13 @@ def _ticker_column(table: DataTable, types: list[str], times: np.ndarray) -> int
 
 
 def _long(
-    table: DataTable,
-    types: list[str],
-    values: list[int],
-    tickers: int,
-    dates: Dates | None,
-    context: Context,
+    table: DataTable, types: list[str], tickers: int, dates: Dates | None, context: Context
 ) -> list[Series]:
-    columns = [(table.heading(index), index) for index in values if types[index] == "number"]
+    others = [index for index in range(len(types)) if index != tickers]
+    columns = [(table.heading(i), i) for i in others if types[i] == "number"]
     rows = np.arange(len(table.lines))
-    melted = [
-        index
-        for index, found in enumerate(types)
-        if found == "text" and len(columns) == 1 and index != tickers
-        if any(role_of(cell) in PRICE_ROLES for cell in table.sample(index))
-    ]
+    texts = [index for index in others if types[index] == "text" and len(columns) == 1]
+    melted = [i for i in texts if any(role_of(cell) in PRICE_ROLES for cell in table.sample(i))]
     if melted:  # The field is named in each row, beside the ticker.
         codes, cells = pd.factorize(table.columns[melted[0]])
         columns = [(field, columns[0][1]) for field in as_text(cells)]
@@ -146,24 +128,20 @@ def _long(
     key = identities[0] if identities else tickers
     codes, cells = pd.factorize(table.columns[key][rows], use_na_sentinel=False)
     spellings: dict[str, str] = {}
-    texts = [spellings.setdefault(text.casefold(), text) for text in map(tidy, as_text(cells))]
-    merged, names = pd.factorize(np.array(texts, object))
+    spelt = [spellings.setdefault(text.casefold(), text) for text in map(tidy, as_text(cells))]
+    merged, names = pd.factorize(np.array(spelt, object))
     codes = merged[codes]
-    if "" in texts:
+    if "" in spelt:
         row = rows[np.argmax(codes == list(names).index(""))]
         raise InputError(f"{table.place(row, key)}: the ticker is missing; fill it in")
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
     said = f"long layout: column {table.heading(key) or key + 1} tells the asset of each row"
     if dates and key != tickers:
         said += f", and {convention_for(table.heading(key)).says}"
-        latest = [
-            next(filter(None, table.columns[tickers][own[np.argsort(-dates.local[own])]]), name)
-            for name, own in zip(names, groups, strict=True)
-        ]
-        shared = Counter(latest)
-        names = [
-            tidy(f"{new} {old * (shared[new] > 1)}") for new, old in zip(latest, names, strict=True)
-        ]
+        by_date = (table.columns[tickers][own[np.argsort(-dates.local[own])]] for own in groups)
+        latest = [next(filter(None, as_text(cells)), "") for cells in by_date]
+        shared, pairs = Counter(latest), zip(latest, names, strict=True)
+        names = [new if new and shared[new] == 1 else tidy(f"{new} {old}") for new, old in pairs]
     context.decide(said, table.origin.label)
     return [Series(name, column, own, dates) for name, own in zip(names, groups, strict=True)]
 
@@ -185,9 +163,8 @@ def _wide(
             columns = [pair for pair in columns if types[pair[1]] != "empty"] or columns
             picked = [pick_column(table, asset, columns, context)]
             others = [field for field, _ in columns if field != picked[0].field]
-            unused += [
-                f"{asset} {f}".strip() for f in others if not (role_of(f) and picked[0].field)
-            ]
+            unknown = [field for field in others if not (role_of(field) and picked[0].field)]
+            unused += [f"{asset} {field}".strip() for field in unknown]
         else:
             picked = [table.column(index, asset, context) for _, index in columns]
         series += [Series(asset or table.origin.name, column, rows, dates) for column in picked]
@@ -198,17 +175,14 @@ def _wide(
         context.decide("wide layout: one column for each asset", source)
         unused += [table.heading(i) or str(i + 1) for i, t in enumerate(types) if t == "text"]
         if not context.assets:
-            fields = [name for name in by_asset if _is_another_field(name)]
+            fields = [name for name in by_asset if role_of(name) in ("volume", "other")]
+            fields = [name for name in fields if not could_be_a_ticker(name)]
             series = [one for one in series if one.name not in fields] or series
             unused += fields if len(fields) < len(by_asset) else []
             _refuse_unknown_bars(series)
     if unused and context.column is None:
         context.note(f"did not use column {listing(dict.fromkeys(unused))}", source)
     return series
-
-
-def _is_another_field(heading: str) -> bool:
-    return role_of(heading) in ("volume", "other") and not could_be_a_ticker(heading)
 
 
 def _refuse_unknown_bars(series: list[Series]) -> None:
@@ -222,12 +196,9 @@ def _refuse_unknown_bars(series: list[Series]) -> None:
         if bars.shape[1] < 10:
             continue
         low, one, other, high = bars[np.argsort(bars.mean(axis=1))]
-        if (
-            (low <= np.minimum(one, other)).all()
-            and (high >= np.maximum(one, other)).all()
-            and (np.diff(np.sign(one - other)) != 0).mean() > 0.2
-            and np.median(high - low) < 6 * np.median(np.abs(np.diff(one)))
-        ):
+        within = (low <= np.minimum(one, other)).all() and (high >= np.maximum(one, other)).all()
+        crossing = (np.diff(np.sign(one - other)) != 0).mean() > 0.2
+        if within and crossing and np.median(high - low) < 6 * np.median(np.abs(np.diff(one))):
             names = listing(bar.name for bar in series[first : first + 4])
             raise InputError(
                 f"{series[0].column.origin.label}: columns {names} look like the open, high, low "
