@@ -25,7 +25,8 @@ def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.
             names = [tidy(cell).casefold() for cell in cells[:, place]]
             rows = [names.index(key) for key in keys if key in names]
             numeric = [i for i, line in enumerate(cells[rows].T) if any(map(is_number, line))]
-            numeric = [i for i in numeric if i > place and role_of(cells[0, i]) != "counter"]
+            numeric = [i for i in numeric if i != place and role_of(cells[0, i]) != "counter"]
+            numeric = [i for i in numeric if i > place] or numeric
             fractions = not any(map(str.isdecimal, cells[rows][:, numeric].flat))  # No ticker.
             fit = len(rows), len(numeric) == 1, fractions
             readings.append((fit, cells, names, rows, numeric))
@@ -34,7 +35,7 @@ def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.
         if which := [asset for asset in assets if wrong(names.count(asset.casefold()))]:
             raise InputError(f"{label} gives {how} expected return for {listing(which)}")
     if len(numeric) != 1:
-        raise InputError(f"{label} must hold one number after each name, not {len(numeric)}")
+        raise InputError(f"{label} must hold one number beside each name, not {len(numeric)}")
     table = DataTable(grid.origin, [], [cells[rows, numeric[0]]], np.array(assets))
     column = table.column(0, "of expected returns", context)
     values, _, percent = column.numbers

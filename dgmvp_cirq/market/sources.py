@@ -224,8 +224,10 @@ def _from_table(table: DataTable, context: Context) -> Found:
     for text in table.notes:
         context.note(text, table.origin.label)
     for rule in (rule for rule in CONVENTIONS if rule.first_row and not table.header):
-        if re.fullmatch(rule.first_row, ",".join(as_text(own[:1])[0] for own in table.columns)):
-            table.header = [rule.headings.split()]
+        if re.fullmatch(rule.first_row, ";".join(as_text(own[:1])[0] for own in table.columns)):
+            table.header = [
+                (rule.headings.split() + [""] * len(table.columns))[: len(table.columns)]
+            ]
             context.decide(rule.says, table.origin.label)
     types = column_types(table)
     matrix = square_matrix(table, types, context)

@@ -66,6 +66,7 @@ def test_the_examples_in_docstrings(module):
         ",ticker,0\n0,AAA,0.05\n1,0005,-0.012\n",
         "ZZZ,0005,AAA\n0.3,-0.012,0.05\n",
         ",AAA,0005\nmean,5 %,(1.2%)\n",
+        "mu,asset\n0.05,AAA\n-0.012,0005\n",
         "AAA 5e-2\n0005 -1.2e-2\n",
     ],
 )
@@ -87,7 +88,7 @@ def test_expected_returns_in_a_workbook(tmp_path):
     [
         ("A,0.1\nC,0.2\n", "no expected return for B"),
         ("A,0.1\nB,0.2\nB,0.3\n", "more than one expected return for B"),
-        ("A,0.1,0.3\nB,0.2,0.4\n", "one number after each name, not 2"),
+        ("A,0.1,0.3\nB,0.2,0.4\n", "one number beside each name, not 2"),
         ("A,0.1\nB,high\n", "row B.*'high' is not a number"),
         ("A,0.1\nB,\n", "row B.*is not a number"),
         ("A,1%\nB,2\n", "percent signs on some"),

@@ -41,6 +41,11 @@ def test_a_numbering_in_place_of_dates_is_no_asset(read, form, rows):
     )
 
 
+def test_an_uneven_numbering_in_place_of_dates_is_no_asset(read):
+    uneven = 5000 + np.random.default_rng(0).integers(1, 9, 120).cumsum()
+    assert_prices(read(PRICES.set_axis(240_000 + uneven).to_csv(index_label="K")), PRICES)
+
+
 def test_a_numbering_that_runs_backwards_is_refused(read):
     with pytest.raises(InputError, match=r"column K.*backwards"):
         read(PRICES.set_axis(NUMBERINGS["%y%m%d"])[::-1].to_csv(index_label="K"))
@@ -97,6 +102,12 @@ def test_a_filled_gap_is_named(fill, gap, month):
     assert market.notes == (warning,)
 
 
+@pytest.mark.parametrize(("deviation", "rows", "last"), [(0.001, 200, 50), (0.015, 11, 2)])
+def test_neither_a_calm_fund_nor_a_short_life_hides_a_filled_gap(deviation, rows, last):
+    prices = walks(periods=rows, deviation=deviation)
+    assert list(read_market(prices.assign(A=prices["A"][:last]).ffill()).warnings) == ["A"]
+
+
 def test_monthly_prices_spread_over_days_are_named():
     slow = PRICES.assign(B=PRICES["B"][::21]).ffill()
     assert list(read_market(slow).to_dict()["warnings"]) == ["B"]
@@ -132,6 +143,7 @@ def ordinary(seed):
     yield prices.asfreq("D").ffill()
     yield prices.resample("BME").last()
     yield prices[:12].round()
+    yield prices.set_axis(["Size", "Size Low", "Size High"], axis=1)
     yield walks("AB", 60, "ME", 0.03, seed).join(
         (300 * walks("X", 60, "ME", 0.1, seed + 1)).round()
     )
@@ -151,7 +163,7 @@ ZONES += ["Asia/Tokyo", "Australia/Sydney", "Pacific/Auckland"]
 
 
 @pytest.mark.parametrize("hour", [0, 10, 16])
-@pytest.mark.parametrize("layout", ["wide", "long", "files"])
+@pytest.mark.parametrize("layout", ["wide", "filled", "long", "files"])
 def test_exchanges_stamped_in_utc_are_joined_by_trading_day(read, layout, hour):
     prices = walks(ZONES)
     local = prices.set_axis(prices.index + pd.Timedelta(hours=hour))
@@ -161,9 +173,14 @@ def test_exchanges_stamped_in_utc_are_joined_by_trading_day(read, layout, hour):
         market = read_market(parts, **span)
     else:
         long = wide.stack().dropna().rename_axis(["Date", "Ticker"]).rename("Close")
-        market = read((wide if layout == "wide" else long).to_csv(), **span)
+        market = read({"wide": wide, "filled": wide.ffill(), "long": long}[layout].to_csv(), **span)
     assert_prices(market, prices[1:])
     assert (market.start, market.notes) == ("2019-01-08", ())
+
+
+def test_an_exchange_that_opens_on_sundays_keeps_its_own_dates():
+    closes = PRICES.set_axis(DATES - pd.Timedelta(hours=9)).tz_localize("Asia/Riyadh")
+    assert read_market(closes).start == "2019-01-06"
 
 
 @pytest.mark.parametrize("freq", ["W-MON", "MS"])

@@ -1,6 +1,7 @@
 """Vendors' conventions, the choice among fields, and the binary formats."""
 
 import io
+import re
 import sys
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 from dgmvp_cirq import InputError
-from dgmvp_cirq.market import context, read_market
+from dgmvp_cirq.market import context, read_market, sources
 from tests.market.support import (
     COVARIANCE,
     FIXTURES,
@@ -133,6 +134,46 @@ def test_a_covariance_as_pairs(read, names, triangle, header):
     matrix = COVARIANCE.set_axis(names).set_axis(names, axis=1)
     pairs = matrix.where(np.tri(3, dtype=bool) | (not triangle)).stack().dropna().rename("cov")
     assert_covariance(read(pairs.reset_index().to_csv(index=False, header=header)), names=names)
+
+
+@pytest.mark.parametrize("frame", [COVARIANCE.stack(), COVARIANCE.stack().reset_index()])
+def test_pairs_as_pandas_saves_them(read, frame):
+    assert_covariance(read(frame.to_csv()))
+
+
+@pytest.mark.parametrize("matrix", [np.eye(3), np.eye(4), [[1, 1, 2], [1, 2, 2], [2, 2, 9]]])
+def test_a_matrix_of_whole_numbers_is_no_list_of_pairs(matrix):
+    np.testing.assert_array_equal(read_market(np.array(matrix)).covariance, matrix)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        str,
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text[:-12],
+        lambda text: text + "Mean,1,2,3,4,5,6\n",
+        lambda text: text.replace("2024-03-04", "\n2024-03-04"),
+        lambda text: re.sub("(?m)^(2024-03-04).*", r"\1" + ",null" * 6, text),
+        lambda text: re.sub("(?m)^(2024-03-04,[^,]*).*", r"\1", text),
+        lambda text: re.sub("(?m)^([-0-9]+),", r"\1 00:00:00-05:00,", text),
+    ],
+)
+def test_tidy_bars_read_as_they_do_by_the_general_steps(read, monkeypatch, change):
+    text = change((FIXTURES / "per_ticker/ALFA.csv").read_text())
+    quick = read(text)
+    monkeypatch.setattr(sources, "bars_table", lambda *_: None)
+    general = read(text)
+    assert quick.covariance.equals(general.covariance)
+    assert (quick.notes, quick.start, quick.end) == (general.notes, general.start, general.end)
+
+
+@pytest.mark.parametrize(
+    "change", [lambda t: t.replace(",", ";").replace(".", ","), lambda t: t.replace("\n", ",\n")]
+)
+def test_klines_saved_again_by_a_spreadsheet(read, change):
+    market = read(change((MISREADS / "binance_klines.csv").read_text()))
+    assert market.covariance.iloc[0, 0] == pytest.approx(FROM_PRICES[0], rel=1e-4)
 
 
 def test_pairs_must_be_whole_and_agree(read):

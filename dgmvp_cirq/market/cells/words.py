@@ -150,7 +150,7 @@ CONVENTIONS = (
     Convention(
         "the columns are those of Binance's klines",
         "Time Open High Low Close Volume Time Turnover Trades Volume Turnover Ignore",
-        first_row=r"\d{10}0{3,6}(,[\d.]+){5},\d{10}9{3,6}(,[\d.]+){5}",
+        first_row=r"\d{10}0{3,6}(\.0)?(;[^;]*){5};\d{10}9{3,6}(\.0)?(;[^;]*){5};*",
     ),
 )
 

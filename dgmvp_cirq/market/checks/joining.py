@@ -120,8 +120,7 @@ def _history(name: str, parts: list[Series], span: Span, context: Context) -> As
                 f"{one.column.cell(rows[np.argmax(bare)])} has no percent sign, but other cells "
                 "of its column have; write them all one way"
             )
-        kept = rows[present]
-        pieces.append((times[present], values[present], np.full(len(kept), number), kept))
+        pieces.append([own[present] for own in (times, values, np.full(len(rows), number), rows)])
         blanks.append(times[~present])
     times, values, part, row = map(np.concatenate, zip(*pieces, strict=True))
     history = AssetValues(name, parts, times, values, part, row, np.concatenate(blanks))
@@ -138,17 +137,14 @@ def _times(one: Series, span: Span, context: Context) -> tuple[np.ndarray, ...]:
     local, wanted = one.dates.local[rows], np.ones(len(rows), bool)
     times = local // DAY * DAY
     if (times != local).any():
-        # Where exchanges share a table that was then filled forward, an asset moves at one hour.
-        moved = np.diff(one.column.numbers.values[rows][present], prepend=np.nan)
-        hours = pd.unique(local[present][abs(moved) > 0] % DAY)
-        if 0 < len(hours) <= 2 and np.ptp(hours) in (0, 3600, DAY - 3600) and moved.size > 8:
-            present &= np.isin(local % DAY, hours) | ((moved == 0).mean() < 0.45)
+        wanted = _own_rows(one.column.numbers.values[rows], local % DAY)
+        present &= wanted
         if len(pd.unique(local[present])) > 1.5 * len(pd.unique(times[present])):
             context.decide("several times a day: rows are matched by their instant", label)
             times = local - one.dates.utc_offset[rows]
         else:
             context.decide("one row a day: rows are matched by their trading day", label)
-            wanted = np.isin(local % DAY, local[present] % DAY)  # Not another exchange's rows.
+            wanted &= np.isin(local % DAY, local[present] % DAY)  # Not another exchange's rows.
             if (early := a_day_early(local, one.dates.utc_offset[rows], present) & wanted).any():
                 context.decide("a stamp on the eve of a trading day counts for that day", label)
                 times = times + DAY * early
@@ -165,6 +161,15 @@ def _times(one: Series, span: Span, context: Context) -> tuple[np.ndarray, ...]:
     elif (steps < 0).any():
         context.decide("rows run from newest to oldest, and were reversed", label)
     return rows, times
+
+
+def _own_rows(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """All rows, unless exchanges share a table filled forward: then an asset moves at one hour."""
+    steps = np.diff(values, prepend=np.nan)
+    own = set(hours[abs(steps) > 0].tolist()) or {0}
+    one_hour = len(own) <= 2 and max(own) - min(own) in (0, 3600, DAY - 3600)  # With summer time.
+    copies = (steps == 0) & ~np.isin(hours, [*own])
+    return (steps != 0) | (not one_hour or 4 * copies.sum() < len(steps) or len(set(values)) < 5)
 
 
 def _drop_duplicates(history: AssetValues, context: Context) -> None:

@@ -93,7 +93,8 @@ def _restated(found: list[AssetValues], context: Context) -> dict[str, str]:
         if twin is not one and np.array_equal(one.values, twin.values):
             reasons[one.name] = "repeats another column"
     prices = [one for one in found if looks_like(one.values) == "prices"]
-    others = [one for one in found if one not in prices or abs(one.values - 1).max() < 0.2]
+    gross = [one for one in prices if len(one.values) > 9 and abs(one.values - 1).max() < 0.2]
+    others = [one for one in found if one not in prices or one in gross]
     if prices and others:
         times = prices[0].times[-250:]
         columns = [pd.Series(one.values, one.times).pct_change() for one in prices]

@@ -116,7 +116,8 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
     overlap = {index: len(across & {name.casefold() for name in down[index]}) for index in down}
     key = max(overlap, key=overlap.__getitem__, default=0)
     row_names, shared = down.get(key, []), overlap.get(key, 0)
-    spare = len(used) == n + 1 and (types[key] == "counter" or all(map(_is_name, row_names)))
+    tickers = all(not is_number(cell) or re.fullmatch(r"0\d+", cell) for cell in row_names)
+    spare = len(used) == n + 1 and (types[key] == "counter" or tickers)
     labelled = bool(used) and (types[key] == "text" or 2 * shared > n or spare)
     texts = [index for index in down if types[index] == "text"]
     remarks = [index for index in texts if shared and header and header[index] not in row_names]
@@ -151,10 +152,6 @@ def _starts_symmetric(table: DataTable, values: list[int]) -> bool:
     size = min(len(values), len(table.lines), 8)
     corner = np.array([as_text(table.columns[index][:size]) for index in values[:size]], object)
     return size > 2 and bool((corner == corner.T).all()) and len(set(corner[0, 1:])) > 1
-
-
-def _is_name(cell: str) -> bool:
-    return not is_number(cell) or re.fullmatch(r"0\d+", cell) is not None
 
 
 def _row_order(table: DataTable, names: list[str], row_names: list[str]) -> list[int]:

@@ -187,7 +187,7 @@ def _wide(
 
 def _refuse_unknown_bars(series: list[Series]) -> None:
     """Open, high, low and close of one asset, under unknown headings, must not pass as four."""
-    if not 4 <= len(series) <= 9 or len(series[0].rows) < 10:
+    if not 4 <= len(series) <= 12 or len(series[0].rows) < 10:
         return
     data = np.array([one.column.numbers.values[:200] for one in series])
     for first in range(len(series) - 3):
