@@ -1,29 +1,35 @@
 """The pipeline from a Cirq circuit to native gates on a device."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import cirq
 
+from transpile.analysis.reliability import error_budget
 from transpile.circuit.budget import Budget
 from transpile.circuit.elementary import moved
 from transpile.compiled import CompiledCircuit
-from transpile.devices import load_device
+from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
 from transpile.gatesets import get_gateset
 from transpile.program.fuse import fuse
 from transpile.program.prune import prune
 from transpile.program.reader import flattened, read_circuit, read_measurements, read_symbols
-from transpile.routing.calibration import best_qubits
+from transpile.program.terms import split_sparse_phases
+from transpile.routing.calibration import placements
 from transpile.routing.emit import emit
-from transpile.routing.search import best_plan
+from transpile.routing.plan import Plan
+from transpile.routing.search import DEPTH_WEIGHT, candidate_plans
 from transpile.routing.segments import Job, split_segments
+from transpile.tighten.passes import tighten
 from transpile.verify.derivation import Derivation
 
 MAX_QUBITS = 512
 _CHOICES = {
     "equivalence": ("measured", "feasible", "unitary"),
-    "minimize": ("gates", "depth"),
+    "minimize": ("gates", "depth", "error"),
     "synthesis": ("fused", "drawn"),
 }
 
@@ -51,7 +57,8 @@ def compile_circuit(
         equivalence: What stays the same, up to global phase and the layouts. `unitary`: the
             operator. `feasible`: its action on states that keep the `budget`. `measured`: the
             distribution of outcomes from |0…0⟩.
-        minimize: Two-qubit `gates` or two-qubit `depth`.
+        minimize: Two-qubit `gates`, two-qubit `depth`, or `error`: the estimated chance that a
+            shot has an error, by the device's calibration.
         synthesis: `fused`, or `drawn` for a baseline: the paper's circuit for each gate, routed
             but not simplified, which makes the equivalence `unitary`.
         budget: The sum that the circuit conserves, if any.
@@ -87,29 +94,75 @@ def compile_circuit(
     source = flattened(circuit)
     if synthesis == "drawn":
         equivalence = "unitary"
-    measured = equivalence == "measured"
 
     on_a_line = all(degree <= 2 for _, degree in target.graph.degree)
-    read = read_circuit(source, synthesis == "drawn", on_a_line)
-    program = fuse(prune(read, size, equivalence, budget))
+    whole = read_circuit(source, synthesis == "drawn", on_a_line)
+    split = split_sparse_phases(whole, on_a_line)
     registers = budget.registers if budget else ()
-    job = Job(split_segments(program, registers, native), registers, native, measured)
-    plan = best_plan(job, target, size, minimize, int(seed))
-    steps, final_nodes = emit(plan, program, measured)
-    gates = [gate for step in steps for gate in step.gates]
-    qubits = tuple(best_qubits(target, plan.region, gates))
-    return CompiledCircuit(
-        ops=target.native_gates(native.name).translate(moved(gates, qubits), measured),
+    programs = {}
+    for read in [whole] if split is whole else [whole, split]:
+        program = fuse(prune(read, size, equivalence, budget))
+        segments = split_segments(program, registers, native)
+        programs[Job(segments, registers, native, equivalence == "measured")] = read, program
+    outline = CompiledCircuit(
+        ops=(),
         device=loaded,
         gateset=native.name,
         equivalence=equivalence,
-        initial_layout=tuple(qubits[node] for node in plan.start),
-        final_layout=tuple(qubits[node] for node in final_nodes),
-        parameters=read_symbols(source, read),
+        initial_layout=tuple(range(size)),
+        final_layout=tuple(range(size)),
+        parameters=read_symbols(source, whole),
         measurements=read_measurements(source),
-        strategy=plan.region.strategy,
-        _derivation=Derivation(source, budget, read, program, steps, qubits),
+        strategy="",
     )
+    finished = (
+        compiled
+        for job, plan in candidate_plans(list(programs), target, size, minimize, int(seed))
+        for compiled in _finished(
+            outline,
+            Derivation(source, budget, *programs[job]),
+            plan,
+            target,
+            thorough=minimize == "error",
+            tightened=synthesis == "fused",
+        )
+    )
+    return min(finished, key=lambda compiled: _badness(compiled, minimize))
+
+
+def _finished(
+    outline: CompiledCircuit,
+    derivation: Derivation,
+    plan: Plan,
+    target: Device,
+    thorough: bool,
+    tightened: bool,
+) -> Iterator[CompiledCircuit]:
+    """The plan in native gates, on each of the best choices of device qubits."""
+    measured = outline.equivalence == "measured"
+    steps, final_nodes = emit(plan, derivation.program, measured)
+    gates = [gate for step in steps for gate in step.gates]
+    merged, ordered = tighten(gates, plan.gateset) if tightened else (gates, gates)
+    native = target.native_gates(plan.gateset.name)
+    for qubits in placements(target, plan.region, ordered, thorough):
+        yield replace(
+            outline,
+            ops=native.translate(moved(ordered, qubits), measured),
+            initial_layout=tuple(qubits[node] for node in plan.start),
+            final_layout=tuple(qubits[node] for node in final_nodes),
+            strategy=plan.region.strategy,
+            _derivation=replace(
+                derivation, steps=steps, merged=merged, ordered=ordered, qubits=tuple(qubits)
+            ),
+        )
+
+
+def _badness(compiled: CompiledCircuit, minimize: str) -> tuple[float, float]:
+    resources = compiled.resources()
+    gates, depth = resources.two_qubit_gates, resources.two_qubit_depth
+    if minimize == "error":
+        return error_budget(compiled).total, gates
+    return (depth, gates) if minimize == "depth" else (gates + DEPTH_WEIGHT * depth, gates)
 
 
 def check_options(**options: str) -> None:

@@ -6,12 +6,15 @@ import pytest
 
 from dgmvp_cirq import Ansatz
 from tests.support import random_problem
+from tests.transpile.chains import chain_circuit
 from transpile import compiler
 from transpile.circuit.angle import Linear
 from transpile.circuit.native import Op
 from transpile.program import prune
 from transpile.program.support import Support
-from transpile.routing import emit
+from transpile.routing import emit, networks
+from transpile.routing.sparse import as_network
+from transpile.tighten import exchanges, overlap, passes
 
 
 @pytest.fixture(scope="module", params=[("cx", "measured"), ("sqrt-iswap", "unitary")])
@@ -86,14 +89,28 @@ def test_a_large_circuit_is_checked_by_blocks_and_says_so():
 
 
 def test_a_network_may_borrow_a_bystanders_wire():
-    ansatz = Ansatz(random_problem(2, 4, 39), 3)
-    for seed in range(60):
-        compiled = ansatz.compile("grid", equivalence="feasible", seed=seed)
-        steps = compiled._derivation.steps
-        if any(q not in s.exits.values() for s in steps for g in s.gates for q in g.qubits):
-            assert compiled.verify()
-            return
-    pytest.fail("no network borrowed a wire")
+    compiled = compiler.compile_circuit(chain_circuit(6, [(1, 4)]), "line")
+    steps = compiled._derivation.steps
+    assert any(q not in s.exits.values() for s in steps for g in s.gates for q in g.qubits)
+    assert compiled.verify()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "fault", "cause"),
+    [
+        (overlap, "_parallel", lambda axis, _: axis is not None, "does not commute"),
+        (exchanges, "_exchange_then_cnot", exchanges._cnot_then_exchange, "something else"),
+        (passes, "merge_pair_runs", lambda gates, _: gates[:-9], "something else|wrong rotation"),
+        (networks, "as_network", lambda cnots, *rest: as_network(cnots[1:-1], *rest), "step"),
+    ],
+)
+def test_the_block_check_catches_a_fault_in_tightening(monkeypatch, owner, name, fault, cause):
+    circuit = chain_circuit(7, [(0, 1), (1, 4)], seed=1)
+    assert compiler.compile_circuit(circuit, "line").verify(simulate=False)
+    monkeypatch.setattr(owner, name, fault)
+    verdict = compiler.compile_circuit(circuit, "line").verify(simulate=False)
+    assert not verdict
+    assert any(words in verdict.detail for words in cause.split("|")), verdict.detail
 
 
 def test_gates_that_cancel_between_two_runs_are_no_mismatch():

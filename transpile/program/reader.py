@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import cirq
@@ -25,13 +24,11 @@ from transpile.circuit.elementary import (
 from transpile.circuit.model import Measurement
 from transpile.errors import TranspileError
 from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
-from transpile.gates.quadratic_phase import round_robin
 from transpile.program.blocks import Block
 from transpile.program.symbolic import symbolic_parts
+from transpile.program.terms import separate_terms
 from transpile.synthesis.two_qubit import fewest_cnots
 
-# A parity network visits every pair, so a phase with few terms is cheaper term by term.
-_SPARSE_SHARE = 0.25
 _MAX_MATRIX_QUBITS = 5
 # The fixed gates before and after a Z rotation that turn it into a rotation about each axis.
 _AXES = {
@@ -155,18 +152,11 @@ def _parts(op: cirq.Operation) -> list[cirq.Operation]:
 def _phase_blocks(
     gate: QuadraticPhaseGate, qubits: tuple[int, ...], reading: _Reading
 ) -> Iterator[Block]:
-    angle, form, count = from_sympy(gate.angle), gate.matrix, len(qubits)
-    drawn = reading.drawn
-    if not drawn and np.count_nonzero(np.triu(form, 1)) > _SPARSE_SHARE * count * (count - 1) / 2:
+    angle, form = from_sympy(gate.angle), gate.matrix
+    if not reading.drawn and np.triu(form, 1).any():
         yield Block("phase", qubits, (angle,), forms=(form,), stage="cost")
-        return
-    for qubit, row in zip(qubits, form, strict=True):
-        yield Block("gates", (qubit,), gates=(rz(angle * -float(row.sum()), 0),), stage="cost")
-    for i, j in combinations(range(count), 2) if reading.on_a_line else round_robin(count):
-        if form[i, j]:
-            turn = angle * float(form[i, j])
-            gates = (cx(0, 1), rz(turn, 1), cx(0, 1)) if drawn else (Gate("rzz", (0, 1), turn),)
-            yield Block("gates", (qubits[i], qubits[j]), gates=gates, stage="cost")
+    else:
+        yield from separate_terms(form, angle, qubits, reading.on_a_line, as_cnots=True)
 
 
 def _small_gate(op: cirq.Operation) -> list[Gate] | None:

@@ -1,5 +1,6 @@
 """Moving a finished circuit to the best-calibrated qubits that have the couplers it uses."""
 
+import random
 import statistics
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,40 +10,88 @@ import networkx as nx
 
 from transpile.circuit.elementary import Gate
 from transpile.devices import Device
-from transpile.routing.embedding import embed
+from transpile.routing.embedding import PlacingCosts, cheapest_embeddings, embed
+from transpile.routing.placement import has_equal_ions
 from transpile.routing.region import Region
 
 
-def best_qubits(device: Device, region: Region, gates: Iterable[Gate]) -> Sequence[int]:
-    """The device qubit for each node of the region, with the fewest expected errors found."""
-    if not (device.two_qubit_error or device.readout_error or device.one_qubit_error):
-        return region.qubits
-    uses = Counter(tuple(sorted(gate.qubits)) for gate in gates if len(gate.qubits) == 2)
+class ErrorRates:
+    """A device's errors, with the median wherever it has none. About one pulse goes with a gate."""
+
+    def __init__(self, device: Device) -> None:
+        graph = device.graph
+        self._coupler = _completed(device.two_qubit_error, (tuple(sorted(e)) for e in graph.edges))
+        self._pulse = _completed(device.one_qubit_error, graph)
+        self._readout = _completed(device.readout_error, graph)
+        step_us = (_median(device.two_qubit_ns) + 2 * _median(device.one_qubit_ns)) / 1000
+        t1, t2 = _completed(device.t1_us, graph), _completed(device.t2_us, graph)
+        # The chance of an error while a qubit waits for one gate elsewhere.
+        self._idle = {
+            q: step_us * (0.25 / t1[q] + 0.5 / t2[q]) if t1[q] and t2[q] else 0.0 for q in graph
+        }
+        tables = (self._coupler, self._pulse, self._readout, self._idle)
+        self.uniform = all(len(set(table.values())) <= 1 for table in tables)
+
+    def in_gates(self, pattern: nx.Graph, share: float) -> PlacingCosts:
+        """`share` of the errors of each part of a pattern, in units of a typical gate's error."""
+        scale = share / (_median(self._coupler) or 1e-3)
+        uses = {(a, b): edge["uses"] for a in pattern for b, edge in pattern[a].items()}
+        gates = dict(pattern.degree(weight="uses"))
+        # The busiest qubit works about two steps in three.
+        depth = 1.5 * max(gates.values())
+
+        def node(node: int, qubit: int) -> float:
+            waiting = (depth - gates[node]) * self._idle[qubit]
+            return scale * (self._readout[qubit] + gates[node] * self._pulse[qubit] + waiting)
+
+        def edge(a: int, b: int, p: int, q: int) -> float:
+            return scale * uses[a, b] * self._coupler[min(p, q), max(p, q)]
+
+        return PlacingCosts(node, edge, self.uniform)
+
+
+def placements(
+    device: Device, region: Region, gates: Iterable[Gate], thorough: bool
+) -> list[Sequence[int]]:
+    """Choices of a device qubit for each node, the fewest expected errors first.
+
+    There is one, unless the search is `thorough`.
+    """
+    rates = ErrorRates(device)
+    if rates.uniform or region.size == 1 or has_equal_ions(device):
+        return [region.qubits]
+    pattern = _used_couplers(region, gates)
+    costs = rates.in_gates(pattern, 1.0)
+
+    def total(qubits: Sequence[int]) -> float:
+        edges = sum(costs.edge(a, b, qubits[a], qubits[b]) for a, b in pattern.edges)
+        return edges + sum(costs.node(node, qubit) for node, qubit in enumerate(qubits))
+
+    options = [region.qubits]
+    if found := embed(pattern, device.graph, costs.node, costs.edge, total(region.qubits)):
+        options.append(tuple(found[node] for node in range(region.size)))
+    if thorough:
+        options += cheapest_embeddings(pattern, device.graph, costs, {}, random.Random(0))[:2]
+    return list(sorted(dict.fromkeys(options), key=total)[: 2 if thorough else 1])
+
+
+def _used_couplers(region: Region, gates: Iterable[Gate]) -> nx.Graph:
+    uses: Counter[tuple[int, ...]] = Counter()
+    for gate in gates:
+        if len(gate.qubits) == 2:
+            uses[tuple(sorted(gate.qubits))] += 2 if gate.name == "exchange" else 1
     pattern = nx.empty_graph(region.size)
     pattern.add_edges_from(uses)
     if not nx.is_connected(pattern):
         pattern.add_edges_from((a, b) for a in pattern for b in region.neighbours[a])
-    # About one pulse comes with each use of a coupler.
-    pulses = [sum(n for pair, n in uses.items() if node in pair) for node in range(region.size)]
-    coupler_error = _completed(
-        device.two_qubit_error, (tuple(sorted(e)) for e in device.graph.edges)
-    )
-    pulse_error = _completed(device.one_qubit_error, device.graph)
-    readout_error = _completed(device.readout_error, device.graph)
-
-    def node_cost(node: int, qubit: int) -> float:
-        return readout_error[qubit] + pulses[node] * pulse_error[qubit]
-
-    def edge_cost(a: int, b: int, p: int, q: int) -> float:
-        return uses[min(a, b), max(a, b)] * coupler_error[min(p, q), max(p, q)]
-
-    here = region.qubits
-    present = sum(node_cost(node, qubit) for node, qubit in enumerate(here))
-    present += sum(edge_cost(a, b, here[a], here[b]) for a, b in pattern.edges)
-    found = embed(pattern, device.graph, node_cost, edge_cost, present)
-    return [found[node] for node in range(region.size)] if found else here
+    nx.set_edge_attributes(pattern, {e: uses[tuple(sorted(e))] for e in pattern.edges}, "uses")
+    return pattern
 
 
-def _completed(errors: Mapping[Any, float], parts: Iterable[Any]) -> dict[Any, float]:
-    typical = statistics.median(errors.values()) if errors else 0.0
-    return {part: errors.get(part, typical) for part in parts}
+def _median(values: Mapping[Any, float]) -> float:
+    return statistics.median(values.values()) if values else 0.0
+
+
+def _completed(values: Mapping[Any, float], parts: Iterable[Any]) -> dict[Any, float]:
+    typical = _median(values)
+    return {part: values.get(part, typical) for part in parts}

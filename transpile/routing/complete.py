@@ -1,16 +1,33 @@
 """The plan when every pair of qubits is coupled: nothing moves, and only phases have a choice."""
 
+import random
+
 import numpy as np
 
 from transpile.program.blocks import Block
+from transpile.routing.networks import has_few_terms, with_better_networks
 from transpile.routing.plan import Move, Phase, Plan, Run
 from transpile.routing.prices import SHAPE_NAMES
 from transpile.routing.region import Region
 from transpile.routing.segments import Job
 from transpile.synthesis.parity import Cnot, complete_network, couplings_of
 
+_EFFORT = 4
 
-def plan_without_routing(job: Job, region: Region) -> Plan:
+
+def complete_plans(
+    job: Job, region: Region, weights: list[float], rng: random.Random
+) -> list[Plan]:
+    """A plan for each of the depth `weights`, or one if there is nothing to choose."""
+    plan = _direct_plan(job, region)
+    # No network beats one native gate a term, and for many terms `complete_network` is as good.
+    sparse = any(isinstance(move, Phase) and has_few_terms(move) for move in plan.moves)
+    if job.gateset.has_variable_angle or not sparse:
+        return [plan]
+    return [with_better_networks(plan, weight, _EFFORT, rng) for weight in weights]
+
+
+def _direct_plan(job: Job, region: Region) -> Plan:
     layout = tuple(range(region.size))
     triangle = SHAPE_NAMES.index("triangle")
     moves: list[Move] = []

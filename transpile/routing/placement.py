@@ -17,13 +17,28 @@ _POOR = 5.0
 _SEEDS = 12
 
 
+def has_equal_ions(device: Device) -> bool:
+    """Whether it is an ion trap that couples all pairs equally well."""
+    equal = len(set(device.two_qubit_error.values())) <= 1
+    return device.trapped_ions and equal and nx.density(device.graph) == 1
+
+
+def complete_region(device: Device, size: int) -> Region | None:
+    """The best `size` qubits of a device on which any of them are all coupled; else None."""
+    if has_equal_ions(device):
+        # IonQ returns bits by device qubit, and they are then in logical order.
+        return Region(device.graph, sorted(device.graph)[:size], "all-to-all")
+    graph = usable_graph(device, size)
+    if nx.density(graph) == 1 or size == 1:
+        return Region(graph, _best_clique(device, graph, size), "all-to-all")
+    return None
+
+
 def candidate_regions(
     device: Device, size: int, registers: Sequence[Sequence[int]], rng: random.Random
 ) -> list[Region]:
-    """Regions of `size` qubits in different shapes; a single one where all pairs are coupled."""
+    """Regions of `size` qubits in different shapes."""
     graph = usable_graph(device, size)
-    if nx.density(graph) == 1 or size == 1:
-        return [Region(graph, _best_clique(device, graph, size), "all-to-all")]
     regions = []
     width = len(registers[0]) if registers else 0
     if width > 1 and width * len(registers) == size:

@@ -1,31 +1,61 @@
-"""Trying regions and styles, and keeping the best plan."""
+"""Trying regions and styles, and keeping the best plans."""
 
 import random
 from collections.abc import Sequence
 
 from transpile.devices import Device
-from transpile.routing.complete import plan_without_routing
-from transpile.routing.placement import candidate_regions
-from transpile.routing.plan import Plan
+from transpile.routing.complete import complete_plans
+from transpile.routing.networks import has_few_terms, with_better_networks
+from transpile.routing.placement import candidate_regions, complete_region
+from transpile.routing.plan import Phase, Plan
 from transpile.routing.router import Router, Style
 from transpile.routing.segments import Job
+from transpile.routing.still import still_plans
 
 # Even when minimising gates, a few more are worth a much shallower circuit.
-_DEPTH_WEIGHT = 0.2
+DEPTH_WEIGHT = 0.2
+# Networks are searched at each of a goal's weights, and the finished circuits are compared.
+_DEPTH_WEIGHTS = {
+    "gates": [DEPTH_WEIGHT],
+    "depth": [DEPTH_WEIGHT, 3.0],
+    "error": [DEPTH_WEIGHT, 1.0],
+}
+_NETWORK_EFFORT = 2
 # Depth weight, whether pipelined, and the rank of the region, for each round of the search.
 _ROUNDS = ((0.2, False, 0), (0.2, False, 1), (0.4, False, 0), (2.0, False, 0), (2.0, True, 0))
 _ATTEMPTS = 6
 _WIDEST = 96
 
 
-def best_plan(job: Job, device: Device, size: int, minimize: str, seed: int) -> Plan:
-    rng = random.Random(seed)
+def candidate_plans(
+    jobs: Sequence[Job], device: Device, size: int, minimize: str, seed: int
+) -> list[tuple[Job, Plan]]:
+    """A few plans that are worth finishing, each with its job.
+
+    The `jobs` do the same thing: the first has its phases whole, and the last may have them split.
+    """
+    rng, whole = random.Random(seed), jobs[0]
+    weights = _DEPTH_WEIGHTS[minimize]
+    if clique := complete_region(device, size):
+        return [(whole, plan) for plan in complete_plans(whole, clique, weights, rng)]
+    still = still_plans(whole, device, size, weights, minimize == "error", random.Random(seed))
+    found = [(whole, plan) for plan in still]
+    # Swaps and a free exit layout are of use only to a phase with many terms.
+    if still and all(has_few_terms(m) for m in still[0].moves if isinstance(m, Phase)):
+        return found
+    for job in reversed(jobs):
+        found += [(job, plan) for plan in _routed_plans(job, device, size, random.Random(seed))]
+    return found
+
+
+def _routed_plans(job: Job, device: Device, size: int, rng: random.Random) -> list[Plan]:
+    """The router's best for gates and for depth, over regions and styles."""
     regions = candidate_regions(device, size, job.registers, rng)
     for region in regions:
         if region.is_complete:
-            return plan_without_routing(job, region)
+            return complete_plans(job, region, _DEPTH_WEIGHTS["depth"], rng)
     width, attempts = _effort(job, size)
-    glance = Style(_DEPTH_WEIGHT, False, max(2, width // 4), max(1, attempts // 2))
+    glance = Style(DEPTH_WEIGHT, False, max(2, width // 4), max(1, attempts // 2))
     routers = [Router(job, region, glance, rng.getrandbits(32)) for region in regions]
     # Sweeps follow one another most closely on a path, which may lose on every other count.
     pipelined_glance = Style(2.0, True, glance.width, glance.attempts)
@@ -40,7 +70,11 @@ def best_plan(job: Job, device: Device, size: int, minimize: str, seed: int) -> 
         found[router.route()] = router
     finalists = dict.fromkeys(_choose(list(found), goal) for goal in ("gates", "depth"))
     polished = [found[plan].polish(plan, tries=2 * attempts) for plan in finalists]
-    return _choose([*found, *polished], minimize)
+    best = {_choose([*found, *polished], goal): goal for goal in ("depth", "gates")}
+    return [
+        with_better_networks(plan, _DEPTH_WEIGHTS[goal][-1], _NETWORK_EFFORT, rng)
+        for plan, goal in best.items()
+    ]
 
 
 def _effort(job: Job, size: int) -> tuple[int, int]:
@@ -59,5 +93,5 @@ def _effort(job: Job, size: int) -> tuple[int, int]:
 
 def _choose(plans: Sequence[Plan], minimize: str) -> Plan:
     if minimize == "gates":
-        return min(plans, key=lambda plan: plan.gates + _DEPTH_WEIGHT * plan.depth)
+        return min(plans, key=lambda plan: plan.gates + DEPTH_WEIGHT * plan.depth)
     return min(plans, key=lambda plan: (plan.depth, plan.gates))

@@ -23,7 +23,7 @@ class Segment:
     prices: np.ndarray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     """What is to be routed. With `from_zero`, a qubit is in |0⟩ until its first block."""
 

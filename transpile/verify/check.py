@@ -10,10 +10,11 @@ from transpile.circuit.elementary import moved
 from transpile.circuit.model import NativeCircuit, term_value
 from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import MismatchError, require
+from transpile.verify.reordering import check_reordering
 from transpile.verify.rewriting import SAMPLED_PATHS, check_rewriting
 from transpile.verify.simulation import MAX_SIMULATED_QUBITS, check_by_simulation
 from transpile.verify.steps import check_steps
-from transpile.verify.translation import check_device_rules, check_translation
+from transpile.verify.translation import check_device_rules, check_merging, check_translation
 
 
 @dataclass(frozen=True)
@@ -79,4 +80,7 @@ def _check_block_by_block(
     ended_on = tuple(derivation.qubits[node] for node in end)
     require(ended_on == bound.final_layout, "the qubits do not end in the final layout")
     gates = (gate for step in derivation.steps for gate in step.gates)
-    check_translation(bound, moved(gates, derivation.qubits), values)
+    check_merging(gates, derivation.merged, size=len(start), values=values)
+    if derivation.ordered is not derivation.merged:
+        check_reordering(derivation.merged, derivation.ordered, values)
+    check_translation(bound, moved(derivation.ordered, derivation.qubits), values)

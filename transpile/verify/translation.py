@@ -1,7 +1,7 @@
-"""Checks the native gates against the routed steps, one coupler's run of gates at a time."""
+"""Checks merged and native gates against those they replace, one coupler's run at a time."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,13 +24,26 @@ def check_device_rules(compiled: NativeCircuit) -> None:
         raise MismatchError(fault)
 
 
+def check_merging(
+    before: Iterable[Gate], after: Iterable[Gate], size: int, values: TermValues
+) -> None:
+    _compare(_runs_of(before, values), _runs_of(after, values), range(size), measured=False)
+
+
 def check_translation(bound: NativeCircuit, gates: Iterable[Gate], values: TermValues) -> None:
-    """The two circuits may only ever differ by one-qubit gates, which must cancel at the end."""
-    routed = _Runs((elementary.matrix(gate, values), gate.qubits) for gate in gates)
     actual = _Runs((native.matrix(op), op.qubits) for op in bound.ops)
-    waiting = {qubit: deque(actual.stacks[qubit]) for qubit in bound.qubits}
-    # Native so far = (⊗ lead) · routed so far.
-    lead = {q: actual.opening[q] @ routed.opening[q].conj().T for q in bound.qubits}
+    _compare(_runs_of(gates, values), actual, bound.qubits, bound.equivalence == "measured")
+
+
+def _runs_of(gates: Iterable[Gate], values: TermValues) -> "_Runs":
+    return _Runs((elementary.matrix(gate, values), gate.qubits) for gate in gates)
+
+
+def _compare(routed: "_Runs", actual: "_Runs", qubits: Sequence[int], measured: bool) -> None:
+    """The two circuits may only ever differ by one-qubit gates, which must cancel at the end."""
+    waiting = {qubit: deque(actual.stacks[qubit]) for qubit in qubits}
+    # Actual so far = (⊗ lead) · routed so far.
+    lead = {q: actual.opening[q] @ routed.opening[q].conj().T for q in qubits}
     for run in routed.entangling:
         a, b = run.qubits
         twins = [waiting[qubit].popleft() if waiting[qubit] else None for qubit in (a, b)]
@@ -38,11 +51,11 @@ def check_translation(bound: NativeCircuit, gates: Iterable[Gate], values: TermV
         if twins[0] and twins[0] is twins[1]:
             factors = _factors(twins[0].matrix @ _kron(lead[a], lead[b]) @ run.matrix.conj().T)
         if factors is None:
-            raise MismatchError(f"the native gates on qubits {a} and {b} do something else")
+            raise MismatchError(f"the gates on qubits {a} and {b} do something else")
         lead[a], lead[b] = factors
     for qubit, rest in lead.items():
         require(not waiting[qubit], f"qubit {qubit} has two-qubit gates too many")
-        rest = np.abs(rest) if bound.equivalence == "measured" else rest
+        rest = np.abs(rest) if measured else rest
         require(same_up_to_phase(rest, _ONE), f"qubit {qubit} ends with a wrong rotation")
 
 

@@ -1,0 +1,120 @@
+"""Plans in which no qubit moves: the graph of the blocks is found in the device as it is.
+
+That is so for a chain of exchanges on any device with a long enough path. The chain is laid so
+that the qubits of each phase's terms are close, and each phase gets a network that ends where it
+began:
+
+    0 ─ 1 ─ 2 ─ 3 ─ 4          the chain, folded on a grid
+            ┆   ┆   │
+    9 ─ 8 ─ 7 ─ 6 ─ 5          ┆ couplers that only the networks use
+"""
+
+import random
+from collections import Counter
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+
+from transpile.devices import Device
+from transpile.program.blocks import Block
+from transpile.routing.calibration import ErrorRates
+from transpile.routing.embedding import cheapest_embeddings, embed
+from transpile.routing.networks import with_better_networks
+from transpile.routing.placement import usable_graph
+from transpile.routing.plan import Move, Phase, Plan, Run
+from transpile.routing.region import Region
+from transpile.routing.segments import Job
+from transpile.synthesis.parity import couplings_of
+
+# In a network, about this many CNOTs for each step between the two qubits of a term.
+_CNOTS_A_STEP = 0.9
+# Unless errors are the goal, they only settle ties between layouts.
+_TIE_BREAK = 0.05
+_LAYOUTS_TRIED = 4
+_EFFORT = 4
+
+
+def still_plans(
+    job: Job, device: Device, size: int, weights: list[float], by_error: bool, rng: random.Random
+) -> list[Plan]:
+    """Plans for each of the depth `weights`; none if the blocks do not fit without swaps."""
+    pattern = _pattern(job, size)
+    if pattern is None:
+        return []
+    pulls = Counter(
+        term for segment in job.segments if segment.phase for term in _terms(segment.phase, size)
+    )
+    regions = _regions(pattern, pulls, device, by_error, rng)
+    ends = [node for node, degree in pattern.degree if degree == 1]
+    is_path = len(ends) == 2 and nx.is_tree(pattern)
+    spine = nx.shortest_path(pattern, *ends) if is_path else []
+    plans = [with_better_networks(_plan(job, r), weights[0], 1, rng, spine) for r in regions]
+    if not pulls:
+        return plans
+    # With errors as the goal the layouts differ in more than gates, so the first stays in.
+    kept = sorted(plans, key=lambda plan: plan.gates)[:1] + plans[:by_error]
+    return [
+        with_better_networks(plan, weight, _EFFORT, rng, spine)
+        for plan in dict.fromkeys(kept)
+        for weight in weights
+    ]
+
+
+def _pattern(job: Job, size: int) -> nx.Graph | None:
+    """The pairs that blocks act on, with their gates as `uses`; None unless connected."""
+    pattern = nx.empty_graph(size)
+    for segment in job.segments:
+        for block, prices in zip(segment.blocks, segment.prices, strict=True):
+            if len(block.qubits) > 2:
+                return None
+            uses = pattern.get_edge_data(*block.qubits, default={"uses": 0.0})["uses"]
+            pattern.add_edge(*block.qubits, uses=uses + prices[0, 0])
+    return pattern if nx.is_connected(pattern) else None
+
+
+def _sparsest_form(phase: Block) -> int:
+    counts = [np.count_nonzero(np.triu(form, 1)) for form in phase.forms]
+    return counts.index(min(counts))
+
+
+def _terms(phase: Block, size: int) -> list[tuple[int, int]]:
+    couplings = couplings_of(phase, _sparsest_form(phase), size)
+    return [(a, b) for a, b in np.argwhere(np.triu(couplings)).tolist()]
+
+
+def _regions(
+    pattern: nx.Graph, pulls: Counter, device: Device, by_error: bool, rng: random.Random
+) -> list[Region]:
+    """The best layouts of different shapes, best first. Node i of each holds qubit i."""
+    for (a, b), count in pulls.items():
+        for edge in pairwise(nx.shortest_path(pattern, a, b)):
+            pattern.edges[edge]["uses"] += _CNOTS_A_STEP * count
+    steps = {pair: _CNOTS_A_STEP * count for pair, count in pulls.items()}
+    rates = ErrorRates(device)
+    costs = rates.in_gates(pattern, 1.0 if by_error else _TIE_BREAK)
+    graphs = [device.graph] if by_error else [usable_graph(device, len(pattern)), device.graph]
+    for graph in graphs:
+        layouts = cheapest_embeddings(pattern, graph, costs, steps, rng)
+        if not layouts and (found := embed(pattern, graph)):
+            layouts = [tuple(found[node] for node in range(len(pattern)))]
+        shapes: dict[tuple, Region] = {}
+        for layout in layouts:
+            region = Region(device.graph, layout, "no swaps")
+            shapes.setdefault(tuple(region.hops[a][b] for a, b in steps), region)
+            if len(shapes) == _LAYOUTS_TRIED:
+                break
+        if shapes:
+            return list(shapes.values())
+    return []
+
+
+def _plan(job: Job, region: Region) -> Plan:
+    layout = tuple(range(region.size))
+    moves: list[Move] = []
+    for segment in job.segments:
+        for block, prices in zip(segment.blocks, segment.prices, strict=True):
+            moves.append(Run(block.qubits, prices[0, 0], block, 0, 0))
+        if phase := segment.phase:
+            moves.append(Phase(phase, _sparsest_form(phase), None, layout, layout))
+    return Plan(region, job.gateset, layout).then(*moves)

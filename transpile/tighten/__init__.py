@@ -1,0 +1,1 @@
+"""Exact savings on the routed gates: merging those on one pair, and overlapping the rest."""
