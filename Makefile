@@ -6,6 +6,8 @@ BIN := $(VENV)/bin
 
 run: $(VENV)/.installed
 	$(BIN)/dgmvp solve
+	@echo
+	$(BIN)/dgmvp solve --lots 100
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2

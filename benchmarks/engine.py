@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 
 from dgmvp_cirq import Ansatz, Problem
-from dgmvp_cirq.ansatz.mixer import mixer_gates
+from dgmvp_cirq.ansatz import PhaseStep
 from dgmvp_cirq.simulate.subspace import SubspaceSimulator
 
 LAYERS, BATCH, SHOTS = 5, 64, 16
@@ -60,13 +60,17 @@ def _plain_loop(pairs, costs, initial, gammas, betas):
     return state.real**2 + state.imag**2
 
 
+def mixer_steps(ansatz: Ansatz) -> list:
+    return [step for step in ansatz.with_layers(1).steps() if not isinstance(step, PhaseStep)]
+
+
 def plain_loop(ansatz: Ansatz) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     """One 2×2 rotation for each gate and each pair of portfolios that it joins."""
     problem = ansatz.problem
     bits = problem.encode(problem.portfolios()).astype(np.int8)
     pairs = []
-    for kind, qubits in mixer_gates(problem.num_assets, problem.bits, ansatz.reach):
-        pattern = (1, 0) if kind == "exchange" else (0, 1, 1)
+    for step in mixer_steps(ansatz):
+        qubits, pattern = step.qubits, step.source
         sources = np.flatnonzero((bits[:, qubits] == pattern).all(axis=1))
         flipped = bits[sources]
         flipped[:, qubits] ^= 1
@@ -99,10 +103,10 @@ def qsim_times(
                 cirq.ZZ(qubits[i], qubits[j]) ** (turn * ising.couplings[i, j])
                 for i, j in zip(*np.triu_indices(len(qubits), 1), strict=True)
             ]
-        gates = {"exchange": ExchangeGate(beta), "carry": CarryGate(beta)}
+        gates = {2: ExchangeGate(beta), 3: CarryGate(beta)}
         matrices = {kind: cirq.MatrixGate(cirq.unitary(gate)) for kind, gate in gates.items()}
-        for kind, on in mixer_gates(problem.num_assets, problem.bits, ansatz.reach):
-            operations.append(matrices[kind].on(*(qubits[q] for q in on)))
+        for on in (step.qubits for step in mixer_steps(ansatz)):
+            operations.append(matrices[len(on)].on(*(qubits[q] for q in on)))
     circuit = qsimcirq.QSimCircuit(cirq.Circuit(operations, cirq.measure(*qubits)))
     small, best = len(qubits) <= 16, dict.fromkeys(settings, np.inf)
     if small:

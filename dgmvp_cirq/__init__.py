@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.ansatz import Ansatz
+    from dgmvp_cirq.ansatz import Ansatz, RoundingAnsatz
     from dgmvp_cirq.errors import InputError
+    from dgmvp_cirq.estimation import estimate
     from dgmvp_cirq.market import read_market
     from dgmvp_cirq.optimize import Settings
     from dgmvp_cirq.problem import Problem
-    from dgmvp_cirq.report import estimate
-    from dgmvp_cirq.report.result import Result
     from dgmvp_cirq.simulate import Noise, QsimSimulator, SubspaceSimulator
     from dgmvp_cirq.solving import solve
+    from dgmvp_cirq.solving.result import Result
 
 __all__ = [
     "Ansatz",
@@ -22,6 +22,7 @@ __all__ = [
     "Problem",
     "QsimSimulator",
     "Result",
+    "RoundingAnsatz",
     "Settings",
     "SubspaceSimulator",
     "estimate",
@@ -34,14 +35,13 @@ __version__ = "0.1.0"
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        ".ansatz": ["Ansatz"],
+        ".ansatz": ["Ansatz", "RoundingAnsatz"],
         ".errors": ["InputError"],
         ".market": ["read_market"],
         ".optimize": ["Settings"],
         ".problem": ["Problem"],
-        ".report": ["estimate"],
-        ".report.result": ["Result"],
+        ".estimation": ["estimate"],
         ".simulate": ["Noise", "QsimSimulator", "SubspaceSimulator"],
-        ".solving": ["solve"],
+        ".solving": ["Result", "solve"],
     },
 )

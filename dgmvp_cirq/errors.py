@@ -7,6 +7,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where one exists, the remedy."""
 
 
+class TooLargeError(InputError):
+    """A size past one of the limits of enumeration or simulation."""
+
+
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
     """`value` as an int, provided it is a whole number within the bounds."""
     if isinstance(value, Integral) and not isinstance(value, bool):

@@ -3,31 +3,75 @@
 import json
 import os
 import uuid
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from dgmvp_cirq.errors import InputError
 
 MAX_JSON_BYTES = 256 * 2**20
+# The metadata of a dataclass field that files leave out.
+UNSTORED = {"unstored": True}
+
+
+def stored_form(value: Any) -> Any:
+    """`dataclasses.asdict`, without the fields marked `UNSTORED`."""
+    if is_dataclass(value) and not isinstance(value, dict):
+        names = (field.name for field in fields(value) if field.metadata != UNSTORED)
+        return {name: stored_form(getattr(value, name)) for name in names}
+    if isinstance(value, tuple) and value and is_dataclass(value[0]):
+        return tuple(map(stored_form, value))
+    return value
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
     """Replace `path` in one step, so that a crash leaves the old file or the new one."""
-    data = content.encode() if isinstance(content, str) else content
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
+    write_together({Path(path): content})
+
+
+def write_together(
+    contents: Mapping[Path, str | bytes], earlier: Mapping[Path, Path] | None = None
+) -> None:
+    """Write all the files or, on a full disk, none: nothing is replaced until all are drafted.
+
+    `earlier` names files to move out of the way at that point, and where to.
+    """
+    drafts: dict[Path, Path] = {}
+    renamed: list[tuple[Path, Path]] = []
     try:
-        if Path(path).exists() and not Path(path).is_file():
-            Path(path).write_bytes(data)  # A pipe or device must not be replaced.
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(data)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        for path, content in contents.items():
+            data = content.encode() if isinstance(content, str) else content
+            if path.exists() and not path.is_file():
+                path.write_bytes(data)  # A pipe or device must not be replaced.
+                continue
+            target = Path(os.path.realpath(path))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            drafts[target] = target.parent / f".{uuid.uuid4().hex}.tmp"
+            drafts[target].write_bytes(data)
+        moves = [*(earlier or {}).items(), *((draft, path) for path, draft in drafts.items())]
+        for source, path in moves:
+            path.parent.mkdir(exist_ok=True)
+            is_new = not path.exists()
+            source.replace(path)
+            renamed += [(source, path)] * is_new
+        renamed.clear()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+    finally:
+        for source, path in reversed(renamed):
+            with suppress(OSError):
+                path.replace(source)
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def aside(folder: Path, names: Iterable[str]) -> dict[Path, Path]:
+    """For `write_together`: those of the files that exist, and their places in a new subfolder."""
+    free = next(sub for n in count(1) if not os.path.lexists(sub := folder / f"earlier-{n}"))
+    return {folder / name: free / name for name in names if (folder / name).is_file()}
 
 
 def read_json(path: str | Path) -> Any:

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from dgmvp_cirq import Problem
-from dgmvp_cirq.ansatz.mixer import mixer_gates
+from dgmvp_cirq.ansatz.paper.mixer import mixer_pairs
 
 
 def random_problem(n, bits, seed=0):
@@ -15,6 +15,14 @@ def random_problem(n, bits, seed=0):
 
 def all_portfolios(n, total):
     return [lots for lots in itertools.product(range(total + 1), repeat=n) if sum(lots) == total]
+
+
+def mixer_gates(n, bits, reach):
+    """The qubits of the paper's mixer gates: two for an exchange and three for a carry."""
+    for t, u in mixer_pairs(n, reach):
+        exchanges = [(t * bits + k, u * bits + k) for k in range(bits)]
+        carries = [(a + 1, a, b) for a, b in exchanges[:-1]]
+        yield from exchanges + carries[0::2] + carries[1::2] + exchanges
 
 
 def slow_amplitudes(ansatz, gammas, betas):
@@ -27,7 +35,7 @@ def slow_amplitudes(ansatz, gammas, betas):
             weights = problem.decode(bits) / problem.total_lots
             cost = weights @ problem.covariance @ weights
             state[bits] *= np.exp(-1j * gamma * cost / ansatz.cost_scale)
-        for _, qubits in mixer_gates(problem.num_assets, problem.bits, ansatz.reach):
+        for qubits in mixer_gates(problem.num_assets, problem.bits, ansatz.reach):
             after = {}
             for bits, amplitude in state.items():
                 sign = turns.get(tuple(bits[q] for q in qubits))

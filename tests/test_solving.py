@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dgmvp_cirq import InputError, Noise, Problem, QsimSimulator, Settings, solve, solving
+from dgmvp_cirq import InputError, Noise, Problem, QsimSimulator, Settings, optimize, solve
 from dgmvp_cirq.optimize import PAPER, Interrupted
+from dgmvp_cirq.solving import job
 from tests.support import all_portfolios, random_problem, slow_probabilities
 from transpile import TranspileError
 
@@ -46,7 +47,7 @@ def test_best_is_what_the_shots_gave_and_not_the_optimum():
 
 def test_agreement_falls_when_the_circuit_is_not_the_trained_one(solved):
     other = slow_probabilities(solved.ansatz(), solved.gammas, np.add(solved.betas, 0.3))
-    assert solving._with_agreement(solved, PROBLEM, other).compilation.agreement < 0.9
+    assert job._with_agreement(solved, solved.ansatz(), other).compilation.agreement < 0.9
 
 
 @pytest.mark.parametrize(
@@ -133,7 +134,7 @@ def test_ctrl_c_at_any_step_keeps_the_angles(solved, step):
     ],
 )
 def test_what_cannot_be_done_is_refused_before_training(monkeypatch, problem, options, message):
-    monkeypatch.setattr(solving, "train", lambda *_, **__: pytest.fail("training began"))
+    monkeypatch.setattr(optimize, "train", lambda *_, **__: pytest.fail("training began"))
     with pytest.raises((InputError, TranspileError), match=message):
         solve(problem, 1, **options)
 

@@ -1,5 +1,20 @@
-"""The QAOA circuit: initial state, cost layers and mixers."""
+"""Circuit families. Each is an encoding and a list of steps."""
 
-from dgmvp_cirq.ansatz.model import Ansatz
+from dgmvp_cirq.ansatz.base import BaseAnsatz
+from dgmvp_cirq.ansatz.encoding import Encoding
+from dgmvp_cirq.ansatz.paper.authors import AuthorsAnsatz
+from dgmvp_cirq.ansatz.paper.model import Ansatz
+from dgmvp_cirq.ansatz.rounding.model import RoundingAnsatz
+from dgmvp_cirq.ansatz.steps import CarryStep, ExchangeStep, Parameter, PhaseStep
 
-__all__ = ["Ansatz"]
+__all__ = [
+    "Ansatz",
+    "AuthorsAnsatz",
+    "BaseAnsatz",
+    "CarryStep",
+    "Encoding",
+    "ExchangeStep",
+    "Parameter",
+    "PhaseStep",
+    "RoundingAnsatz",
+]

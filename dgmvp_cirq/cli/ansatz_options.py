@@ -1,39 +1,54 @@
 """From the data, ansatz and angle flags, or a result file, to an ansatz and its angles."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.data_options import DataOptions
+from dgmvp_cirq.cli.output import note
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.ansatz import Ansatz
+    from dgmvp_cirq.ansatz import BaseAnsatz
     from dgmvp_cirq.market import MarketData
-    from dgmvp_cirq.report.result import Result
-
-DEFAULT_BITS = 3
-DEFAULT_LAYERS = 3
+    from dgmvp_cirq.problem import Problem
+    from dgmvp_cirq.solving import Result
 
 
 class Chosen(NamedTuple):
-    """The angles are None if none were given; one of `result` and `market` is the source."""
+    """What the flags describe. One of `result` and `market` is the source.
 
-    ansatz: "Ansatz"
-    gammas: tuple[float, ...] | None
-    betas: tuple[float, ...] | None
+    `angles` are those that were given or stored, by name, and None if there are none.
+    """
+
+    ansatz: "BaseAnsatz"
+    angles: dict[str, float] | None
     result: "Result | None"
     market: "MarketData | None"
+
+    def angles_or_preset(self) -> dict[str, float] | None:
+        if self.angles is None and (preset := self.ansatz.preset()) is not None:
+            return self.ansatz.parameters(preset)
+        return self.angles
 
 
 @dataclass(frozen=True)
 class AnsatzOptions:
     bits: options.Bits = None
+    lots: options.Lots = None
+    min_weight: options.MinWeight = None
+    max_weight: options.MaxWeight = None
+    risk_aversion: options.RiskAversion = None
+    expected_returns: options.ExpectedReturns = None
+    circuit: options.Circuit = None
     layers: options.Layers = None
     reach: options.Reach = None
     initial: options.Initial = None
+    qubits: options.Qubits = None
+    couplings: options.Couplings = None
     cost_scale: options.CostScale = None
     gammas: options.Gammas = None
     betas: options.Betas = None
@@ -45,29 +60,15 @@ def load_ansatz(
     result: Path | None,
     seed: int,
     *,
-    need_angles: bool = False,
     may_deepen: bool = False,
 ) -> Chosen:
     """What the flags describe. A flag that `--result` or the angles would overrule is an error.
 
     With `may_deepen`, `--layers` may ask for more layers than there are angles.
     """
-    from dgmvp_cirq.ansatz import Ansatz
-    from dgmvp_cirq.problem import Problem
-    from dgmvp_cirq.report.result import Result
-
-    layers = flags.layers
     if result is not None:
-        given = [name for name, value in vars(flags).items() if value is not None]
-        clashes = data.given() + [f"--{n.replace('_', '-')}" for n in given if n != "layers"]
-        if clashes:
-            raise InputError(
-                f"--result restores the data, ansatz and angles; leave out {', '.join(clashes)}"
-            )
-        saved = Result.load(result)
-        depth = _depth(layers, saved.layers, may_deepen, "the result has")
-        return Chosen(saved.ansatz().with_layers(depth), saved.gammas, saved.betas, saved, None)
-
+        return _from_result(data, flags, result, may_deepen)
+    layers = flags.layers
     gamma, beta = _angles("--gammas", flags.gammas), _angles("--betas", flags.betas)
     if len(gamma or ()) != len(beta or ()):
         raise InputError(
@@ -76,21 +77,75 @@ def load_ansatz(
         )
     if gamma:
         layers = _depth(layers, len(gamma), may_deepen, "--gammas and --betas have")
-    elif need_angles:
-        raise InputError(
-            "no angles given; add --gammas 0.1,0.2 --betas 0.3,0.4, or --result with the "
-            "result.json that `dgmvp solve --out DIR` writes"
-        )
-    market = data.load(basket=True)
-    ansatz = Ansatz(
-        Problem(market.covariance, DEFAULT_BITS if flags.bits is None else flags.bits),
-        DEFAULT_LAYERS if layers is None else layers,
-        "max-bias" if flags.initial is None else flags.initial,
-        1 if flags.reach is None else flags.reach,
-        flags.cost_scale,
+    if flags.bits is not None and flags.lots is not None:
+        raise InputError("--bits and --lots both set the budget; give only one of them")
+    if flags.expected_returns and flags.risk_aversion is None:
+        raise InputError("--expected-returns has no effect without --risk-aversion")
+
+    from dgmvp_cirq.ansatz.choosing import family_named, make_ansatz
+
+    family = flags.circuit and family_named(flags.circuit)
+    # The rounding circuit takes the whole example; the paper's only a few of its assets.
+    is_small = flags.circuit != "rounding" if family else flags.lots is None
+    market = data.load(basket=is_small)
+    couplings: int | str | None = flags.couplings
+    if flags.couplings and re.fullmatch("[0-9]{1,9}", flags.couplings):
+        couplings = int(flags.couplings)
+    ansatz = make_ansatz(
+        _problem(market, flags),
+        flags.circuit,
         seed,
+        layers=layers,
+        initial=flags.initial,
+        reach=flags.reach,
+        qubits=flags.qubits,
+        couplings=couplings,
+        cost_scale=flags.cost_scale,
     )
-    return Chosen(ansatz, gamma, beta, None, market)
+    angles = ansatz.with_layers(len(gamma)).parameters(gamma, beta) if gamma else None
+    return Chosen(ansatz, angles, None, market)
+
+
+def _problem(market: "MarketData", flags: AnsatzOptions) -> "Problem":
+    from dgmvp_cirq.problem import Problem
+
+    returns = None
+    if flags.expected_returns:
+        from dgmvp_cirq.market import read_expected_returns
+
+        returns = read_expected_returns(flags.expected_returns, market.assets)
+        if market.units == "percent":
+            note("note: the data is in percent, so write an expected return of 1% as 1")
+    return Problem(
+        market,
+        flags.bits,
+        lots=flags.lots,
+        min_weight=flags.min_weight,
+        max_weight=flags.max_weight,
+        expected_returns=returns,
+        risk_aversion=flags.risk_aversion,
+    )
+
+
+def _from_result(data: DataOptions, flags: AnsatzOptions, file: Path, may_deepen: bool) -> Chosen:
+    given = [name for name, value in vars(flags).items() if value is not None]
+    clashes = data.given() + [f"--{n.replace('_', '-')}" for n in given if n != "layers"]
+    if clashes:
+        raise InputError(
+            f"--result restores the data, ansatz and angles; leave out {', '.join(clashes)}"
+        )
+
+    from dgmvp_cirq.solving import Result
+
+    saved = Result.load(file)
+    ansatz = saved.ansatz()
+    if saved.training is None and flags.layers not in (None, saved.layers):
+        deeper = ansatz.with_layers(flags.layers)
+        if deeper.preset() is not None:  # Untrained angles: the other depth has its own.
+            return Chosen(deeper, None, saved, None)
+    depth = _depth(flags.layers, saved.layers, may_deepen, "the result has")
+    angles = ansatz.parameters(saved.angles_for(ansatz))
+    return Chosen(ansatz.with_layers(depth), angles, saved, None)
 
 
 def _depth(wanted: int | None, given: int, may_deepen: bool, source: str) -> int:

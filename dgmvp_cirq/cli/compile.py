@@ -13,8 +13,10 @@ from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
 from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, saved_target
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.files import stored_form
 
 if TYPE_CHECKING:
+    from dgmvp_cirq.ansatz import Encoding
     from transpile.analysis.resources import Resources
 
 FORMAT = 1
@@ -42,31 +44,33 @@ def command(
     verify: Annotated[
         bool, Option("--verify", help="Check the promised equivalence; exit 1 if it fails.")
     ] = False,
+    keep_symbols: Annotated[
+        bool, Option("--symbolic", help="Leave the angles as symbols, even if there are some.")
+    ] = False,
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
-    """Compile for a device, count the gates and export. Without angles the circuit is symbolic."""
+    """Compile for a device, count the gates and export. Without angles it is symbolic."""
     if qasm_version not in (None, 2, 3):
         raise InputError(f"--qasm-version is 2 or 3, not {qasm_version}")
     if qasm_version and not qasm:
         raise InputError("--qasm-version has no effect without --qasm FILE")
-    if qasm_version == 2 and circuit_flags.gammas is circuit_flags.betas is result is None:
+    inputs = [*(data.files or ()), circuit_flags.expected_returns, result, device]
+    printed = check_destinations([qasm, cirq_json], inputs, json)
+    chosen = load_ansatz(data, circuit_flags, result, seed or 0)
+    ansatz, saved = chosen.ansatz, chosen.result
+    angles = None if keep_symbols else chosen.angles_or_preset()
+    bound = angles is not None
+    if qasm_version == 2 and not bound:
         raise InputError(
             "OpenQASM 2 cannot hold symbols; give --gammas and --betas, or --result, "
             "or use --qasm-version 3"
         )
-    printed = check_destinations([qasm, cirq_json], [*(data.files or ()), result, device], json)
-    ansatz, gamma, beta, saved, _ = load_ansatz(
-        data,
-        circuit_flags,
-        result,
-        seed or 0,
-    )
 
     import cirq
 
-    from dgmvp_cirq.ansatz.light_cone import unreached_notes
     from dgmvp_cirq.report.tables import rich_facts
+    from dgmvp_cirq.solving.result import stored_encoding
     from transpile.analysis.resources import count_resources
     from transpile.display.facts import resource_facts
     from transpile.export.qasm import to_qasm
@@ -77,17 +81,17 @@ def command(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
     symbolic = compile_ansatz(ansatz, **target, synthesis=synthesis, seed=seed)
-    for text in unreached_notes(ansatz):
+    for text in ansatz.notes():
         note(f"note: {printable(text)}")
     if equivalence not in (None, symbolic.equivalence):
         note(f"note: the drawn circuit is not simplified, so it keeps more than {equivalence}")
     check = symbolic.verify(seed=seed) if verify else None
     failed = check is not None and not check.passed
-    compiled = symbolic.bind(ansatz.parameters(gamma, beta)) if gamma and beta else symbolic
+    compiled = symbolic if angles is None else symbolic.bind(angles)
     if qasm and not failed:
-        if not gamma and not qasm_version:
+        if not bound and not qasm_version:
             note("note: no angles given, so this is OpenQASM 3 with the angles as inputs")
-        deliver(qasm, to_qasm(compiled, qasm_version or (2 if gamma else 3)))
+        deliver(qasm, to_qasm(compiled, qasm_version or (2 if bound else 3)))
     if cirq_json and not failed:
         deliver(cirq_json, f"{cirq.to_json(compiled.to_cirq(), indent=None)}\n")
 
@@ -95,14 +99,15 @@ def command(
     if json:
         about = {"assets": list(ansatz.problem.assets), "bits": ansatz.problem.bits}
         about |= {"layers": ansatz.layers, "parameters": list(compiled.parameters)}
+        about |= {"circuit": ansatz.name, "encoding": stored_form(stored_encoding(ansatz))}
         verdict = check and {key: getattr(check, key) for key in ("passed", "method", "detail")}
         print_json({"format": FORMAT, **about, **counts.to_dict(), "verification": verdict})
     elif not printed:
         facts = resource_facts(counts)
         facts.append(
-            ("angles", "bound" if gamma else f"symbolic: {', '.join(compiled.parameters)}")
+            ("angles", "bound" if bound else f"symbolic: {', '.join(compiled.parameters)}")
         )
-        show(rich_facts(facts), _layout_table(ansatz.problem.assets, counts))
+        show(rich_facts(facts), _layout_table(ansatz.encoding, counts))
     if failed:
         assert check is not None
         unwritten = "; no file was written" if qasm or cirq_json else ""
@@ -112,13 +117,13 @@ def command(
         (note if printed else show)(f"Verified ({check.method}): {check.detail}")
 
 
-def _layout_table(assets: tuple[str, ...], counts: "Resources") -> object:
+def _layout_table(encoding: "Encoding", counts: "Resources") -> object:
     from dgmvp_cirq.report.tables import Table, rich_table
 
-    bits = counts.qubits // len(assets)
+    assets = encoding.problem.assets
     layouts = (counts.initial_layout, counts.final_layout)
     rows = [
-        [asset, *(" ".join(map(str, layout[t * bits : (t + 1) * bits])) for layout in layouts)]
-        for t, asset in enumerate(assets)
+        [assets[t], *(" ".join(str(layout[q]) for q in register) for layout in layouts)]
+        for t, register in encoding.registers.items()
     ]
     return rich_table(Table(["asset", "starts on (low bit first)", "is read from"], rows, 3))

@@ -36,34 +36,36 @@ def command(
     top: Top = 10,
     json: Json = False,
 ) -> None:
-    """Turn a device's counts into portfolios, ranked by variance."""
-    from dgmvp_cirq.report.result import Result
+    """Turn a device's counts into portfolios, best first."""
     from dgmvp_cirq.simulate import decode_counts, summarize
+    from dgmvp_cirq.solving.classical import lowest_known_cost
+    from dgmvp_cirq.solving.result import Result
 
     saved = Result.load(result)
-    problem = saved.problem()
+    encoding = saved.ansatz().encoding
     qubits = saved.compilation.final_layout if saved.compilation else None
     if layout is not None:
         try:
             qubits = tuple(map(int, layout.strip("[] ").split(",")))
         except ValueError:
             raise InputError(f"--layout takes qubits such as 3,0,1; got {layout!r}") from None
-    decoded = decode_counts(counts, problem, bit_order and bit_order.lower(), qubits)
+    decoded = decode_counts(counts, encoding, bit_order and bit_order.lower(), qubits)
     if layout is not None and decoded.layout is None:
         raise InputError(
             f"{counts} does not list measured qubits, so --layout has no effect; leave it out"
         )
     outcomes = decoded.outcomes
-    f_min = saved.exact.variance if saved.exact else None
     size = "Probabilities" if outcomes.shots is None else f"{outcomes.shots:,} shots"
     print_outcomes(
         outcomes,
-        summarize(outcomes, problem, postselect=postselect, f_min=f_min),
-        problem,
+        summarize(
+            outcomes, encoding.problem, postselect=postselect, f_min=lowest_known_cost(saved)
+        ),
+        encoding,
         heading=f"{size} from {counts}, in {decoded.bit_order} bit order.",
         fields={"bit_order": decoded.bit_order},
         notes=decoded.notes,
         top=top,
-        by_variance=True,
+        by_cost=True,
         json=json,
     )

@@ -1,12 +1,12 @@
 """Checks on output paths, made before the work whose results would be lost."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from dgmvp_cirq.cli.output import note
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.files import write_atomically
+from dgmvp_cirq.files import aside, write_together
 
 STANDARD_OUTPUT = Path("-")
 
@@ -40,8 +40,22 @@ def check_destinations(
 
 
 def deliver(path: Path, content: str) -> None:
-    if path == STANDARD_OUTPUT:
-        print(content, end="")
-    else:
-        write_atomically(path, content)
+    deliver_together({path: content})
+
+
+def deliver_together(contents: Mapping[Path, str]) -> None:
+    files = {path: content for path, content in contents.items() if path != STANDARD_OUTPUT}
+    write_together(files)
+    for path in files:
         note(f"wrote {path}")
+    print(contents.get(STANDARD_OUTPUT, ""), end="")
+
+
+def deliver_run(folder: Path, contents: Mapping[str, str], names: Iterable[str]) -> None:
+    """Write a run's files as a set. An earlier run's, of any of these `names`, move aside."""
+    earlier = aside(folder, names)
+    write_together({folder / name: content for name, content in contents.items()}, earlier)
+    if earlier:
+        note(f"moved the earlier run to {next(iter(earlier.values())).parent}")
+    for name in contents:
+        note(f"wrote {folder / name}")

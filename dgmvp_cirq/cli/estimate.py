@@ -11,13 +11,13 @@ from typer import Context, Option
 
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.command_line import command_line
-from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.report import Estimate
+    from dgmvp_cirq.estimation import Estimate
 
 
 def _sweep(flag: str, text: str) -> Any:
@@ -102,7 +102,8 @@ def command(
     devices, gatesets = _names(device), _names(gateset)
     printed = check_destinations([path for path, _ in files], [result, *devices], json)
 
-    from dgmvp_cirq.report import Result, estimate
+    from dgmvp_cirq.estimation import estimate
+    from dgmvp_cirq.solving import Result
 
     saved = Result.load(result) if result else None
     chosen = saved_target(
@@ -142,8 +143,7 @@ def command(
         "md": report.to_markdown,
         "html": report.to_html,
     }
-    for path, kind in files:
-        deliver(path, writers[kind]())
+    deliver_together({path: writers[kind]() for path, kind in files})
 
 
 def number_list(name: str, texts: list[str]) -> list[int]:
@@ -173,7 +173,7 @@ def _show(report: "Estimate") -> None:
     from rich.constrain import Constrain
     from rich.text import Text
 
-    from dgmvp_cirq.report.estimation import text
+    from dgmvp_cirq.report import estimate_text as text
     from dgmvp_cirq.report.tables import rich_table
     from transpile.text import printable
 

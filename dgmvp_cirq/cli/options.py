@@ -14,7 +14,50 @@ Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Seeds all 
 Bits = Annotated[
     int | None, Option(help="Bits for each asset; the budget is 2^bits - 1 lots.  [default: 3]")
 ]
-Layers = Annotated[int | None, Option(help="Cost and mixer layers.  [default: 3]")]
+Lots = Annotated[
+    int | None,
+    Option(metavar="N", help="The budget, in place of --bits: 100 gives steps of 1%."),
+]
+MinWeight = Annotated[
+    str | None,
+    Option(metavar="WEIGHTS", help="The least weight of an asset: 0.01, 1% or 1%,AAPL=5%."),
+]
+MaxWeight = Annotated[
+    str | None,
+    Option(
+        metavar="WEIGHTS", help="The largest, written the same way; needs the rounding circuit."
+    ),
+]
+RiskAversion = Annotated[
+    float | None,
+    Option(metavar="L", help="Minimise variance - expected return / L.  [default: variance alone]"),
+]
+ExpectedReturns = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="A return for each asset, for one period of the data.  [default: the mean returns]",
+    ),
+]
+
+Circuit = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="paper, authors or rounding.  [default: rounding with --lots, else paper]",
+    ),
+]
+Qubits = Annotated[
+    int | None,
+    Option(metavar="K", help="Rounding: the most qubits.  [default: one an undecided asset]"),
+]
+Couplings = Annotated[
+    str | None,
+    Option(metavar="M|all", help="Rounding: pairs in a cost layer.  [default: as many as qubits]"),
+]
+Layers = Annotated[
+    int | None, Option(metavar="P", help="Cost and mixer layers.  [default: 3; 2 for rounding]")
+]
 Reach = Annotated[
     int | None, Option(help="How far apart two assets may be for the mixer.  [default: 1]")
 ]

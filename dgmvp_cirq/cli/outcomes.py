@@ -10,6 +10,7 @@ from typer import Option
 from dgmvp_cirq.cli.output import note, print_json, show
 
 if TYPE_CHECKING:
+    from dgmvp_cirq.ansatz import Encoding
     from dgmvp_cirq.problem import Problem
     from dgmvp_cirq.simulate import Outcomes, Summary
 
@@ -20,20 +21,21 @@ Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to lis
 def print_outcomes(
     outcomes: Outcomes,
     summary: Summary,
-    problem: Problem,
+    encoding: Encoding,
     *,
     heading: str,
     fields: dict[str, Any],
     notes: Sequence[str] = (),
     top: int,
-    by_variance: bool,
+    by_cost: bool,
     json: bool,
 ) -> None:
-    """The budget-keeping outcomes, most likely first or `by_variance`, and their summary."""
-    notes = [*notes, *summary.notes]
+    """The budget-keeping outcomes, most likely first or `by_cost`, and their summary."""
+    problem, notes = encoding.problem, [*notes, *summary.notes]
+    has_returns = problem.risk_aversion is not None
     for text in notes:
         note(text if text.startswith("warning:") else f"note: {text}")
-    rows = _listed(outcomes, summary, problem, top, by_variance)
+    rows = _listed(outcomes, summary, problem, top, by_cost)
     if json:
         content = {"format": FORMAT, "assets": list(problem.assets), "bits": problem.bits}
         print_json({**content, **fields, **summary.to_dict(), "notes": notes, "outcomes": rows})
@@ -48,25 +50,30 @@ def print_outcomes(
         spread = problem.num_assets <= 10
         cells = [
             [
-                *(map(str, row["lots"]) if spread else [_holdings(problem, row["lots"])]),
-                f"{row['variance']:.6g}",
-                f"{row['alpha']:.4f}",
+                *(map(str, row["lots"]) if spread else [_added(encoding, row["lots"])]),
+                f"{row['variance']:.7g}",
+                *[f"{row['cost']:.7g}"] * has_returns,
+                f"{row['alpha']:.4f}" if encoding.reachable is problem else f"{row['alpha']:.2e}",
                 *([f"{row['count']:,}"] if "count" in row else []),
                 f"{row['probability']:.4g}",
             ]
             for row in rows
         ]
-        headings = [*(map(printable, problem.assets) if spread else ["lots"]), "variance", "α"]
+        listed = "lots above the base" if any(encoding.base_lots) else "lots"
+        headings = [*(map(printable, problem.assets) if spread else [listed]), "variance"]
+        headings += ["cost"] * has_returns + ["α"]
         headings += ["probability"] if summary.shots is None else ["shots", "share"]
         show(rich_table(Table(headings, cells, text_columns=0 if spread else 1)))
         if len(rows) < (total := int(outcomes.feasible.sum())):
-            first = "of lowest variance" if by_variance else "most likely"
+            first = (
+                f"of lowest {'cost' if has_returns else 'variance'}" if by_cost else "most likely"
+            )
             show(f"The {len(rows)} {first} of {total:,} portfolios; --top 0 lists all.\n")
-    show(rich_facts(_facts(summary, problem)))
+    show(rich_facts(_facts(summary, encoding)))
 
 
 def _listed(
-    outcomes: Outcomes, summary: Summary, problem: Problem, top: int, by_variance: bool
+    outcomes: Outcomes, summary: Summary, problem: Problem, top: int, by_cost: bool
 ) -> list[dict[str, Any]]:
     import numpy as np
 
@@ -76,16 +83,22 @@ def _listed(
     shares, costs = outcomes.probabilities[kept], outcomes.costs[kept]
     if 0 < top < len(kept):
         # Sorting millions of portfolios to show ten would take longer than simulating them.
-        score = costs if by_variance else -shares
+        score = costs if by_cost else -shares
         near = score <= np.partition(score, top - 1)[top - 1]
         kept, shares, costs = kept[near], shares[near], costs[near]
-    order = np.lexsort((-shares, costs) if by_variance else (costs, -shares))[: top or None]
+    order = np.lexsort((-shares, costs) if by_cost else (costs, -shares))[: top or None]
     shares, costs = shares[order], costs[order]
-    alphas = approximation_ratio(costs, summary.f_min, problem.max_variance)
-    columns = outcomes.lots[kept[order]], shares, costs, alphas
+    alphas = approximation_ratio(costs, summary.f_min, problem.max_cost)
+    listed = outcomes.lots[kept[order]]
+    variances = costs if problem.risk_aversion is None else problem.variance(listed)
+    columns = listed, shares, variances, costs, alphas
     rows = []
-    for lots, share, cost, alpha in zip(*(column.tolist() for column in columns), strict=True):
-        rows.append({"lots": lots, "probability": share, "variance": cost, "alpha": alpha})
+    for lots, share, variance, cost, alpha in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        rows.append(
+            {"lots": lots, "probability": share, "variance": variance, "cost": cost, "alpha": alpha}
+        )
         if outcomes.shots is not None:
             rows[-1]["count"] = round(share * outcomes.shots)
     return rows
@@ -95,8 +108,14 @@ def _holdings(problem: Problem, lots: Sequence[int]) -> str:
     return ", ".join(f"{name} {n}" for name, n in zip(problem.assets, lots, strict=True) if n)
 
 
-def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
-    errors = summary.standard_errors or {}
+def _added(encoding: Encoding, lots: Sequence[int]) -> str:
+    return _holdings(
+        encoding.problem, [n - base for n, base in zip(lots, encoding.base_lots, strict=True)]
+    )
+
+
+def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
+    problem, errors = encoding.problem, summary.standard_errors or {}
 
     def figure(name: str, value: float) -> str:
         return f"{value:.4g}" + (f" ± {errors[name]:.2g}" if name in errors else "")
@@ -119,7 +138,8 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:
         optimum = f"not seen, so below {1 - 0.05 ** (1 / sample):.2g} at 95% confidence"
-    uniform = f"(guessing one portfolio: {1 / problem.num_portfolios:.2g})"
+    uniform = f"(guessing one portfolio: {1 / encoding.reachable.num_portfolios:.2g})"
+    measure = "variance" if problem.risk_aversion is None else "cost"
     return [
         *facts,
         ("mean variance", figure("mean_variance", summary.mean_variance)),
@@ -128,7 +148,7 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
         ("chance of the optimum", f"{optimum} {uniform}"),
         (
             "best portfolio",
-            f"{_holdings(problem, best.lots)} (variance {best.variance:.6g}; "
-            f"the optimum has {summary.f_min:.6g})",
+            f"{_holdings(problem, best.lots)} ({measure} {best.cost:.7g}; "
+            f"the optimum has {summary.f_min:.7g})",
         ),
     ]

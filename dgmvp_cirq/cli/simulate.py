@@ -19,6 +19,7 @@ from dgmvp_cirq.cli.target_options import (
     load_target,
     saved_target,
 )
+from dgmvp_cirq.errors import InputError
 
 Shots = Annotated[int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact]")]
 
@@ -41,32 +42,41 @@ def command(
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
-    """Run the circuit at given angles, exactly or with shots, ideally or under noise."""
+    """Run the circuit at given or preset angles, ideally or under noise."""
     import numpy as np
 
     from dgmvp_cirq.simulate import make_simulator, summarize
     from dgmvp_cirq.simulate.backends import choose_backend
+    from dgmvp_cirq.solving.classical import lowest_known_cost
+    from dgmvp_cirq.solving.measures import angle_fields
 
-    chosen = load_ansatz(data, circuit_flags, result, seed or 0, need_angles=True)
+    chosen = load_ansatz(data, circuit_flags, result, seed or 0)
     if seed is None:
         seed = chosen.result.seed if chosen.result else 0
     model = noise_flags.load(seed)
     backend = choose_backend(backend, model)
     ansatz, problem = chosen.ansatz, chosen.ansatz.problem
-    assert chosen.gammas is not None and chosen.betas is not None
+    angles = chosen.angles_or_preset()
+    if angles is None:
+        raise InputError(
+            "no angles given; add --gammas 0.1,0.2 --betas 0.3,0.4, or --result with the "
+            "result.json that `dgmvp solve --out DIR` writes"
+        )
+    vector = np.array([angles[name] for name in ansatz.parameter_names])
+    ansatz.require_qubits()
     flags = compile_options(
         gateset=gateset, equivalence=equivalence, minimize=minimize, synthesis=synthesis
     )
     notes, target = [], None
     if backend == "subspace" and (device or flags):
-        check_target(device, problem.num_qubits, **flags)
+        check_target(device, ansatz.num_qubits, **flags)
         notes.append(
             "without noise every target gives the same outcomes, so nothing was compiled; "
             "--backend qsim runs the compiled circuit"
         )
     elif model or device or flags:
         flags = saved_target(chosen.result, device, **flags) | {"seed": seed}
-        target = load_target(flags.pop("device"), problem.num_qubits, flags.get("gateset"))
+        target = load_target(flags.pop("device"), ansatz.num_qubits, flags.get("gateset"))
     if not postselect and not model:
         notes.append(
             "without noise every outcome keeps the budget: --no-postselect changes nothing"
@@ -75,7 +85,7 @@ def command(
     with progress_bar("simulating") as progress:
         if backend == "qsim":
             simulator.progress = progress
-        outcomes = simulator.run(chosen.gammas, chosen.betas, shots, np.random.default_rng(seed))
+        outcomes = simulator.run(vector, None, shots, np.random.default_rng(seed))
 
     heading = (
         f"{'Exact outcomes' if shots is None else f'{shots:,} shots'} on the {backend} back end"
@@ -86,14 +96,16 @@ def command(
         gates = sum(len(op.qubits) == 2 for op in compiled.ops)
         circuit = {"device": target.name, "gateset": compiled.gateset, "two_qubit_gates": gates}
         heading += f": {gates:,} {compiled.gateset} gates on {target.name}"
+    known = (
+        lowest_known_cost(chosen.result) if chosen.result and chosen.result.restriction else None
+    )
     print_outcomes(
         outcomes,
-        summarize(outcomes, problem, postselect=postselect),
-        problem,
+        summarize(outcomes, problem, postselect=postselect, f_min=known),
+        ansatz.encoding,
         heading=f"{heading}; {model.describe() if model else 'no noise'}.",
         fields={
-            "gammas": chosen.gammas,
-            "betas": chosen.betas,
+            **angle_fields(ansatz, vector),
             "backend": backend,
             "noise": model.to_dict() if model else None,
             "circuit": circuit,
@@ -101,6 +113,6 @@ def command(
         },
         notes=notes,
         top=top,
-        by_variance=False,
+        by_cost=False,
         json=json,
     )

@@ -14,13 +14,13 @@ from dgmvp_cirq.cli import training_options as training
 from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
 from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.data_options import DataOptions
-from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.destinations import check_destinations, deliver_run
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
-from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, load_target, saved_target
+from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target, target_for
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.report.result import Result
+    from dgmvp_cirq.solving.result import Result
 
 FILES = ("result.json", "circuit.qasm", "report.html")
 INTERRUPTED = 130
@@ -40,6 +40,7 @@ def command(
     noise_flags: noisy.NoiseOptions,
     out: Out = None,
     result: Resume = None,
+    train: training.Train = False,
     protocol: training.Protocol = "default",
     objective: training.Objective = None,
     cvar_share: training.CvarShare = None,
@@ -59,44 +60,47 @@ def command(
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
-    """Train the circuit, sample a portfolio, and compile for a device."""
+    """Find a portfolio with a circuit, and compile it for a device."""
     if out is not None:
-        check_destinations([out / name for name in FILES], [*(data.files or ()), device])
+        check_destinations(
+            [out / name for name in FILES],
+            [*(data.files or ()), circuit_flags.expected_returns, device],
+        )
 
     from dgmvp_cirq.optimize import Interrupted
     from dgmvp_cirq.problem.metrics import FINAL_SHOTS
     from dgmvp_cirq.solving import solve
+    from dgmvp_cirq.solving.measures import EXACT_TRAINING
 
-    settings = training.load_settings(
-        protocol,
-        objective=objective,
-        cvar_share=cvar_share,
-        temperature=temperature,
-        optimizer=optimizer,
-        schedule=schedule,
-        evaluations=evaluations,
-        shots=shots,
-        postselect=postselect,
-    )
-    ansatz, gamma, beta, saved, market = load_ansatz(
+    tuning = {
+        "objective": objective,
+        "cvar_share": cvar_share,
+        "temperature": temperature,
+        "optimizer": optimizer,
+        "schedule": schedule,
+        "evaluations": evaluations,
+        "shots": shots,
+    }
+    settings = training.load_settings(protocol, **tuning, postselect=postselect)
+    ansatz, angles, saved, market = load_ansatz(
         data, circuit_flags, result, seed or 0, may_deepen=True
     )
+    asked = tuning | {"protocol": protocol != "default" or None}
+    trains = training.trains(ansatz, train, asked)
     seed = (saved.seed if saved else 0) if seed is None else seed
     model = noise_flags.load(seed)
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
-    target["device"] = load_target(target["device"], ansatz.problem.num_qubits, target["gateset"])
+    target["device"] = target_for(ansatz, target["device"], target["gateset"])
     try:
         with training.step_progress() as progress:
             solved = solve(
                 ansatz.problem,
-                ansatz.layers,
-                initial=ansatz.initial_lots,
-                reach=ansatz.reach,
-                cost_scale=ansatz.cost_scale,
+                circuit=ansatz,
+                train=trains,
                 settings=settings,
-                start=(gamma, beta) if gamma and beta else None,
+                start=angles,
                 backend=backend,
                 noise=model,
                 train_ideal=train_ideal,
@@ -107,10 +111,32 @@ def command(
             )
     except Interrupted as stop:
         solved = stop.partial
+    if saved and saved.training and angles and not trains:  # The angles keep their origin.
+        caveats = [EXACT_TRAINING] * (EXACT_TRAINING in saved.notes)
+        solved = replace(solved, training=saved.training, notes=(*solved.notes, *caveats))
     as_read = saved.data if saved else None
     if market:
         as_read = {key: value for key, value in market.to_dict().items() if key != "covariance"}
-    _present(replace(solved, data=as_read, command=command_line(context)), out, json)
+    solved = replace(solved, data=as_read, command=command_line(context))
+    _present(replace(solved, notes=(*_data_warnings(solved), *solved.notes)), out, json)
+
+
+def _data_warnings(result: "Result") -> list[str]:
+    """The reader's warnings about the assets that an answer holds."""
+    answers = [answer.lots for answer in (result.best, result.classical) if answer]
+    warnings = (result.data or {}).get("warnings")
+    if not isinstance(warnings, dict):
+        return []
+    held: dict[str, list[str]] = {}
+    for t, asset in enumerate(result.assets):
+        if isinstance(warnings.get(asset), list | tuple) and any(lots[t] for lots in answers):
+            for text in warnings[asset]:
+                held.setdefault(str(text).removeprefix("warning: "), []).append(asset)
+    return [
+        f"warning: the portfolio holds {', '.join(assets[:6])}{', …' * (len(assets) > 6)}, "
+        f"whose data is in doubt: {text}"
+        for text, assets in held.items()
+    ]
 
 
 def _present(result: "Result", out: Path | None, json: bool) -> None:
@@ -120,30 +146,39 @@ def _present(result: "Result", out: Path | None, json: bool) -> None:
     if result.interrupted and (file is None or file.exists()):
         # Unfinished work replaces nothing.
         file, out = _unused_name(out or Path()), None
-    # The files come first, so that a closed pipe cannot lose them; and the angles before those
-    # that take a second to draw. If they cannot be written, the answer is still printed.
+    # The files come first, so that a closed pipe cannot lose them. If they cannot be written, the
+    # answer is still printed.
     try:
-        if file:
+        if out:
+            _write_run(result, out)
+        elif file:
             result.save(file)
             note(f"wrote {file}")
-        if out and result.compiled:
-            from dgmvp_cirq.report.pages import solve_report
-
-            deliver(out / FILES[1], result.compiled.qasm())
-            deliver(out / FILES[2], solve_report(result))
     finally:
         if json:
             print_json(result.to_dict())
         else:
             show(*result_text(result))
     for text in result.notes:
-        note(f"note: {text}")
+        note(text if text.startswith("warning:") else f"note: {text}")
     if result.interrupted:
         note(
             "interrupted: the best angles so far are saved; to go on, run dgmvp solve --result "
             f"{shlex.quote(str(file))} with the same training and noise flags"
         )
         raise Exit(INTERRUPTED)
+
+
+def _write_run(result: "Result", out: Path) -> None:
+    contents = {FILES[0]: result.to_json()}
+    try:
+        from dgmvp_cirq.report.result_page import solve_report
+
+        if result.compiled:
+            contents[FILES[1]] = result.compiled.qasm()
+        contents[FILES[2]] = solve_report(result)
+    finally:  # The angles outlive a Ctrl-C during the second that the page takes to draw.
+        deliver_run(out, contents, FILES)
 
 
 def _unused_name(folder: Path) -> Path:

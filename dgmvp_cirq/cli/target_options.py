@@ -10,8 +10,8 @@ from dgmvp_cirq.cli.output import note
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.ansatz import Ansatz
-    from dgmvp_cirq.report.result import Result
+    from dgmvp_cirq.ansatz import BaseAnsatz
+    from dgmvp_cirq.solving.result import Result
     from transpile import CompiledCircuit, Device
 
 Synthesis = Annotated[
@@ -44,6 +44,15 @@ def load_target(spec: Any, qubits: int | None, gateset: str | None = None) -> De
     return device
 
 
+def target_for(ansatz: BaseAnsatz, spec: Any, gateset: str | None = None) -> Device:
+    """`load_target`, with advice if the circuit does not fit."""
+    from dgmvp_cirq.solving.outline import fitting_device
+
+    return load_target(
+        fitting_device(ansatz, "all-to-all" if spec is None else spec), None, gateset
+    )
+
+
 def check_target(spec: str | None, qubits: int, gateset: str = "cx", **options: str) -> None:
     """Refuses bad target flags where nothing will be compiled."""
     from transpile.compiler import check_options
@@ -54,9 +63,9 @@ def check_target(spec: str | None, qubits: int, gateset: str = "cx", **options: 
     check_options(**options)
 
 
-def compile_ansatz(ansatz: Ansatz, device: Any, **flags: Any) -> CompiledCircuit:
+def compile_ansatz(ansatz: BaseAnsatz, device: Any, **flags: Any) -> CompiledCircuit:
     """The symbolic circuit for `--device` and the compile flags, each None if not given."""
-    target = load_target(device, ansatz.problem.num_qubits, flags.get("gateset"))
+    target = target_for(ansatz, device, flags.get("gateset"))
     return ansatz.compile(target, **compile_options(**flags))
 
 

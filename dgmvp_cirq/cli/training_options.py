@@ -13,10 +13,14 @@ from dgmvp_cirq.cli.output import note, progress_bar
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
+    from dgmvp_cirq.ansatz import BaseAnsatz
     from dgmvp_cirq.optimize import Settings
 
 _SECONDS_BETWEEN_LINES = 15
 
+Train = Annotated[
+    bool, Option("--train", help="Rounding: refine the preset angles on this problem.")
+]
 Protocol = Annotated[
     str,
     Option(
@@ -82,6 +86,21 @@ def load_settings(protocol: str, **flags: Any) -> "Settings":
         raise InputError(f"unknown protocol {protocol!r}; use {' or '.join(protocols)}")
     given = {name: value for name, value in flags.items() if value is not None}
     return replace(protocols[protocol], **given)
+
+
+def trains(ansatz: "BaseAnsatz", train: bool, flags: dict[str, Any]) -> bool:
+    """Whether to train. `flags` are the other training flags, None where not given."""
+    if ansatz.with_layers(1).preset() is None:
+        if train:
+            raise InputError(f"the {ansatz.name} circuit is always trained; leave out --train")
+        return True
+    for name, value in flags.items():
+        if value is not None and not train:
+            hint = "; --final-shots sets the final run's shots" * (name == "shots")
+            raise InputError(
+                f"--{name.replace('_', '-')} has no effect on preset angles; add --train{hint}"
+            )
+    return train
 
 
 @contextmanager

@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 
-from dgmvp_cirq.ansatz.mixer import mixer_pairs
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.optimize.settings import TEMPERATURES, Settings
 from dgmvp_cirq.simulate.protocol import Simulator
 
+# The share that the paper's own tail metric averages over.
 _CVAR_SHARE = 0.05
-# Evaluations for each layer of a small problem, up to `_DEEPEST` layers.
+# Evaluations for each layer of a small problem, up to `_DEEPEST` layers. 2,000 is the paper's
+# budget; 7,000 keeps exact training at 16 qubits within seconds (benchmarks/training.py).
 _GRADIENT_BUDGET, _OTHER_BUDGET, _DEEPEST = 7000, 2000, 10
 # The work of one evaluation at 4 assets, 4 bits and 5 layers, with room to spare. Past it the
 # budget shrinks as the square root of the work, so that the time grows as the square root.
@@ -34,7 +35,7 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
     searches = optimizer in ("gradient", "evolution")
     schedule = settings.schedule or ("fixed" if searches else "unfrozen")
     ansatz, layers = simulator.ansatz, simulator.ansatz.layers
-    low, high = (t * ansatz.problem.max_variance / ansatz.cost_scale for t in TEMPERATURES)
+    low, high = (t * ansatz.problem.cost_size / ansatz.cost_scale for t in TEMPERATURES)
     if settings.temperature and high and not low <= settings.temperature <= high:
         raise InputError(
             f"a temperature of {settings.temperature:g} would be lost in rounding; for this "
@@ -55,15 +56,12 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
 
 def _affordable(simulator: Simulator, shots: int | None) -> int:
     """Work is counted in steps of the engine, which take about a nanosecond each."""
-    ansatz, problem = simulator.ansatz, simulator.ansatz.problem
-    qubits = problem.num_qubits
-    if has_gradients(simulator):
-        pairs = len(mixer_pairs(problem.num_assets, ansatz.reach))
-        layer = problem.num_portfolios * pairs * problem.bits / 3
-    elif getattr(simulator, "noise", None) is None:
+    ansatz, qubits = simulator.ansatz, simulator.ansatz.num_qubits
+    # On qsim, about 16 gates a qubit in each layer, each a pass over the state plus its overhead.
+    if getattr(simulator, "noise", None) is None:
         layer = 16 * qubits * (2**qubits + 4096)
     else:
         layer = 16 * qubits * ((shots or 2**qubits) * (2**qubits + 64) + 16_384)
-    work = ansatz.layers * layer + 50 * (shots or 0)
+    work = getattr(simulator, "work", ansatz.layers * layer) + 50 * (shots or 0)
     budget = _GRADIENT_BUDGET * min(ansatz.layers, _DEEPEST) * math.sqrt(_SMALL_WORK / work)
     return int(float(f"{budget:.2g}"))

@@ -10,6 +10,7 @@ import numpy as np
 
 from dgmvp_cirq.optimize.objectives import SmoothObjective
 
+# In natural steps: about as far as a guess lies from the bottom of its own basin.
 _FIRST_RADIUS = 1.5
 
 

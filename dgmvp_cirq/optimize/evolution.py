@@ -11,6 +11,10 @@ import numpy as np
 from dgmvp_cirq.optimize.objectives import Objective
 from dgmvp_cirq.optimize.space import Space
 
+# These constants, and the factors in `evolution`, are heuristic: benchmarks/training.py judges them
+# as a whole. Keeping a quarter of each generation and averaging survivors is the usual (μ/μ, λ)
+# evolution strategy, and the races are successive halving with a factor of 4.
+
 # Shares of the budget for the opening race among guesses, and for the closing one.
 _OPENING, _CLOSING = 0.35, 0.05
 # Shots that tell two good candidates apart, at the start of the generations and at their end.

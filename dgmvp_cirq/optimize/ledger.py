@@ -1,11 +1,12 @@
 """The account of a training run: what was spent, and the best angles so far."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.optimize.settings import Settings
 
 Progress = Callable[[int, int], None]
@@ -14,9 +15,13 @@ _PROGRESS_STEPS = 500
 
 @dataclass(frozen=True)
 class Stage:
-    """The angles after one stage, their objective, and all that was spent up to then.
+    """Where one stage of training ended.
 
-    `temperature` is the one that a `gibbs` value was taken at.
+    Attributes:
+        gammas, betas, parameters: The angles at the stage's depth, as in `Training`.
+        value: Their objective.
+        temperature: The one that a `gibbs` value was taken at.
+        evaluations, shots: All that was spent up to then.
     """
 
     gammas: tuple[float, ...]
@@ -25,6 +30,7 @@ class Stage:
     temperature: float | None
     evaluations: int
     shots: int
+    parameters: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class Training:
     """What `train` returns.
 
     Attributes:
-        gammas: The cost angles at full depth.
+        gammas: The cost angles at full depth; empty for a family without gammas and betas.
         betas: The mixer angles. Layers that an interrupted run had not reached are zero.
         settings: The settings with every choice made.
         stages: One for each finished stage: each depth of a layerwise schedule.
@@ -42,6 +48,7 @@ class Training:
         kept_shots: Those that kept the budget.
         history: (evaluations, layers, objective) whenever the best angles changed. The objective
             is in units of the cost scale, and from shots it is an estimate.
+        parameters: The flat parameter vector, for any family.
     """
 
     gammas: tuple[float, ...]
@@ -53,16 +60,18 @@ class Training:
     shots: int
     kept_shots: int
     history: tuple[tuple[int, int, float], ...]
+    parameters: tuple[float, ...] = ()
 
 
 class Ledger:
-    """Counts what optimisers spend and holds their best point, laid out as gammas then betas."""
+    """Counts what optimisers spend and holds their best point, a flat parameter vector."""
 
     def __init__(
-        self, point: np.ndarray, budget: int, stages: int, progress: Progress | None = None
+        self, start: Mapping[str, float], budget: int, stages: int, progress: Progress | None = None
     ) -> None:
         self.evaluations = self.gradients = self.shots = self.kept_shots = 0
-        self.point, self.value = point, math.inf
+        self.point, self.value = np.array([*start.values()], float), math.inf
+        self._names, self._layers = list(start), 0
         self._history: list[tuple[int, int, float]] = []
         self._stages: list[Stage] = []
         self._budget, self._total, self._limit = budget, budget * stages, 0
@@ -74,9 +83,10 @@ class Ledger:
         """The evaluations that this stage may still make."""
         return self._limit - self.evaluations
 
-    def begin_stage(self, layers: int) -> np.ndarray:
-        """The best point so far, with layers of zeros added."""
-        self.point, self.value = self._padded(layers).ravel(), math.inf
+    def begin_stage(self, ansatz: BaseAnsatz) -> np.ndarray:
+        """The best point so far, with zeros for the parameters that this depth adds."""
+        self.point, self.value = self._padded(ansatz), math.inf
+        self._names, self._layers = ansatz.parameter_names, ansatz.layers
         self._limit = self.evaluations + self._budget
         return self.point
 
@@ -96,17 +106,17 @@ class Ledger:
     def replace(self, point: np.ndarray, value: float) -> None:
         """Keep `point` whatever its value: the lowest of many noisy estimates is only lucky."""
         self.point, self.value = point.copy(), float(value)
-        self._history.append((self.evaluations, len(point) // 2, self.value))
+        self._history.append((self.evaluations, self._layers, self.value))
 
-    def end_stage(self, temperature: float | None) -> None:
+    def end_stage(self, ansatz: BaseAnsatz, temperature: float | None) -> None:
         self.replace(self.point, self.value)
-        gammas, betas = map(tuple, self.point.reshape(2, -1).tolist())
+        gammas, betas, flat = both_forms(ansatz, self.point)
         spent = self.evaluations, self.shots
-        self._stages.append(Stage(gammas, betas, self.value, temperature, *spent))
+        self._stages.append(Stage(gammas, betas, self.value, temperature, *spent, flat))
         self._report(len(self._stages) * self._budget)
 
-    def training(self, settings: Settings, layers: int) -> Training:
-        gammas, betas = map(tuple, self._padded(layers).tolist())
+    def training(self, settings: Settings, ansatz: BaseAnsatz) -> Training:
+        gammas, betas, flat = both_forms(ansatz, self._padded(ansatz))
         return Training(
             gammas,
             betas,
@@ -117,13 +127,21 @@ class Ledger:
             self.shots,
             self.kept_shots,
             tuple(self._history),
+            flat,
         )
 
-    def _padded(self, layers: int) -> np.ndarray:
-        known = len(self.point) // 2
-        return np.pad(self.point.reshape(2, known), ((0, 0), (0, layers - known)))
+    def _padded(self, ansatz: BaseAnsatz) -> np.ndarray:
+        known = dict(zip(self._names, self.point, strict=True))
+        return np.array([known.get(name, 0.0) for name in ansatz.parameter_names])
 
     def _report(self, done: int) -> None:
         if self._progress:
             self._next_report = self.evaluations + self._total / _PROGRESS_STEPS
             self._progress(done, self._total)
+
+
+def both_forms(ansatz: BaseAnsatz, vector: np.ndarray) -> tuple[tuple[float, ...], ...]:
+    """Gammas, betas and the flat vector; the first two are empty if the family has none."""
+    gammas, betas = ansatz.split(vector)
+    halves = ((), ()) if betas is None else (tuple(gammas.tolist()), tuple(betas.tolist()))
+    return *halves, tuple(vector.tolist())

@@ -8,6 +8,9 @@ from dgmvp_cirq.optimize.descent import descend
 from dgmvp_cirq.optimize.objectives import SmoothObjective
 from dgmvp_cirq.optimize.space import Space
 
+# These constants are heuristic, not derived: round values that benchmarks/training.py judges as a
+# whole, by the chance of the optimum that they reach. Changing one changes every seeded result.
+
 # Shares of the budget: the round of fresh guesses, each round of variations, the last polish.
 _FRESH, _VARIED, _POLISH = 0.35, 0.12, 0.05
 # The share of a round that goes to plain evaluations, to choose where descents start.

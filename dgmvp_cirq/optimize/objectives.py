@@ -14,8 +14,10 @@ from dgmvp_cirq.optimize.settings import MAX_SHOTS, TEMPERATURES, Settings
 from dgmvp_cirq.optimize.space import lot_costs
 from dgmvp_cirq.simulate.protocol import Simulator
 
+# An adjoint gradient is one pass forward, and one back on two states.
 GRADIENT_EVALUATIONS = 3
-# The lowest temperature, as a share of the cheapest of `lot_costs`.
+# The lowest temperature, as a share of the cheapest of `lot_costs`: cold enough that the
+# optimum outweighs a neighbour whose cost is a hundredth of a lot's away.
 _COLDEST = 0.003
 # A temperature is low enough when this share of shots would carry the Gibbs average.
 _EFFECTIVE_SHARE = 1e-4
@@ -51,10 +53,10 @@ class Objective:
     ) -> None:
         self.simulator, self.settings, self.ledger, self._rng = simulator, settings, ledger, rng
         ansatz = simulator.ansatz
-        self._layers, self._scale = ansatz.layers, ansatz.cost_scale
+        self._layers, self._scale, self._split = ansatz.layers, ansatz.cost_scale, ansatz.split
         cheapest, self._lot = lot_costs(ansatz)
-        self._highest = ansatz.problem.max_variance / self._scale
-        floor = max(_COLDEST * cheapest, TEMPERATURES[0] * self._highest)
+        self._highest = ansatz.problem.max_cost / self._scale
+        floor = max(_COLDEST * cheapest, TEMPERATURES[0] * (ansatz.problem.cost_size / self._scale))
         self.temperature = self._coldest = settings.temperature or floor
 
     @property
@@ -66,7 +68,7 @@ class Objective:
     def value(self, point: np.ndarray, repeats: int = 1) -> float:
         """One estimate, or one from the shots of `repeats` estimates together."""
         settings, ledger = self.settings, self.ledger
-        gammas, betas = point[: self._layers], point[self._layers :]
+        gammas, betas = self._split(point)
         if settings.shots is None:
             costs, mass = self._distribution(point)
             value = self._of(costs[mass > _DUST], mass[mass > _DUST])
@@ -134,10 +136,10 @@ class Objective:
 
     @cached_property
     def _costs(self) -> np.ndarray:
-        return self.simulator.ansatz.problem.costs / self._scale
+        return self.simulator.ansatz.encoding.reachable.costs / self._scale
 
     def _distribution(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        gammas, betas = point[: self._layers], point[self._layers :]
+        gammas, betas = self._split(point)
         if self.settings.postselect:
             return self._costs, self.simulator.probabilities(gammas, betas)
         outcomes = self.simulator.run(gammas, betas)
@@ -193,7 +195,7 @@ class SmoothObjective(Objective):
         return [points[first : first + rows] for first in range(0, len(points), rows)]
 
     def _batch(self, points: np.ndarray, slopes: bool) -> tuple[np.ndarray, np.ndarray]:
-        angles = points[:, : self._layers], points[:, self._layers :]
+        angles = self._split(points)
         share, edges = self.settings.cvar_share, np.zeros(len(points))
         is_gibbs = self.settings.objective == "gibbs"
         observable = self._weights if is_gibbs else self._costs

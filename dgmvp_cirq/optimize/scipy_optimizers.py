@@ -40,9 +40,16 @@ class _Budgeted:
 def dual_annealing(
     function: Function, start: ArrayLike, evaluations: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """SciPy's dual annealing at its defaults, local search included: the best point and value.
+    """SciPy's dual annealing at its defaults, local search included.
 
-    It searches [0, 2π] on each axis, widened to hold `start`, and uses the whole budget.
+    Args:
+        function: What to minimise; it takes one vector.
+        start: The first point. The search covers [0, 2π] on each axis, widened to hold it.
+        evaluations: The calls to make: all of them, and no more.
+        rng: Draws the search's moves.
+
+    Returns:
+        The best point and its value.
     """
     point = np.array(start, float)
     bounds = np.column_stack([np.minimum(point, 0), np.maximum(point, 2 * np.pi)])
@@ -58,10 +65,18 @@ def dual_annealing(
 def cobyla(
     function: Function, start: ArrayLike, evaluations: int, rng: np.random.Generator | None = None
 ) -> tuple[np.ndarray, float]:
-    """SciPy's COBYLA at its defaults: the best point and value.
+    """SciPy's COBYLA at its defaults.
 
     It has no bounds, and stops when its trust region has shrunk, which shot noise hastens.
-    `rng` is unused; it gives both optimisers one signature.
+
+    Args:
+        function: What to minimise; it takes one vector.
+        start: The first point.
+        evaluations: The most calls to make.
+        rng: Unused; it gives both optimisers one signature.
+
+    Returns:
+        The best point and its value.
     """
     point = np.array(start, float)
     budgeted = _Budgeted(function, point, evaluations)

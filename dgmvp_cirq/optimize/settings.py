@@ -30,7 +30,11 @@ class Settings:
         postselect: Whether shots that break the budget are left out of the objective.
         cvar_share: The share of the probability that `cvar` averages.
         temperature: T of `gibbs`, in units of the cost scale.
-        train_first_gamma: γ_1 only turns a global phase, so it stays at 0 unless this is set.
+        train_first_gamma: In the paper's circuit γ_1 only turns a global phase, so it stays at 0
+            unless this is set.
+
+    Raises:
+        InputError: If a choice is unknown, or two do not go together.
     """
 
     objective: str | None = None

@@ -1,13 +1,14 @@
 """The training loop: stages of growing depth, each handed to one optimiser."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dgmvp_cirq.ansatz.model import checked_angles
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.ansatz.base import checked_angles
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.optimize.defaults import with_defaults
 from dgmvp_cirq.optimize.evolution import evolution
@@ -16,15 +17,21 @@ from dgmvp_cirq.optimize.multistart import multistart
 from dgmvp_cirq.optimize.objectives import Objective, SmoothObjective
 from dgmvp_cirq.optimize.scipy_optimizers import cobyla, dual_annealing
 from dgmvp_cirq.optimize.settings import Settings
-from dgmvp_cirq.optimize.space import make_space
+from dgmvp_cirq.optimize.space import idle_parameters, make_space
 from dgmvp_cirq.simulate.protocol import Simulator
 
 _FROM_SCIPY = {"dual-annealing": dual_annealing, "cobyla": cobyla}
 _COOLING_GUESSES = 32
 
+Start = tuple[ArrayLike, ArrayLike] | Mapping[str, float] | None
+
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the best angles so far: a `Training` from `train`, a `Result` from `solve`."""
+    """Ctrl-C, with the best angles so far.
+
+    Args:
+        partial: A `Training` from `train`, or a `Result` from `solve`. It is also an attribute.
+    """
 
     def __init__(self, partial: Any) -> None:
         super().__init__(partial)
@@ -53,7 +60,7 @@ def train(
     settings: Settings | None = None,
     *,
     seed: int = 0,
-    start: tuple[ArrayLike, ArrayLike] | None = None,
+    start: Start = None,
     progress: Progress | None = None,
 ) -> Training:
     """Find angles for the simulator's ansatz.
@@ -62,61 +69,85 @@ def train(
         simulator: Any back end.
         settings: How to train; `PAPER` is the paper's protocol.
         seed: Seeds the guesses and the shots.
-        start: Gammas and betas to go on from. They may be for fewer layers; the rest start at
-            zero, and a layerwise schedule resumes at the first of those.
+        start: Gammas and betas to go on from, or values by parameter name; by default the
+            family's preset. They may be for fewer layers; the rest start at zero, and a layerwise
+            schedule resumes at the first of those.
         progress: Called with (done, total) evaluations.
 
+    Returns:
+        The best angles, and what was spent on them.
+
     Raises:
+        InputError: If the settings do not suit the back end, or the start the circuit.
         Interrupted: On Ctrl-C.
     """
     if settings is not None and not isinstance(settings, Settings):
         raise InputError(f"settings must be a Settings, not {settings!r}")
+    ansatz, layers = simulator.ansatz, simulator.ansatz.layers
+    idle = set() if settings and settings.train_first_gamma else idle_parameters(ansatz)
+    if not set(ansatz.parameter_names) - idle:
+        raise InputError("this circuit has no angles to train; give it a layer")
     settings = with_defaults(settings or Settings(), simulator)
     assert settings.evaluations is not None
-    layers = simulator.ansatz.layers
-    angles = starting_angles(start, layers)
+    if start is None and (preset := ansatz.preset()) is not None:
+        start = ansatz.parameters(preset)
+    angles, trained = starting_angles(start, ansatz)
     # A resumed run must not repeat the guesses that led to its start.
-    entropy = [whole_number("seed", seed, 0), *np.frombuffer(angles.tobytes(), np.uint32).tolist()]
-    rng = np.random.default_rng(entropy)
-    first = layers if settings.schedule == "fixed" else min(angles.shape[1] + 1, layers)
+    history = np.frombuffer(np.array([*angles.values()], float).tobytes(), np.uint32).tolist()
+    rng = np.random.default_rng([whole_number("seed", seed, 0), *history])
+    first = layers if settings.schedule == "fixed" else min(trained + 1, layers)
     if start is None and settings.optimizer in _FROM_SCIPY:
-        angles = rng.uniform(0, 2 * np.pi, (2, first))
-        angles[0, 0] *= settings.train_first_gamma
-    ledger = Ledger(angles.ravel(), settings.evaluations, layers - first + 1, progress)
+        names = ansatz.with_layers(first).parameter_names
+        angles = {name: rng.uniform(0, 2 * np.pi) * (name not in idle) for name in names}
+    ledger = Ledger(angles, settings.evaluations, layers - first + 1, progress)
     try:
         with plain_interrupts():
             for depth in range(first, layers + 1):
-                _run_stage(simulator.with_layers(depth), settings, ledger, rng)
+                _run_stage(simulator.with_layers(depth), settings, idle, ledger, rng)
     except KeyboardInterrupt:
-        raise Interrupted(ledger.training(settings, layers)) from None
-    return ledger.training(settings, layers)
+        raise Interrupted(ledger.training(settings, ansatz)) from None
+    return ledger.training(settings, ansatz)
 
 
-def starting_angles(start: tuple[ArrayLike, ArrayLike] | None, layers: int) -> np.ndarray:
-    """Rows of gammas and betas, without the closing layers of zeros that are yet to be trained."""
+def starting_angles(start: Start, ansatz: BaseAnsatz) -> tuple[dict[str, float], int]:
+    """Values by name and their depth, without the closing layers of zeros, yet to be trained."""
     if start is None:
-        return np.zeros((2, 0))
-    try:
-        gammas, betas = start
-        given = len(gammas)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        raise InputError("start must be a pair: a list of gammas and a list of betas") from None
-    angles = np.array(checked_angles(gammas, betas, given))
-    if angles.ndim != 2 or given > layers:
-        raise InputError(f"start must have one set of angles for at most {layers} layers")
-    return angles[:, : np.flatnonzero(angles.any(axis=0)).max(initial=-1) + 1]
+        return {}, 0
+    if not isinstance(start, Mapping):
+        try:
+            gammas, betas = start
+            given = len(gammas)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            raise InputError(
+                "start must be a pair, a list of gammas and a list of betas, or values by name"
+            ) from None
+        if checked_angles(gammas, betas, given)[0].ndim != 1 or given > ansatz.layers:
+            raise InputError(
+                f"start must have one set of angles for at most {ansatz.layers} layers"
+            )
+        start = ansatz.with_layers(given).parameters(gammas, betas) if given else {}
+    listed = ansatz.parameter_list()
+    for name in start.keys() - set(ansatz.parameter_names):
+        raise InputError(f"start has a value for {name!r}, which the circuit does not have")
+    values = zip(listed, ansatz.vector([start.get(p.name, 0.0) for p in listed]), strict=True)
+    pairs = [(parameter, float(value)) for parameter, value in values]
+    depth = max((parameter.layer for parameter, value in pairs if value), default=0)
+    return {parameter.name: value for parameter, value in pairs if parameter.layer <= depth}, depth
 
 
 def _run_stage(
-    simulator: Simulator, settings: Settings, ledger: Ledger, rng: np.random.Generator
+    simulator: Simulator,
+    settings: Settings,
+    idle: set[str | None],
+    ledger: Ledger,
+    rng: np.random.Generator,
 ) -> None:
-    depth = simulator.ansatz.layers
-    free = np.ones((2, depth), bool)
-    free[0, 0] = settings.train_first_gamma
-    if settings.schedule == "frozen":
-        free[:, :-1] = False
-    point = ledger.begin_stage(depth)
-    space = make_space(simulator.ansatz, point, free.ravel(), settings.optimizer != "gradient")
+    ansatz = simulator.ansatz
+    listed = [parameter for parameter in ansatz.parameter_list() if parameter.name not in idle]
+    newest = max(parameter.layer for parameter in listed) if settings.schedule == "frozen" else 0
+    free = np.isin(ansatz.parameter_names, [p.name for p in listed if p.layer >= newest])
+    point = ledger.begin_stage(ansatz)
+    space = make_space(ansatz, point, free, settings.optimizer != "gradient")
     kind = SmoothObjective if settings.optimizer == "gradient" else Objective
     objective = kind(simulator, settings, ledger, rng)
     if settings.objective == "gibbs" and settings.shots is None:
@@ -129,7 +160,7 @@ def _run_stage(
         evolution(objective, space, rng)
     else:
         _run_scipy(objective, point.copy(), space.free, rng)
-    ledger.end_stage(objective.temperature if settings.objective == "gibbs" else None)
+    ledger.end_stage(ansatz, objective.temperature if settings.objective == "gibbs" else None)
 
 
 def _run_scipy(

@@ -1,9 +1,10 @@
-"""The discrete minimum-variance problem: encoding, feasible set, classical answers, metrics."""
+"""What to minimise: the cost, the budget and limits; classical answers; metrics."""
 
 from dgmvp_cirq.problem.branch_and_bound import ClassicalSolution, branch_and_bound
 from dgmvp_cirq.problem.local_search import local_search
 from dgmvp_cirq.problem.metrics import Metrics, compute_metrics, shots_for_confidence
-from dgmvp_cirq.problem.model import Ising, Portfolio, Problem
+from dgmvp_cirq.problem.model import Ising, Problem
+from dgmvp_cirq.problem.portfolio import Portfolio
 
 __all__ = [
     "ClassicalSolution",

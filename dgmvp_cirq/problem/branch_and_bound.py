@@ -12,13 +12,14 @@ from numba import njit
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem.continuous import round_to_lots
 from dgmvp_cirq.problem.local_search import exchange_lots
-from dgmvp_cirq.problem.model import Portfolio, Problem
+from dgmvp_cirq.problem.model import Problem
+from dgmvp_cirq.problem.portfolio import Portfolio
 from dgmvp_cirq.problem.relaxation import relax, split_diagonal
 
 __all__ = ["ClassicalSolution", "branch_and_bound"]
 
-# A box is dropped unless it could improve on the best variance by more than this share of it,
-# plus rounding on the scale of the largest variance. Both are inside what the metrics call a tie.
+# A box is dropped unless it could improve on the best cost by more than this share of it,
+# plus rounding on the scale of the largest cost. Both are inside what the metrics call a tie.
 _TOLERANCE = 2e-11
 _ROUNDING = 5e-16
 _LOWER, _UPPER, _POINT = range(3)
@@ -31,8 +32,8 @@ class ClassicalSolution:
     Attributes:
         portfolio: The best portfolio found.
         proven: Whether the search finished, so that no portfolio is better.
-        gap: (variance − lower_bound) / variance; 0 when proven.
-        lower_bound: No portfolio has a smaller variance.
+        gap: (cost − lower_bound) / max(|cost|, |lower_bound|); 0 when proven.
+        lower_bound: No portfolio has a smaller cost.
         seconds: The time of the search, without loading or compiling its kernels.
         nodes: The number of relaxations solved.
     """
@@ -46,7 +47,21 @@ class ClassicalSolution:
 
 
 def branch_and_bound(problem: Problem, time_limit: float | None = 10.0) -> ClassicalSolution:
-    """The optimum; or, after `time_limit` seconds (None: no limit), the best found and its gap."""
+    """The optimum of the whole problem, within its limits, without enumeration.
+
+    Args:
+        problem: What to minimise.
+        time_limit: Seconds after which the search stops unproven; None for no limit.
+
+    Returns:
+        The optimum, or the best portfolio found and its gap.
+
+    Raises:
+        InputError: If the time limit is negative or not a number.
+
+    >>> branch_and_bound(Problem([[4, 0], [0, 1]], lots=10)).portfolio.lots
+    (2, 8)
+    """
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
     _load_kernels()
@@ -62,52 +77,61 @@ def _load_kernels() -> None:
 def _solve(problem: Problem, time_limit: float) -> ClassicalSolution:
     began = time.perf_counter()
     deadline = began + time_limit
-    covariance, total = problem.covariance.copy(), float(problem.total_lots)
-    slack = _ROUNDING * problem.max_variance * total**2
+    covariance, linear, least, most = problem.in_lots()
+    total = float(problem.total_lots)
+    slack = _ROUNDING * problem.cost_size * total**2
     weights = problem.continuous_optimum()[0]
     best = round_to_lots(weights, problem.total_lots)
-    value = exchange_lots(covariance, best)
+    value = exchange_lots(covariance, linear, least, most, best)
 
-    # Each pass at the root rules out assets, which leaves room for a larger δ on the others.
-    live = np.arange(problem.num_assets)
-    box = np.stack([np.zeros(len(live)), np.full(len(live), total), weights * total])
-    bound, nodes = 0.0, 0
+    # Each pass at the root settles some assets, which leaves room for a larger δ on the others.
+    fixed = (least == most) & (least < most).any()
+    live, settled = np.flatnonzero(~fixed), np.where(fixed, least, 0.0)
+    box = np.stack([least, most, weights * total])[:, live].copy()
+    bound, nodes = -np.inf if linear.any() else 0.0, 0
     while True:
-        part = covariance[np.ix_(live, live)]
-        importance = np.where(box[_POINT] > 0, 1.0, 0.1)
+        part, pull = covariance[np.ix_(live, live)], covariance @ settled
+        tilt, offset = (linear + 2 * pull)[live], (linear + pull) @ settled
+        left = total - settled.sum()
+        importance = np.where((box[_POINT] > box[_LOWER]) & (box[_POINT] < most[live]), 1.0, 0.1)
         convex, diagonal = split_diagonal(part, importance, deadline)
         cutoff = _cutoff(value, slack)
-        bound = max(bound, relax(convex, diagonal, box[0], box[1], box[2], total, cutoff))
+        reached = relax(convex, diagonal, tilt, box[0], box[1], box[2], left, cutoff - offset)
+        bound = max(bound, reached + offset)
         nodes += 1
-        kept = box[_UPPER] > 0
+        kept = box[_UPPER] > box[_LOWER]
         if (
             bound >= cutoff
-            or kept.mean() > 0.9
-            or not _holds_a_portfolio(box, total)
+            or not 0 < kept.mean() <= 0.9
+            or not _holds_a_portfolio(box, left)
             or time.perf_counter() >= deadline
         ):
             break
+        settled[live[~kept]] = box[_LOWER, ~kept]
         live, box = live[kept], box[:, kept].copy()
 
-    boxes, bounds = box[None].copy(), np.array([bound])
-    found = np.zeros(len(live), np.int64)
+    terms = part, tilt, least[live], most[live]
+    boxes, bounds = box[None].copy(), np.array([bound - offset])
+    found = np.full(len(live), -1)
     # The kernel returns every few milliseconds, so that the clock and Ctrl-C are heard.
     waiting, batch = int(bound < cutoff), 1 + 200_000 // len(live) ** 2
     while waiting and time.perf_counter() < deadline:
         if waiting == len(boxes):
             boxes, bounds = np.concatenate([boxes, boxes]), np.concatenate([bounds, bounds])
+        split, cost = (convex, diagonal), (value, offset, slack)
         waiting, nodes, value = _search(
-            part, convex, diagonal, boxes, bounds, waiting, found, value, slack, total, nodes, batch
+            terms, split, boxes, bounds, waiting, found, cost, left, nodes, batch
         )
-    if found.any():
-        best[:] = 0
+    if found[0] >= 0:
+        best[:] = settled
         best[live] = found
 
     portfolio = problem.portfolio(best)
-    lowest = bounds[:waiting].min(initial=np.inf)
+    lowest = bounds[:waiting].min(initial=np.inf) + offset
     proven = bool(lowest >= _cutoff(value, slack))
-    lower_bound = portfolio.variance if proven else float(lowest) / total**2
-    gap = 0.0 if proven else 1 - lower_bound / portfolio.variance
+    lower_bound = portfolio.cost if proven else float(lowest) / total**2
+    size = max(abs(portfolio.cost), abs(lower_bound))
+    gap = 0.0 if proven else (portfolio.cost - lower_bound) / size
     seconds = time.perf_counter() - began
     return ClassicalSolution(portfolio, proven, gap, lower_bound, seconds, nodes)
 
@@ -128,31 +152,35 @@ def _holds_a_portfolio(box: np.ndarray, total: float) -> bool:
 
 @njit(cache=True)
 def _search(
-    covariance: np.ndarray,
-    convex: np.ndarray,
-    diagonal: np.ndarray,
+    terms: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    split: tuple[np.ndarray, np.ndarray],
     boxes: np.ndarray,
     bounds: np.ndarray,
     waiting: int,
     best: np.ndarray,
-    value: float,
-    slack: float,
+    cost: tuple[float, float, float],
     total: float,
     nodes: int,
     batch: int,
 ) -> tuple[int, int, float]:
-    """Work on the stack of boxes until it is empty or full, or `batch` nodes are done."""
+    """Work on the stack of boxes until it is empty or full, or `batch` nodes are done.
+
+    `cost` is the best value so far, the settled assets' part of it, and the slack for rounding.
+    """
+    covariance, linear, least, most = terms
+    (convex, diagonal), (value, offset, slack) = split, cost
     n = len(best)
     trial = np.zeros(n, np.int64)
     last = nodes + batch
     while 0 < waiting < len(boxes) and nodes < last:
         waiting -= 1
-        box, cutoff = boxes[waiting], _cutoff(value, slack)
+        box, cutoff = boxes[waiting], _cutoff(value, slack) - offset
         if bounds[waiting] >= cutoff or not _holds_a_portfolio(box, total):
             continue
         nodes += 1
         lower, upper, point = box[_LOWER], box[_UPPER], box[_POINT]
-        bound = max(bounds[waiting], relax(convex, diagonal, lower, upper, point, total, cutoff))
+        bound = relax(convex, diagonal, linear, lower, upper, point, total, cutoff)
+        bound = max(bounds[waiting], bound)
         if bound >= cutoff:
             continue
 
@@ -165,9 +193,9 @@ def _search(
                 asset, urgency = i, distance * convex[i, i]
         if fractional == 0 or nodes < 64 or nodes % 16 == 0:
             _round(point, trial)
-            reached = exchange_lots(covariance, trial)
+            reached = exchange_lots(covariance, linear, least, most, trial)
             if reached < cutoff:
-                value = reached
+                value = reached + offset
                 for i in range(n):
                     best[i] = trial[i]
         if asset < 0:
@@ -189,9 +217,11 @@ def _search(
 
 @njit(cache=True)
 def _round(point: np.ndarray, lots: np.ndarray) -> None:
-    """Round the running sum, which keeps the budget."""
-    running, given = 0.0, 0
+    """Round the running sum of the fractions, which keeps the budget and whole-lot limits."""
+    owed = 0.0
     for i in range(len(point)):
-        running += point[i]
-        lots[i] = int(running + 0.5) - given
-        given += lots[i]
+        lots[i] = int(point[i])
+        owed += point[i] - lots[i]
+        if owed >= 0.5 and point[i] > lots[i]:
+            lots[i] += 1
+            owed -= 1

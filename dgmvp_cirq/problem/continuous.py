@@ -1,7 +1,13 @@
-"""The continuous long-only optimum and its rounding to whole lots."""
+"""The optimum when lots may be split, and its rounding to whole lots."""
 
 import numpy as np
 from scipy.optimize import nnls
+
+# Each Newton step is damped by this share of the variances, so that a singular matrix sends it
+# far along a flat direction, to the next limit.
+_DAMPING = 1e-11
+# A smaller gain than this share of the terms in the gradient is rounding.
+_ROUNDING = 1e-12
 
 
 def minimum_variance_weights(covariance: np.ndarray) -> np.ndarray:
@@ -23,8 +29,73 @@ def minimum_variance_weights(covariance: np.ndarray) -> np.ndarray:
     return weights / weights.sum()
 
 
+def bounded_minimum(
+    quadratic: np.ndarray,
+    linear: np.ndarray,
+    least: np.ndarray,
+    most: np.ndarray,
+    start: np.ndarray,
+) -> np.ndarray:
+    """The x within limits that minimises xᵀ·quadratic·x + linear·x and has the sum of `start`.
+
+    A primal active-set method from the feasible `start`. Unlike an interior-point solver it leaves
+    holdings exactly on their limits, which decides who needs a qubit. `quadratic` may be singular.
+    """
+    point = start.astype(float)
+    free = (point > least) & (point < most)
+    sizes, variances = np.abs(quadratic), quadratic.diagonal()
+    damping = _DAMPING * (variances + 1e-6 * (variances.max() + np.abs(linear).max()) + 1e-200)
+    for _ in range(50 * len(point)):
+        gradient = 2 * quadratic @ point + linear
+        noise = _ROUNDING * (2 * sizes @ point + np.abs(linear))
+        rise = np.where(point < most, gradient + noise, np.inf)
+        fall = np.where(point > least, gradient - noise, -np.inf)
+        if fall.max() <= rise.min():
+            break
+        if not free.any():
+            free[[rise.argmin(), fall.argmax()]] = True
+        elif fall[free].max() <= rise[free].min():
+            price = gradient[free].mean()
+            gain = np.where(free, -np.inf, np.maximum(price - rise, fall - price))
+            free[gain.argmax()] = True
+        moving = np.flatnonzero(free)
+        step = _newton_step(quadratic[np.ix_(moving, moving)], damping[moving], gradient[moving])
+        limit = np.where(step > 0, most[moving], least[moving])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = np.where(step == 0, np.inf, (limit - point[moving]) / step)
+        first = reach.argmin()
+        point[moving] += min(reach[first], 1) * step
+        if reach[first] <= 1:
+            point[moving[first]], free[moving[first]] = limit[first], False
+        np.clip(point, least, most, out=point)
+    return point
+
+
+def _newton_step(quadratic: np.ndarray, damping: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+    """Every asset trades against the quietest, so that the step adds up to 0 exactly."""
+    pivot = int(quadratic.diagonal().argmin())
+    trades = np.delete(np.eye(len(gradient)), pivot, axis=0)
+    trades[:, pivot] = -1
+    curvature = 2 * trades @ (quadratic + np.diag(damping)) @ trades.T
+    slope = trades @ gradient
+    step = np.linalg.solve(curvature, -slope)
+    # A matrix that rounding has left indefinite must not send the step uphill.
+    return (step if step @ slope <= 0 else -step) @ trades
+
+
+def cheapest_corner(
+    prices: np.ndarray, least: np.ndarray, most: np.ndarray, total: int
+) -> np.ndarray:
+    """The lots that minimise prices·x: each asset in turn is filled to its limit."""
+    order = np.argsort(prices, kind="stable")
+    filled = np.minimum(np.cumsum((most - least)[order]), total - least.sum())
+    lots = least.copy()
+    lots[order] += np.diff(filled, prepend=0)
+    return lots
+
+
 def round_to_lots(weights: np.ndarray, total: int) -> np.ndarray:
-    """Largest-remainder rounding; equal remainders go to the earlier asset."""
+    """Largest-remainder rounding, which keeps whole-lot limits. Ties go to the earlier asset."""
     exact = np.round(weights * total, 9)  # Rounding error must not decide a tie.
     lots = np.floor(exact).astype(np.int64)
     by_remainder = np.argsort(np.round(lots - exact, 9), kind="stable")

@@ -37,15 +37,15 @@ class Metrics:
 
 def is_optimal(costs: ArrayLike, f_min: float, f_max: float) -> np.ndarray:
     """Which costs tie with the optimum."""
-    return np.asarray(costs) <= f_min + _tie_width(f_min, f_max)
+    return np.asarray(costs) <= f_min + tie_width(f_min, f_max)
 
 
 def approximation_ratio(costs: ArrayLike, f_min: float, f_max: float) -> np.ndarray:
-    """α of each cost; all zero when every portfolio has the same variance."""
+    """α of each cost; all zero when every portfolio has the same cost."""
     excess = np.asarray(costs, float) - f_min
     if is_optimal(f_max, f_min, f_max):
         return np.zeros_like(excess)
-    return np.where(np.abs(excess) <= _tie_width(f_min, f_max), 0.0, excess / (f_max - f_min))
+    return np.where(np.abs(excess) <= tie_width(f_min, f_max), 0.0, excess / (f_max - f_min))
 
 
 def compute_metrics(
@@ -57,9 +57,23 @@ def compute_metrics(
 ) -> Metrics:
     """The metrics of outcomes with these costs and probabilities (or counts), renormalised.
 
-    For sampled outcomes pass their number as `final_shots`, so that each one seen counts toward
-    α_min. If no α is as likely as 1/`final_shots`, α_min is the one at which the cumulative
-    probability reaches that.
+    Args:
+        costs: The cost f of each outcome.
+        probabilities: Their probabilities or counts.
+        f_min: The optimum's cost, at which α = (f − f_min)/(f_max − f_min) is 0.
+        f_max: The worst portfolio's cost.
+        final_shots: For sampled outcomes their number, so that each one seen counts toward α_min.
+            If no α is as likely as 1/`final_shots`, α_min is the one at which the cumulative
+            probability reaches that.
+
+    Returns:
+        The statistics of α.
+
+    Raises:
+        InputError: If the lists differ in length or the probabilities are unusable.
+
+    >>> compute_metrics([1.0, 3.0], [0.25, 0.75], f_min=1, f_max=3).p_global_min
+    0.25
     """
     cost, mass = np.asarray(costs, float), np.asarray(probabilities, float)
     if cost.ndim != 1 or cost.shape != mass.shape:
@@ -69,7 +83,7 @@ def compute_metrics(
     floor = (1 - 1e-9) / whole_number("final_shots", final_shots, 1)
     order = np.argsort(cost)
     cost, mass = cost[order], mass[order] / mass.sum()
-    starts = np.flatnonzero(np.diff(cost, prepend=-np.inf) > _tie_width(f_min, f_max))
+    starts = np.flatnonzero(np.diff(cost, prepend=-np.inf) > tie_width(f_min, f_max))
     alpha = approximation_ratio(cost[starts], f_min, f_max)
     level_mass = np.add.reduceat(mass, starts)
     cumulative = np.cumsum(level_mass)
@@ -91,7 +105,21 @@ def compute_metrics(
 
 
 def shots_for_confidence(p_global_min: float, confidence: float = 0.99) -> int | None:
-    """Shots that show an optimum at least once with this confidence; None if none would."""
+    """Shots that show an optimum at least once: ⌈log(1 − confidence) / log(1 − p_global_min)⌉.
+
+    Args:
+        p_global_min: The chance that one shot is an optimum.
+        confidence: The chance wanted that at least one shot is.
+
+    Returns:
+        The number of shots; None if no number would do.
+
+    Raises:
+        InputError: If the confidence is not strictly between 0 and 1.
+
+    >>> shots_for_confidence(0.5)
+    7
+    """
     if not 0 < confidence < 1:
         raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")
     if p_global_min >= 1:
@@ -101,5 +129,5 @@ def shots_for_confidence(p_global_min: float, confidence: float = 0.99) -> int |
     return max(1, math.ceil(math.log1p(-confidence) / math.log1p(-p_global_min)))
 
 
-def _tie_width(f_min: float, f_max: float) -> float:
+def tie_width(f_min: float, f_max: float) -> float:
     return _TIE * abs(f_min) + _ROUNDING * abs(f_max)

@@ -2,7 +2,7 @@
 
 Split Σ = A + diag(δ), with δ ≥ 0 and A convex. At whole lots x² equals φ(x), the polygon through
 the squares of the integers, and between them φ is larger. So xᵀAx + Σ δ_i·φ(x_i) is a convex
-relaxation that is tighter than xᵀΣx, the more so the larger δ is.
+relaxation that is tighter than xᵀΣx, the more so the larger δ is. A linear term passes through.
 
 The bound itself comes from the tangent plane of xᵀAx at any point, so it holds however roughly
 the relaxation was solved.
@@ -68,19 +68,20 @@ def _largest_shares(
 def relax(
     convex: np.ndarray,
     diagonal: np.ndarray,
+    linear: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
     point: np.ndarray,
     total: float,
     cutoff: float,
 ) -> float:
-    """A lower bound on xᵀΣx over whole lots in the box, which must hold a portfolio.
+    """A lower bound on xᵀΣx + linear·x over whole lots in the box, which must hold some.
 
     Moves `point` toward the relaxation's optimum, one pair of assets at a time, and shrinks the
     box to the lots that could cost less than `cutoff`.
     """
     n = len(point)
-    gradient = np.zeros(n)
+    gradient = linear.copy()
     _enter_box(convex, lower, upper, point, total, gradient)
     rise, fall = np.empty(n), np.empty(n)
     bound = price = 0.0
@@ -102,6 +103,9 @@ def relax(
             if not np.isfinite(price):  # The box holds one portfolio.
                 price = highest if np.isfinite(highest) else min(rise[taker], 0.0)
             value, bound = _value_and_bound(diagonal, lower, upper, point, total, gradient, price)
+            for i in range(n):  # Half the gradient counts only half of the linear term.
+                value += linear[i] * point[i] / 2
+                bound += linear[i] * point[i] / 2
             if bound >= cutoff:
                 return bound
             if settled or step == 40 * n or value - bound < 0.1 * (cutoff - value):
@@ -143,7 +147,7 @@ def _enter_box(
     total: float,
     gradient: np.ndarray,
 ) -> None:
-    """Clip the point, fill in the gradient, and restore the budget where that is cheapest."""
+    """Clip the point, add to the gradient, and restore the budget where that is cheapest."""
     n = len(point)
     missing = total
     for i in range(n):

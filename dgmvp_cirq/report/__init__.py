@@ -1,13 +1,15 @@
-"""Results and resource estimates as JSON, tables, plots and pages."""
+"""Rendering: results and estimates as text, tables, plots and pages.
+
+`Result`, `Estimate` and `estimate` are also importable from here.
+"""
 
 from typing import TYPE_CHECKING
 
 from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.report.estimation.model import Estimate
-    from dgmvp_cirq.report.estimation.sweep import estimate
-    from dgmvp_cirq.report.pages import solve_report
+    from dgmvp_cirq.estimation.model import Estimate
+    from dgmvp_cirq.estimation.sweep import estimate
     from dgmvp_cirq.report.plots.resources import (
         plot_breakdown,
         plot_error_budget,
@@ -20,7 +22,8 @@ if TYPE_CHECKING:
         plot_covariance,
         plot_distribution,
     )
-    from dgmvp_cirq.report.result import Result
+    from dgmvp_cirq.report.result_page import solve_report
+    from dgmvp_cirq.solving.result import Result
     from transpile.display.drawing import plot_device
 
 __all__ = [
@@ -42,9 +45,8 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        ".estimation.model": ["Estimate"],
-        ".estimation.sweep": ["estimate"],
-        ".pages": ["solve_report"],
+        "dgmvp_cirq.estimation": ["Estimate", "estimate"],
+        ".result_page": ["solve_report"],
         ".plots.resources": ["plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"],
         ".plots.solution": [
             "plot_allocation",
@@ -52,7 +54,7 @@ __getattr__, __dir__ = lazy_exports(
             "plot_covariance",
             "plot_distribution",
         ],
-        ".result": ["Result"],
+        "dgmvp_cirq.solving": ["Result"],
         "transpile.display.drawing": ["plot_device"],
     },
 )

@@ -16,6 +16,10 @@ def count(value: float | None) -> str:
     return f"{value:,.0f}" if value < 1e9 else _power_of_ten(math.log10(value))
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def figure(value: float | None) -> str:
     """Three digits."""
     if not value:

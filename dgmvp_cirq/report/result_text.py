@@ -4,39 +4,31 @@ from typing import Any
 
 from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.report import digits
-from dgmvp_cirq.report.result import Result
+from dgmvp_cirq.report import result_facts as said
+from dgmvp_cirq.report.result_facts import Facts
 from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
-
-Facts = list[tuple[str, str]]
+from dgmvp_cirq.solving import Result
 
 
 def result_text(result: Result) -> list[Any]:
     """Lines and tables for rich to print."""
-    problem = result.problem()
-    heading = (
-        f"{problem.total_lots:,} lot{'s' * (problem.total_lots > 1)} among {problem.num_assets} "
-        f"assets: {problem.num_portfolios:,} portfolios, {problem.num_qubits} qubits, "
-        f"p = {result.layers}."
-    )
-    facts = [*_outcome(result), *_classical(result), *_training(result), *_circuit(result)]
-    return [heading, rich_table(_allocation(result)), rich_facts(facts)]
+    facts = [
+        *_outcome(result),
+        *said.classical_facts(result),
+        *_training(result),
+        *_circuit(result),
+    ]
+    unlisted = [f"{text}\n"] if (text := said.unlisted(result)) else []
+    return [said.scope(result), rich_table(_allocation(result)), *unlisted, rich_facts(facts)]
 
 
 def _allocation(result: Result) -> Table:
-    named = {
-        "best sampled": result.best,
-        "warm start": result.warm_start,
-        "exact optimum": result.exact,
-    }
-    answers = {name: answer for name, answer in named.items() if answer}
+    answers = {name: a for name, a in said.answers(result).items() if hasattr(a, "lots")}
     rows = [
-        [asset, *(f"{a.weights[t]:.1%} ({a.lots[t]})" for a in answers.values())]
-        for t, asset in enumerate(result.assets)
+        [result.assets[t], *(f"{a.weights[t]:.1%} ({a.lots[t]})" for a in answers.values())]
+        for t in said.listed_assets(result)
     ]
-    units = (result.data or {}).get("units")
-    rows.append(["volatility", *(digits.volatility(a.variance, units) for a in answers.values())])
-    rows.append(["variance", *(f"{a.variance:.6g}" for a in answers.values())])
-    return Table(["weight (lots)", *answers], rows)
+    return Table(["weight (lots)", *answers], rows + said.measure_rows(result, [*answers.values()]))
 
 
 def _outcome(result: Result) -> Facts:
@@ -60,16 +52,16 @@ def _outcome(result: Result) -> Facts:
         mean += f" ± {errors['alpha_mean']:.2g}" if "alpha_mean" in errors else ""
         if run.noise:
             optimum += " of kept shots" if run.postselect else " of all shots"
-        facts.append(
-            (
-                "chance of the optimum",
-                f"{optimum} (uniform guessing: {digits.chance(result.p_uniform)})",
-            )
-        )
+        controls = said.control_facts(result)
+        beside = f" (uniform guessing: {digits.chance(result.p_uniform)})" * (not controls)
+        facts.append(("chance of the optimum", optimum + beside))
+        facts += [(f"  {name}", value) for name, value in controls]
         guesses = digits.count(shots_for_confidence(result.p_uniform or 0))
         if result.shots_for_99:
             shots = digits.count(result.shots_for_99)
-            facts.append(("shots to see it, at 99%", f"{shots} (uniform guessing: {guesses})"))
+            facts.append(
+                ("shots to see it, at 99%", f"{shots} ({said.guessing(result)}: {guesses})")
+            )
         facts.append(("mean α", f"{mean} (0 is the optimum, 1 the worst portfolio)"))
     if ideal := result.ideal_metrics:
         optimum = digits.chance(ideal.p_global_min)
@@ -77,18 +69,10 @@ def _outcome(result: Result) -> Facts:
     return facts
 
 
-def _classical(result: Result) -> Facts:
-    search = result.classical
-    if search is None:
-        return []
-    verdict = "proved the optimum" if search.proven else f"came within {search.gap:.2%}"
-    return [("classical", f"branch-and-bound {verdict} in {digits.duration(search.seconds)}")]
-
-
 def _training(result: Result) -> Facts:
     training = result.training
     if training is None:
-        return []
+        return [("angles", said.angle_source(result))] if result.compilation else []
     method = "{objective} objective, {optimizer} optimizer, {schedule} schedule"
     spent = f"{training.evaluations:,} exact evaluations"
     if training.shots:
@@ -108,7 +92,7 @@ def _circuit(result: Result) -> Facts:
     size = "{two_qubit_gates:,} {gateset} gates on {device}, two-qubit depth {two_qubit_depth:,}"
     facts = [("circuit", size.format(**counts))]
     if target.agreement is not None:
-        facts.append(("", f"on qsim it agrees with the trained state to {target.agreement:.6f}"))
-    elif not result.interrupted:
+        facts.append(("", f"on qsim it agrees with the simulated state to {target.agreement:.6f}"))
+    elif result.final_run:
         facts.append(("", "too large to check on qsim here; see `dgmvp compile --verify`"))
     return facts

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Simulator
@@ -25,7 +25,7 @@ def choose_backend(backend: str, noise: Noise | None) -> str:
 
 
 def make_simulator(
-    ansatz: Ansatz,
+    ansatz: BaseAnsatz,
     backend: str = "auto",
     noise: Noise | None = None,
     device: Any = None,
@@ -35,8 +35,20 @@ def make_simulator(
 ) -> Simulator:
     """The subspace engine for an ideal run and qsim for a noisy one, unless `backend` says which.
 
-    The other arguments are those of `QsimSimulator`. An ideal distribution is the same on every
-    device, so the engine needs neither `device` nor `compile_options`.
+    Args:
+        ansatz: The circuit to run.
+        backend: `auto`, `subspace` or `qsim`.
+        noise: Without it the run is ideal.
+        device: The target to compile for. An ideal distribution is the same on every device, so
+            the engine needs neither this nor `compile_options`.
+        cores: How many to use; all by default.
+        **compile_options: Those of `transpile.compile_circuit`.
+
+    Returns:
+        A `SubspaceSimulator` or a `QsimSimulator`.
+
+    Raises:
+        InputError: If the back end is unknown, cannot have noise, or cannot hold the circuit.
     """
     if choose_backend(backend, noise) == "subspace":
         from dgmvp_cirq.simulate.subspace import SubspaceSimulator

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dgmvp_cirq.ansatz.encoding import Encoding, encoding_of
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.files import read_json
-from dgmvp_cirq.problem import Problem
-from dgmvp_cirq.simulate.protocol import Outcomes
+from dgmvp_cirq.simulate.protocol import Outcomes, measured_outcomes
 from dgmvp_cirq.simulate.saved_counts import Saved, find_outcomes
 
 BIT_ORDERS = {"qiskit": "c[0] last", "cirq": "c[0] first", "braket": "c[0] first"}
@@ -33,7 +33,7 @@ class Decoded(NamedTuple):
 
 def decode_counts(
     counts: Any,
-    problem: Problem,
+    problem: Any,
     bit_order: str | None = None,
     layout: Sequence[int] | None = None,
 ) -> Decoded:
@@ -42,24 +42,32 @@ def decode_counts(
     Args:
         counts: A mapping from outcomes to counts or probabilities, a list of shots, a
             `cirq.Result`, or the path of a JSON file with one of those or a vendor's whole result.
-        problem: The problem that the circuit was built for.
+        problem: The result or ansatz that the circuit came from. For the paper's circuit, the
+            problem will do.
         bit_order: `qiskit` writes c[0] last, `cirq` and `braket` first. Unless the data says,
             bit strings and hex keys are Qiskit's and lists of bits are Cirq's.
         layout: The circuit's `final_layout`, needed when Braket lists the measured qubits.
+
+    Returns:
+        The outcomes, the bit order and layout that they were read by, and notes.
+
+    Raises:
+        InputError: If the counts cannot be read, or are of another circuit's size.
     """
+    encoding = encoding_of(problem)
     if bit_order is not None and bit_order not in BIT_ORDERS:
         raise InputError(f"unknown bit order {bit_order!r}; use {', '.join(BIT_ORDERS)}")
     if not isinstance(counts, str | Path):
-        return _decode(find_outcomes(counts), problem, bit_order, layout)
+        return _decode(find_outcomes(counts), encoding, bit_order, layout)
     data = read_json(counts)
     try:
-        return _decode(find_outcomes(data), problem, bit_order, layout)
+        return _decode(find_outcomes(data), encoding, bit_order, layout)
     except InputError as error:
         raise InputError(f"{counts}: {error}") from None
 
 
 def _decode(
-    saved: Saved, problem: Problem, bit_order: str | None, layout: Sequence[int] | None
+    saved: Saved, encoding: Encoding, bit_order: str | None, layout: Sequence[int] | None
 ) -> Decoded:
     notes = []
     if saved.vendor and bit_order and BIT_ORDERS[bit_order] != BIT_ORDERS[saved.vendor]:
@@ -67,8 +75,8 @@ def _decode(
             f"this is a {saved.vendor.title()} result, which has {BIT_ORDERS[saved.vendor]}; "
             f"drop --bit-order {bit_order}"
         )
-    columns = None if saved.qubits is None else _columns(saved.qubits, layout, problem.num_qubits)
-    width = problem.num_qubits if columns is None else len(saved.qubits)
+    columns = None if saved.qubits is None else _columns(saved.qubits, layout, encoding.num_qubits)
+    width = encoding.num_qubits if columns is None else len(saved.qubits)
     texts, usual = _bit_strings([key for key, _ in saved.entries], width)
     tally: Counter[str] = Counter()
     for text, (key, count) in zip(texts, saved.entries, strict=True):
@@ -97,12 +105,10 @@ def _decode(
     elif order == "qiskit":
         bits = bits[:, ::-1]
     shots = _shots(weights, saved.shots)
-    lots = problem.decode(bits)
-    feasible = lots.sum(axis=1) == problem.total_lots
-    outcomes = Outcomes(lots, weights / weights.sum(), problem.variance(lots), feasible, shots)
+    outcomes = measured_outcomes(encoding, bits, weights / weights.sum(), shots)
     if shots is None:
         notes.append("these are probabilities, not counts, so there are no standard errors")
-    notes += _doubts(outcomes, bits, problem, None if saved.vendor else order)
+    notes += _doubts(outcomes, bits, encoding, None if saved.vendor else order)
     return Decoded(outcomes, order, None if columns is None else tuple(layout or ()), tuple(notes))
 
 
@@ -201,18 +207,20 @@ def _columns(qubits: Any, layout: Sequence[int] | None, count: int) -> list[int]
     return [qubits.index(qubit) for qubit in layout]
 
 
-def _doubts(outcomes: Outcomes, bits: np.ndarray, problem: Problem, order: str | None) -> list[str]:
+def _doubts(
+    outcomes: Outcomes, bits: np.ndarray, encoding: Encoding, order: str | None
+) -> list[str]:
     """Signs that the counts were read wrongly, or say nothing."""
     shares, shots = outcomes.probabilities, outcomes.shots or math.inf
     kept = float(shares[outcomes.feasible].sum())
-    mirrored = problem.decode(bits[:, ::-1]).sum(axis=1) == problem.total_lots
+    mirrored = bits[:, ::-1] @ encoding.qubit_lots == encoding.spare_lots
     other, differing = shares[mirrored].sum(), shares[mirrored != outcomes.feasible].sum()
     if order and other > 1.1 * kept and other - kept > 3 * math.sqrt(differing / shots):
         return [
             f"warning: {kept:.1%} of shots keep the budget in {order} bit order, but {other:.1%} "
             f"in the other order; try --bit-order {'cirq' if order == 'qiskit' else 'qiskit'}"
         ]
-    chance = problem.num_portfolios / 2**problem.num_qubits
+    chance = encoding.reachable.num_portfolios / 2**encoding.num_qubits
     if kept <= chance + 2 * math.sqrt(chance * (1 - chance) / shots):
         return [
             f"warning: {kept:.1%} of shots keep the budget, and random bits would keep "

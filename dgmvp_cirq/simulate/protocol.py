@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.ansatz import BaseAnsatz, Encoding
+from dgmvp_cirq.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +17,10 @@ class Outcomes:
     """The K distinct outcomes of a circuit.
 
     Attributes:
-        lots: (K, n) lots by asset. Under noise some rows break the budget.
+        lots: (K, n) lots by asset. Under noise some rows break the budget. Where the table would
+            pass 2 GiB, this only takes row numbers, and makes those rows when asked.
         probabilities: (K,) exact probabilities, or shares of the shots.
-        costs: (K,) wᵀΣw of each row.
+        costs: (K,) the problem's cost of each row.
         feasible: (K,) whether each row keeps the budget.
         shots: The number of shots, or None if the probabilities are exact.
     """
@@ -31,29 +33,87 @@ class Outcomes:
 
 
 class Simulator(Protocol):
-    """A back end for one ansatz. Angles have one entry for each layer."""
+    """A back end for one ansatz. Angles are as for `BaseAnsatz.vector`.
 
-    ansatz: Ansatz
+    Attributes:
+        ansatz: The circuit that it runs.
+    """
 
-    def probabilities(self, gammas: ArrayLike, betas: ArrayLike) -> np.ndarray:
-        """Exact probabilities in the order of `Problem.portfolios()`, not renormalised.
+    ansatz: BaseAnsatz
 
-        The shape is (B,), or (batch, B) for angles of shape (batch, layers).
+    def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
+        """The exact distribution over portfolios, not renormalised.
+
+        Args:
+            gammas, betas: One set of angles, or a batch.
+
+        Returns:
+            Shape (B,) or (batch, B), in the order of `ansatz.encoding.reachable.portfolios()`.
         """
 
     def run(
         self,
         gammas: ArrayLike,
-        betas: ArrayLike,
+        betas: ArrayLike | None = None,
         shots: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> Outcomes:
-        """The outcomes of `shots` measurements, or the exact distribution without `shots`."""
+        """Measure the circuit.
+
+        Args:
+            gammas, betas: One set of angles.
+            shots: How often; None for the exact distribution.
+            rng: Draws the shots.
+
+        Returns:
+            The distinct outcomes.
+        """
 
     def sample_costs(
-        self, gammas: ArrayLike, betas: ArrayLike, shots: int, rng: np.random.Generator
+        self, gammas: ArrayLike, betas: ArrayLike | None, shots: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each shot's cost and whether it keeps the budget: the cheap call for optimisers."""
+        """The cheap call for optimisers.
+
+        Args:
+            gammas, betas, shots, rng: As for `run`.
+
+        Returns:
+            Each shot's cost, and whether it keeps the budget.
+        """
 
     def with_layers(self, layers: int) -> Self:
-        """The same back end at another depth, sharing its set-up."""
+        """The same back end at another depth.
+
+        Args:
+            layers: The new depth.
+
+        Returns:
+            A copy that shares this one's set-up.
+        """
+
+
+def exact_outcomes(reachable: Problem, probabilities: np.ndarray) -> Outcomes:
+    """Every portfolio of `reachable`, with these probabilities."""
+    lots: Any = reachable.portfolios() if reachable.feasible.fits_a_table else _Rows(reachable)
+    return Outcomes(lots, probabilities, reachable.costs, np.ones(len(probabilities), bool), None)
+
+
+def measured_outcomes(
+    encoding: Encoding, bits: np.ndarray, shares: np.ndarray, shots: int | None
+) -> Outcomes:
+    """Distinct rows of bits in qubit order, which need not keep the budget, with their shares."""
+    problem, lots = encoding.problem, encoding.decode(bits)
+    return Outcomes(lots, shares, problem.cost(lots), lots.sum(axis=1) == problem.total_lots, shots)
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Stands in for a table of portfolios that is too large to hold."""
+
+    problem: Problem
+
+    def __len__(self) -> int:
+        return self.problem.num_portfolios
+
+    def __getitem__(self, rows: Any) -> np.ndarray:
+        return self.problem.portfolios(range(len(self))[rows] if isinstance(rows, slice) else rows)

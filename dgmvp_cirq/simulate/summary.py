@@ -1,11 +1,13 @@
 """Post-selection on the budget, and what the kept outcomes say, with standard errors."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from dgmvp_cirq.files import stored_form
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem, compute_metrics
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS, approximation_ratio
 from dgmvp_cirq.simulate.protocol import Outcomes
@@ -15,6 +17,7 @@ _SEARCH_SECONDS = 10.0
 # qsim works in single precision: a smaller exact share cannot be told from rounding.
 _SMALLEST_EXACT_SHARE = 1e-6
 _FEW_SHOTS = 30
+_ROWS_AT_ONCE = 2**16
 _Z_95 = 1.959964
 
 
@@ -34,9 +37,10 @@ class Summary:
             shares of all shots; α_min is still a portfolio's.
         mean_variance: The mean of wᵀΣw.
         standard_errors: By the name of the metric; None with fewer than two shots to go by.
-        best: The lowest variance seen, or for exact outcomes at least as likely as 1/65,536.
-        f_min: The variance at which α is 0.
+        best: The lowest cost seen, or for exact outcomes at least as likely as 1/65,536.
+        f_min: The cost at which α is 0.
         notes: What a reader should be told about these figures.
+        mean_cost: The mean of the cost, which without expected returns is `mean_variance`.
     """
 
     shots: int | None
@@ -51,9 +55,15 @@ class Summary:
     best: Portfolio | None
     f_min: float
     notes: tuple[str, ...]
+    mean_cost: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """The fields as plain values.
+
+        Returns:
+            What `simulate --json` and `decode --json` print of them.
+        """
+        return stored_form(self)
 
 
 def summarize(
@@ -61,17 +71,25 @@ def summarize(
 ) -> Summary:
     """The kept share and the metrics of `outcomes`.
 
-    Without `f_min`, the optimum comes from enumeration or, past 2 million portfolios, from at
-    most 10 s of branch-and-bound.
+    Args:
+        outcomes: From a simulator's `run`, or from `decode_counts`.
+        problem: The whole problem, whose optimum the chances refer to.
+        postselect: Whether to count only the outcomes that keep the budget.
+        f_min: The optimum's cost. By default it comes from enumeration or, past 2 million
+            portfolios, from at most 10 s of branch-and-bound.
+
+    Returns:
+        The figures, with standard errors if the outcomes are shots.
     """
     notes: list[str] = []
     shots, feasible = outcomes.shots, outcomes.feasible
     costs, mass = outcomes.costs, outcomes.probabilities
     if f_min is None:
-        f_min = _lowest_variance(problem, notes)
+        f_min = _lowest_cost(problem, notes)
     # An unproven optimum may be beaten by an outcome.
     f_min = float(costs.min(where=feasible, initial=f_min))
     kept = 1.0 if feasible.all() else min(float(mass[feasible].sum()), 1.0)
+    variances = costs if problem.risk_aversion is None else _variances(outcomes, problem)
     kept_shots = None if shots is None else round(kept * shots)
     summary = Summary(
         shots=shots,
@@ -81,7 +99,8 @@ def summarize(
         p_postselect_interval=None if shots is None else _wilson_interval(kept, shots),
         postselect=postselect,
         metrics=None,
-        mean_variance=None if postselect else float(costs @ mass),
+        mean_variance=None if postselect else float(variances @ mass),
+        mean_cost=None if postselect else float(costs @ mass),
         standard_errors=None,
         best=None,
         f_min=f_min,
@@ -92,7 +111,7 @@ def summarize(
         notes.append(f"{what} the budget, so there is no portfolio to report")
         return replace(summary, notes=tuple(notes))
 
-    bounds = f_min, problem.max_variance
+    bounds = f_min, problem.max_cost
     counted = feasible if postselect else np.ones_like(feasible)
     weights = mass[counted] / mass[counted].sum()
     sample = kept_shots if postselect else shots
@@ -108,6 +127,7 @@ def summarize(
     errors = None
     if sample is not None and sample > 1:
         errors = _standard_errors(costs[counted], weights, bounds, metrics, sample)
+        errors["mean_variance"] = _error_of_mean(variances[counted], weights, sample)
     if kept_shots is not None and kept_shots < min(_FEW_SHOTS, shots or 0):
         notes.append(f"only {kept_shots} of {shots:,} shots kept the budget: the errors are rough")
     likely = min(0.0 if shots else 1 / FINAL_SHOTS, mass[feasible].max())
@@ -115,14 +135,23 @@ def summarize(
     return replace(
         summary,
         metrics=metrics,
-        mean_variance=float(costs[counted] @ weights),
+        mean_variance=float(variances[counted] @ weights),
+        mean_cost=float(costs[counted] @ weights),
         standard_errors=errors,
         best=problem.portfolio(outcomes.lots[best]),
         notes=tuple(notes),
     )
 
 
-def _lowest_variance(problem: Problem, notes: list[str]) -> float:
+def _variances(outcomes: Outcomes, problem: Problem) -> np.ndarray:
+    """The costs with the returns put back, a slice at a time, since the lots may be many."""
+    per_lot = problem.in_lots().linear / problem.total_lots**2
+    starts = range(0, len(outcomes.costs), _ROWS_AT_ONCE)
+    parts = [outcomes.lots[first : first + _ROWS_AT_ONCE] @ per_lot for first in starts]
+    return outcomes.costs - np.concatenate(parts)
+
+
+def _lowest_cost(problem: Problem, notes: list[str]) -> float:
     if problem.num_portfolios <= _MAX_ENUMERATED or "costs" in vars(problem):
         return float(problem.costs.min())
     from dgmvp_cirq.problem.branch_and_bound import branch_and_bound
@@ -133,7 +162,7 @@ def _lowest_variance(problem: Problem, notes: list[str]) -> float:
             "α is measured from the best portfolio known, which branch-and-bound did not prove "
             f"optimal in {_SEARCH_SECONDS:g} s (gap {solution.gap:.2%})"
         )
-    return solution.portfolio.variance
+    return solution.portfolio.cost
 
 
 def _standard_errors(
@@ -143,8 +172,7 @@ def _standard_errors(
     costs, weights = costs[order], weights[order]
     alpha = approximation_ratio(costs, *bounds)
 
-    def error_of_mean(values: np.ndarray) -> float:
-        return math.sqrt(weights @ (values - weights @ values) ** 2 / (n - 1))
+    error_of_mean = partial(_error_of_mean, weights=weights, n=n)
 
     def error_of_best(share: float) -> float:
         # To first order, the mean of a tail varies as the shortfall below the tail's edge does.
@@ -152,13 +180,17 @@ def _standard_errors(
         return error_of_mean(np.minimum(alpha - edge, 0) / share)
 
     return {
-        "mean_variance": error_of_mean(costs),
+        "mean_cost": error_of_mean(costs),
         "alpha_mean": error_of_mean(alpha),
         "alpha_mean_5": error_of_best(0.05),
         "alpha_mean_20": error_of_best(0.20),
         "p_min": _share_error(metrics.p_min, n),
         "p_global_min": _share_error(metrics.p_global_min, n),
     }
+
+
+def _error_of_mean(values: np.ndarray, weights: np.ndarray, n: int) -> float:
+    return math.sqrt(weights @ (values - weights @ values) ** 2 / (n - 1))
 
 
 def _share_error(share: float, shots: int) -> float:

@@ -10,7 +10,6 @@ from dgmvp_cirq.ansatz import Ansatz
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market import MarketData
 from dgmvp_cirq.problem import Problem
-from dgmvp_cirq.problem.feasible import require_enumerable
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.studies.tasks import Record
 
@@ -100,7 +99,7 @@ class Baskets:
                 f"the study needs baskets of {n} assets and the data has {len(names)}; "
                 "give more assets or a smaller --n"
             )
-        require_enumerable(n, 2**bits - 1)
+        Problem(np.eye(n), lots=2**bits - 1).feasible.require_enumerable()
         chosen = np.random.default_rng([self.seed, n, draw]).choice(len(names), n, replace=False)
         matrix = self.market.covariance.to_numpy()[np.ix_(chosen, chosen)]
         # A task keeps its name on a machine whose arithmetic differs in the last bits.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dgmvp_cirq.ansatz.model import MAX_LAYERS
+from dgmvp_cirq.ansatz.base import MAX_LAYERS
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.optimize.settings import MAX_SHOTS
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from dgmvp_cirq.files import write_atomically
 from dgmvp_cirq.market import MarketData
-from dgmvp_cirq.report.provenance import versions
+from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
 from dgmvp_cirq.studies.baskets import Baskets
 from dgmvp_cirq.studies.design import Design

@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dgmvp_cirq import Ansatz, InputError, Problem
-from dgmvp_cirq.ansatz.light_cone import assets_reached, unreached_notes
-from dgmvp_cirq.ansatz.mixer import mixer_pairs
+from dgmvp_cirq.ansatz.paper.mixer import mixer_pairs
 from tests.support import random_problem, slow_amplitudes, slow_probabilities
 
 
@@ -107,5 +106,5 @@ def test_an_oversized_circuit_is_refused():
 def test_the_light_cone_holds_the_assets_that_get_lots(n, layers, reach):
     ansatz = Ansatz(random_problem(n, 2), layers, reach=reach)
     held = np.array(list(slow_amplitudes(ansatz, [0.3] * layers, [0.4] * layers))).any(axis=0)
-    assert assets_reached(ansatz) == set(np.flatnonzero(held))
-    assert bool(unreached_notes(ansatz)) != held.all()
+    assert ansatz.assets_reached() == set(np.flatnonzero(held))
+    assert bool(ansatz.notes()) != held.all()

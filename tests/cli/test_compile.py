@@ -10,7 +10,8 @@ from qiskit_ibm_runtime.fake_provider import FakeSherbrooke
 
 from dgmvp_cirq import Ansatz, Problem
 from dgmvp_cirq.market import read_market
-from dgmvp_cirq.report.result import Compilation, Result
+from dgmvp_cirq.solving import Result
+from dgmvp_cirq.solving.records import Compilation
 from tests.support import slow_probabilities
 from tests.transpile.test_qasm import in_cirq, in_qiskit
 from transpile.gatesets import GATESETS

@@ -9,7 +9,7 @@ import pytest
 from qiskit import qasm2
 from qiskit.quantum_info import Statevector
 
-from dgmvp_cirq import Result, solving
+from dgmvp_cirq import Result, optimize
 from dgmvp_cirq.cli import training_options
 
 SMALL = ("solve", "--assets", "AAPL,JPM,XOM", "--bits", 2, "--layers", 2)
@@ -106,13 +106,13 @@ def test_no_surviving_shot_is_said_and_still_gives_the_files(dgmvp):
 
 
 def interrupt_training(monkeypatch):
-    real = solving.train
+    real = optimize.train
 
     def stop(done, total):
         if done > total / 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(solving, "train", lambda *a, **k: real(*a, **k | {"progress": stop}))
+    monkeypatch.setattr(optimize, "train", lambda *a, **k: real(*a, **k | {"progress": stop}))
 
 
 def test_ctrl_c_saves_a_result_to_go_on_from_and_replaces_nothing(dgmvp, tmp_path, monkeypatch):
@@ -181,7 +181,7 @@ def test_a_log_gets_the_time_left(monkeypatch, capsys):
 )
 def test_bad_flags_exit_2_before_training(dgmvp, tmp_path, monkeypatch, flags, message):
     (tmp_path / "file").write_text("")
-    monkeypatch.setattr(solving, "train", lambda *_, **__: pytest.fail("training began"))
+    monkeypatch.setattr(optimize, "train", lambda *_, **__: pytest.fail("training began"))
     run = dgmvp(*SMALL, *flags)
     assert (run.code, run.out) == (2, "")
     assert message in run.err

@@ -62,7 +62,8 @@ def test_a_stopped_run_leaves_no_worker_and_continues(dgmvp, tmp_path, how):
 def test_zero_minutes_runs_nothing_and_asset_names_stay_text(dgmvp, tmp_path):
     prices = tmp_path / "prices.csv"
     rows = [
-        f"2024-01-{d + 10},{10 + d % 3},{20 + d % 4},{30 + d % 5},{9 + d % 2}" for d in range(12)
+        f"2024-01-{d + 10},{10 + d % 3},{20 + d % 4},{30 + d * d % 7},{9 + d % 2}"
+        for d in range(12)
     ]
     prices.write_text("\n".join(["Date,<b>,*x*,C,D", *rows]))
     run = dgmvp("study", "optimizers", prices, "--minutes", 0, "--out", tmp_path, "--json")

@@ -16,8 +16,8 @@ CASES = [{"objective": "mean"}, {"cvar_share": 0.3}, {"temperature": 0.05}]
 
 
 def objective_for(simulator, kind=Objective, budget=10**6, **settings):
-    ledger = Ledger(np.zeros(0), budget, 1)
-    ledger.begin_stage(simulator.ansatz.layers)
+    ledger = Ledger({}, budget, 1)
+    ledger.begin_stage(simulator.ansatz)
     chosen = with_defaults(Settings(**settings), simulator)
     objective = kind(simulator, chosen, ledger, np.random.default_rng(0))
     if chosen.objective == "gibbs" and chosen.shots is None:

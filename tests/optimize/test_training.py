@@ -1,3 +1,4 @@
+import copy
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -51,12 +52,12 @@ class Device:
 
     def __init__(self, simulator, keeps=True):
         self._simulator, self._keeps = simulator, keeps
-        real = simulator.ansatz
-        known = ("covariance", "max_variance", "total_lots", "num_qubits")
-        problem = SimpleNamespace(**{name: getattr(real.problem, name) for name in known})
-        self.ansatz = SimpleNamespace(
-            problem=problem, layers=real.layers, cost_scale=real.cost_scale
-        )
+        self.ansatz = copy.copy(simulator.ansatz)
+        real = self.ansatz.problem
+        known = ("covariance", "cost_size", "max_cost", "total_lots", "bits", "num_assets")
+        self.ansatz.problem = SimpleNamespace(**{name: getattr(real, name) for name in known})
+        self.ansatz.encoding = copy.copy(self.ansatz.encoding)
+        self.ansatz.encoding.reachable = None
 
     def with_layers(self, layers):
         return Device(self._simulator.with_layers(layers), self._keeps)

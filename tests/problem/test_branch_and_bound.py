@@ -73,7 +73,9 @@ def test_a_box_keeps_every_portfolio_below_the_cutoff(problem, seed):
     lots, costs = lots[inside], problem.costs[inside] * total**2
     cutoff, slack = np.median(costs), 1e-12 * problem.max_variance * total**2
     convex, diagonal = split_diagonal(problem.covariance, rng.uniform(0.1, 1, n), np.inf)
-    bound = relax(convex, diagonal, lower, upper, rng.uniform(0, total, n), float(total), cutoff)
+    bound = relax(
+        convex, diagonal, np.zeros(n), lower, upper, rng.uniform(0, total, n), float(total), cutoff
+    )
     assert bound <= costs.min() + slack
     better = lots[costs < cutoff - slack]
     assert ((better >= lower) & (better <= upper)).all()

@@ -21,7 +21,17 @@ def test_a_stored_file_of_format_1_still_gives_its_distribution():
     shares = SubspaceSimulator(result.ansatz()).probabilities(result.gammas, result.betas)
     optimum = result.problem().index(result.exact.lots)
     assert shares[optimum] == pytest.approx(result.metrics.p_global_min, abs=1e-9)
-    assert result.to_dict() == json.loads(STORED.read_text())
+    assert holds(result.to_dict(), json.loads(STORED.read_text()))
+    assert result.format == 1 and result.resources.depth == result.resources["depth"]
+
+
+def holds(new, old):
+    """Whether all that was stored is still there."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
 
 
 def changed(tmp_path, **changes):
@@ -33,7 +43,7 @@ def changed(tmp_path, **changes):
 
 def test_unknown_keys_are_skipped_and_measurements_are_optional(tmp_path):
     result = Result.load(changed(tmp_path, extra=1, compiled=1, metrics=..., training=None))
-    assert result.metrics is result.training is result.compiled is None
+    assert result.metrics is result.training is None
     assert result.betas == Result.load(STORED).betas
 
 
@@ -45,7 +55,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "has format 2.*upgrade"),
+        ({"format": 3}, "has format 3.*upgrade"),
         ({"format": "1"}, "format must be 1"),
         ({"gammas": ...}, "is not a result"),
         ({"covariance": ...}, "the key covariance is missing"),

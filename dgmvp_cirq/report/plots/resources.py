@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.report import digits
-from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.report.plots import style
 from transpile import CompiledCircuit, Device
 from transpile.display.drawing import MUTED, draw_graph, new_axes
@@ -41,9 +41,19 @@ def plot_scaling(
     *,
     against: str | None = None,
 ) -> Axes:
-    """A figure of the rows against `n`, `bits`, `layers` or `reach`; by default the first swept.
+    """One figure of the rows against a size. The paper's drawn circuit is dashed.
 
-    The paper's drawn circuit is dashed, for the quantities that it has.
+    Args:
+        estimate: What `estimate` gave.
+        quantity: A key of the rows, such as `two_qubit_depth` or `t_count`.
+        ax: Where to draw; by default a new figure.
+        against: `n`, `bits`, `layers` or `reach`; by default the first that was swept.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If a name is unknown, or no row fits its device.
     """
     rows = _fitting(estimate)
     keys = varying(rows)
@@ -84,7 +94,18 @@ def plot_scaling(
 
 
 def plot_breakdown(estimate: Estimate, ax: Axes | None = None) -> Axes:
-    """Each row's two-qubit gates as shares by stage, with the total beside the bar."""
+    """Each row's two-qubit gates as shares by stage, with the total beside the bar.
+
+    Args:
+        estimate: What `estimate` gave.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If no row fits its device.
+    """
     rows = _fitting(estimate)[:MAX_BARS]
     stages = {"cost": style.BLUE, "mixer": style.GREEN, "routing": style.ORANGE}
     parts = {
@@ -95,7 +116,18 @@ def plot_breakdown(estimate: Estimate, ax: Axes | None = None) -> Axes:
 
 
 def plot_error_budget(estimate: Estimate, ax: Axes | None = None) -> Axes:
-    """Each row's errors in one shot as shares by source, with their number beside the bar."""
+    """Each row's errors in one shot as shares by source, with their number beside the bar.
+
+    Args:
+        estimate: What `estimate` gave.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If no row fits its device.
+    """
     rows = _fitting(estimate)[:MAX_BARS]
     sources = {
         "two_qubit": "two-qubit gates",
@@ -112,7 +144,21 @@ def plot_error_budget(estimate: Estimate, ax: Axes | None = None) -> Axes:
 def plot_layout(
     compiled: CompiledCircuit, assets: Sequence[str], ax: Axes | None = None, *, final: bool = False
 ) -> Axes:
-    """The device's graph with each asset on the qubits where it starts, or ends if `final`."""
+    """The device's graph with each asset on its qubits.
+
+    Args:
+        compiled: The circuit.
+        assets: In qubit order; each has an equal share of the qubits. For the rounding circuit,
+            name the asset of each qubit.
+        ax: Where to draw; by default a new figure.
+        final: Show where the assets are read, not where they start.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the qubits cannot be shared equally.
+    """
     layout = compiled.final_layout if final else compiled.initial_layout
     if not len(assets) or len(layout) % len(assets):
         raise InputError(f"{len(layout)} qubits cannot be shared among {len(assets)} assets")

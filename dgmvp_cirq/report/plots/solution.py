@@ -1,5 +1,6 @@
 """Plots of a solved problem."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -7,34 +8,24 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.report import result_facts as said
 from dgmvp_cirq.report.plots import style
-from dgmvp_cirq.report.result import Result
+from dgmvp_cirq.solving.result import Result
 from transpile.display.drawing import FAINT, MUTED, new_axes
 
 _MAX_LABELS = 40
 
 
-def allocations(
-    result: Result,
-) -> dict[str, tuple[tuple[int, ...] | None, tuple[float, ...], float]]:
-    """Lots, weights and variance of each answer that the result has."""
-    classical = result.exact or result.classical
-    proven = result.exact is not None or (result.classical is not None and result.classical.proven)
-    answers = {
-        "best sampled": result.best,
-        "exact optimum" if proven else "classical best": classical,
-        "warm start": result.warm_start,
-        "continuous": result.continuous,
-    }
-    return {
-        name: (getattr(answer, "lots", None), answer.weights, answer.variance)
-        for name, answer in answers.items()
-        if answer is not None
-    }
-
-
 def plot_covariance(result: Result, ax: Axes | None = None) -> Axes:
-    """A heat map, white at zero."""
+    """The covariance as a heat map, white at zero.
+
+    Args:
+        result: What `solve` gave, or a loaded one.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+    """
     ax = new_axes(ax)
     matrix = np.array(result.covariance)
     limit = abs(matrix).max() or 1.0
@@ -45,7 +36,7 @@ def plot_covariance(result: Result, ax: Axes | None = None) -> Axes:
     bar.ax.set_ylim(min(matrix.min(), 0), limit)
     bar.formatter.set_powerlimits((-2, 4))  # type: ignore[attr-defined]
     bar.formatter.set_useMathText(True)  # type: ignore[attr-defined]
-    places, names, size = _asset_ticks(result)
+    places, names, size = _asset_ticks(result.assets)
     ax.set_xticks(places + 0.5, names, rotation=90 if _crowded(names, 28) else 0, size=size)
     ax.set_yticks(places + 0.5, names, size=size)
     ax.set(aspect="equal", ylim=(len(matrix), 0))
@@ -55,26 +46,42 @@ def plot_covariance(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
-    """The best sampled portfolio's weights beside the classical answers."""
-    answers = allocations(result)
+    """The best sampled portfolio's weights beside the classical answers.
+
+    Args:
+        result: What `solve` gave, or a loaded one.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result holds no portfolio.
+    """
+    answers, listed = said.answers(result), said.listed_assets(result)
     _require(answers, "portfolio")
     ax = style.tidy(new_axes(ax))
     colours = {"best sampled": style.BLUE, "warm start": style.ORANGE, "continuous": style.GREY}
+    colours |= {
+        "plain rounding": style.ORANGE,
+        "local search": style.PURPLE,
+        "portfolio": style.BLUE,
+    }
     width = 0.8 / len(answers)
     bars = [
         ax.bar(
-            np.arange(len(weights)) - 0.4 + (place + 0.5) * width,
-            weights,
+            np.arange(len(listed)) - 0.4 + (place + 0.5) * width,
+            [answer.weights[t] for t in listed],
             width,
             color=colours.get(name, style.GREEN),
         )
-        for place, (name, (_, weights, _)) in enumerate(answers.items())
+        for place, (name, answer) in enumerate(answers.items())
     ]
-    places, names, size = _asset_ticks(result)
+    places, names, size = _asset_ticks([result.assets[t] for t in listed])
     ax.set_xticks(places, names, rotation=90 if _crowded(names, 44) else 0, size=size)
     ax.set_ylabel("weight")
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    style.legend_above(ax, bars, list(answers), 2)
+    style.legend_above(ax, bars, list(answers), 2 + (len(answers) > 4))
     return ax
 
 
@@ -82,6 +89,16 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """The best objective so far against evaluations; a rule marks each change of depth.
 
     Where the objective stays above the optimum's cost, the plot shows the excess on a log axis.
+
+    Args:
+        result: What `solve` gave, or a loaded one.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the angles were not trained.
     """
     _require(result.training and result.training.history.objective, "training history")
     assert result.training
@@ -89,7 +106,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax = style.tidy(new_axes(ax))
     points = list(zip(history.evaluations, history.layers, history.objective, strict=False))
     spent, _, values = zip(*points, strict=True)
-    floor = result.exact.variance / result.cost_scale if result.exact else float("inf")
+    floor = result.exact.cost / result.cost_scale if result.exact else float("inf")
     # Gibbs training gains in the fifth digit, which a plain axis would not show.
     above = min(values) > floor
     if above:
@@ -113,23 +130,35 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_distribution(result: Result, ax: Axes | None = None) -> Axes:
-    """The chance of a portfolio at least this good, from the circuit and from uniform guessing."""
+    """The chance of a portfolio at least this good, from the circuit and from uniform guessing.
+
+    Args:
+        result: What `solve` gave, or a loaded one.
+        ax: Where to draw; by default a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result has no final run.
+    """
     _require(result.distribution, "outcome distribution")
     assert result.distribution
     ax = style.tidy(new_axes(ax), "both")
     alpha = np.array(result.distribution.alpha)
     curves = {
         "circuit": result.distribution.circuit,
-        "uniform guessing": result.distribution.uniform,
+        said.guessing(result): result.distribution.uniform,
     }
     lines = [
         ax.step(alpha, np.where(np.array(mass) > 0, mass, np.nan), where="post", color=colour)[0]
         for mass, colour in zip(curves.values(), (style.BLUE, style.GREY), strict=True)
         if len(mass) == len(alpha)
     ]
-    ax.set_xscale("symlog", linthresh=1e-3, linscale=0.5)
-    ax.set_xticks([0, 1e-3, 1e-2, 1e-1, 1], ["0", "0.001", "0.01", "0.1", "1"])
-    ax.set(xlim=(0, 1), yscale="log", ylabel="chance of this α or better")
+    ticks = (alpha.max(initial=0) or 1) * np.array([0, 1e-3, 1e-2, 1e-1, 1])
+    ax.set_xscale("symlog", linthresh=ticks[1], linscale=0.5)
+    ax.set_xticks(ticks, [f"{tick:.0e}" if 0 < tick < 9e-5 else f"{tick:g}" for tick in ticks])
+    ax.set(xlim=(0, ticks[-1]), yscale="log", ylabel="chance of this α or better")
     ax.set_xlabel("α: 0 is the optimum, 1 the worst portfolio")
     style.legend_above(ax, lines, list(curves)[: len(lines)], 2)
     return ax
@@ -140,11 +169,11 @@ def _require(present: object, what: str) -> None:
         raise InputError(f"this result has no {what} to plot")
 
 
-def _asset_ticks(result: Result) -> tuple[np.ndarray, list[str], str]:
-    count = len(result.assets)
+def _asset_ticks(assets: Sequence[str]) -> tuple[np.ndarray, list[str], str]:
+    count = len(assets)
     places = np.arange(0, count, 1 + (count - 1) // _MAX_LABELS)
     size = "medium" if count <= 8 else "small" if count <= 16 else "xx-small"
-    return places, [style.literal(result.assets[place], 14) for place in places], size
+    return places, [style.literal(assets[place], 14) for place in places.tolist()], size
 
 
 def _crowded(names: list[str], room: int) -> bool:

@@ -15,7 +15,7 @@ from qsimcirq import qsim
 from dgmvp_cirq.simulate.qsim.machine import usable_cores
 
 Progress = Callable[[int, int], None] | None
-Gate = tuple[Sequence[int], list[float]]
+MatrixGate = tuple[Sequence[int], list[float]]
 # Below this, starting threads costs more than they save.
 _THREADED_QUBITS = 18
 _LOWERING = [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0]
@@ -36,7 +36,7 @@ def packed(matrix: np.ndarray) -> list[float]:
 def evolve(
     state: np.ndarray | int,
     num_qubits: int,
-    gates: Iterable[Gate],
+    gates: Iterable[MatrixGate],
     *,
     fusion: int = 2,
     threads: int = 1,
@@ -55,7 +55,7 @@ def evolve(
 
 
 def evolve_with_jumps(
-    state: np.ndarray, num_qubits: int, gates: Iterable[Gate | Jump], seed: int
+    state: np.ndarray, num_qubits: int, gates: Iterable[MatrixGate | Jump], seed: int
 ) -> np.ndarray:
     """One run of qsim's trajectory simulator, which draws each jump from the state at that time."""
     circuit = qsim.NoisyCircuit()

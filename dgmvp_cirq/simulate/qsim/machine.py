@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.errors import TooLargeError
 
 MAX_QUBITS = 32
 MAX_EXACT_NOISY_QUBITS = 12
@@ -45,12 +45,14 @@ def state_bytes(num_qubits: int, copies: float) -> float:
 
 def require_memory(num_qubits: int, copies: float) -> None:
     """Refuse a size at which qsim would crash or this many states would not fit."""
-    remedy = "use fewer assets or bits, or for an ideal run the subspace back end"
+    remedy = "use fewer --assets, --bits or --qubits, or for an ideal run the subspace back end"
     if num_qubits > MAX_QUBITS:
-        raise InputError(f"{num_qubits} qubits is past qsim's limit of {MAX_QUBITS} here; {remedy}")
+        raise TooLargeError(
+            f"{num_qubits} qubits is past qsim's limit of {MAX_QUBITS} here; {remedy}"
+        )
     needed, free = state_bytes(num_qubits, copies), free_memory()
     if needed > free:
-        raise InputError(
+        raise TooLargeError(
             f"this run on qsim needs {needed / 2**30:.3g} GiB of memory for {num_qubits} qubits "
             f"and {free / 2**30:.3g} GiB is free; {remedy}"
         )

@@ -151,7 +151,7 @@ class Sampler:
         touched: dict[int, list[int]],
         rng: np.random.Generator,
     ) -> np.ndarray:
-        gates: list[driver.Gate | driver.Jump] = []
+        gates: list[driver.MatrixGate | driver.Jump] = []
         for item, block in stage.items.items():
             if isinstance(block, classical.Layer):
                 state, gates = _run(state, stage.width, gates, rng), []
@@ -166,7 +166,7 @@ class Sampler:
 
     def _with_events(
         self, block: _Block, rows: np.ndarray, jumps: list[int]
-    ) -> Iterator[driver.Gate | driver.Jump]:
+    ) -> Iterator[driver.MatrixGate | driver.Jump]:
         start = 0
         for stop in [*jumps, len(rows)]:
             if start < stop:
@@ -176,7 +176,7 @@ class Sampler:
                 yield driver.Jump(block.qubits[-1 - block.bits[stop, 0]], no_jump)
             start = stop + 1
 
-    def _merged(self, qubits: list[int], rows: np.ndarray, bits: np.ndarray) -> driver.Gate:
+    def _merged(self, qubits: list[int], rows: np.ndarray, bits: np.ndarray) -> driver.MatrixGate:
         product, used = kernels.compose(self._table, rows, bits)
         top = len(qubits) - 1
         return [q for i, q in enumerate(qubits) if used >> top - i & 1], product.tolist()

@@ -4,101 +4,170 @@ from __future__ import annotations
 
 import copy
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NoReturn, Self
+from itertools import pairwise
+from typing import Any, NoReturn, Self, cast
 
 import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dgmvp_cirq.ansatz import Ansatz
-from dgmvp_cirq.ansatz.model import checked_angles
+from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz
+from dgmvp_cirq.ansatz.base import require_steps
 from dgmvp_cirq.errors import InputError, whole_number
-from dgmvp_cirq.simulate.protocol import Outcomes
-from dgmvp_cirq.simulate.subspace.kernel import draw, evaluate
-from dgmvp_cirq.simulate.subspace.tables import build_tables
+from dgmvp_cirq.simulate.protocol import Outcomes, exact_outcomes
+from dgmvp_cirq.simulate.subspace.sampling import draw
+from dgmvp_cirq.simulate.subspace.stepwise import StepwiseKernel
+from dgmvp_cirq.simulate.subspace.tiled.kernel import TiledKernel
 
 MAX_BATCH_BYTES = 4 * 2**30
 MAX_LISTED_SHOTS = 10**8
 MAX_SHOTS = 10**15
 # Amplitude updates (about a nanosecond each) that repay starting a thread.
 _WORK_FOR_A_THREAD = 500_000
+# Measured: one amplitude update of the stepwise kernel, and Python's part of one of its calls.
+_STEPWISE_NS, _STEPWISE_CALL_NS = 3, 20_000
 _NO_OBSERVABLES = np.empty((0, 0))
 _NO_OBSERVABLES.setflags(write=False)
 
 
 class SubspaceSimulator:
-    """Exact, noise-free simulation that stores one amplitude for each feasible portfolio.
+    """Exact, noise-free simulation that stores one amplitude for each portfolio within reach.
 
-    Angles have shape (layers,), or (batch, layers) where a method says so. A row's result is the
-    same to the last bit whatever the batch and the number of threads.
+    Angles are gammas and betas, or the flat parameter vector with None for `betas`; rows make a
+    batch where a method says so. A row's result is the same to the last bit whatever the batch
+    and the number of threads.
 
     Args:
-        ansatz: The circuit to simulate.
+        ansatz: The circuit to simulate, of any family.
         threads: How many threads may share a batch. The default is `NUMBA_NUM_THREADS`, or else
             the number of cores.
+
+    Raises:
+        InputError: Past 20 million portfolios or 4 GiB of tables.
+
+    >>> from dgmvp_cirq import Problem
+    >>> simulator = SubspaceSimulator(Ansatz(Problem(np.eye(2), bits=1), layers=1))
+    >>> simulator.probabilities([0.0], [np.pi / 8]).round(6).tolist()
+    [0.5, 0.5]
     """
 
-    def __init__(self, ansatz: Ansatz, threads: int | None = None) -> None:
-        if not isinstance(ansatz, Ansatz):
-            raise InputError("a simulator needs an Ansatz; wrap the problem in Ansatz(problem)")
-        self.ansatz = ansatz
+    def __init__(self, ansatz: BaseAnsatz, threads: int | None = None) -> None:
+        require_steps(ansatz)
         if threads is None:
             threads = vars(numba.config)["NUMBA_NUM_THREADS"]
         self._threads = whole_number("threads", threads, 1)
-        self._tables = build_tables(ansatz)
-        self._costs = ansatz.problem.costs
+        tiled = TiledKernel.takes(ansatz)
+        self._use(ansatz, TiledKernel(cast(Ansatz, ansatz)) if tiled else StepwiseKernel(ansatz))
+        self._costs = ansatz.encoding.reachable.costs
+
+    def _use(self, ansatz: BaseAnsatz, kernel: TiledKernel | StepwiseKernel) -> None:
+        self.ansatz, self._kernel = ansatz, kernel
+        self._size = len(ansatz.parameter_names)
+        self._pair_shape = (2, ansatz.layers) if ansatz.has_gammas_and_betas else None
 
     def __repr__(self) -> str:
         return f"SubspaceSimulator({self.ansatz!r})"
 
+    @property
+    def work(self) -> float:
+        """The time of one evaluation, roughly in nanoseconds. It sets training's default budget."""
+        ansatz, layers = self.ansatz, self.ansatz.layers
+        if isinstance(self._kernel, TiledKernel) and isinstance(ansatz, Ansatz):
+            return layers * (len(self._costs) * len(ansatz.pairs()) * ansatz.problem.bits / 3)
+        return _STEPWISE_NS * self._kernel.work(layers) + _STEPWISE_CALL_NS
+
     def with_layers(self, layers: int) -> Self:
-        """The same simulator at another depth, sharing its tables."""
-        other = copy.copy(self)
-        other.ansatz = self.ansatz.with_layers(layers)
+        """The same simulator at another depth.
+
+        Args:
+            layers: The new depth.
+
+        Returns:
+            A copy that shares this one's tables.
+        """
+        other, ansatz = copy.copy(self), self.ansatz.with_layers(layers)
+        other._use(ansatz, self._kernel.for_depth(ansatz))
         return other
 
-    def probabilities(self, gammas: ArrayLike, betas: ArrayLike) -> np.ndarray:
-        """Probabilities in the order of `Problem.portfolios()`: (B,), or (batch, B)."""
+    def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
+        """The exact distribution.
+
+        Args:
+            gammas, betas: One set of angles, or a batch.
+
+        Returns:
+            Shape (B,) or (batch, B), in the order of `ansatz.encoding.reachable.portfolios()`. For
+            the paper's circuit those are all of the problem's.
+        """
         return self._evaluate(gammas, betas, None, len(self._costs))
 
-    def expectation(self, gammas: ArrayLike, betas: ArrayLike, observable: ArrayLike) -> Any:
-        """The mean of `observable`, which has a value for each portfolio: a float, or (batch,).
+    def expectation(self, gammas: ArrayLike, betas: ArrayLike | None, observable: ArrayLike) -> Any:
+        """Σ probability × observable.
 
-        A batch may also take one observable for each row, with shape (batch, B).
+        Args:
+            gammas, betas: One set of angles, or a batch.
+            observable: A value for each portfolio. A batch may have a row of them for each row.
+
+        Returns:
+            A float, or one for each row.
         """
         return self._evaluate(gammas, betas, self._observables(observable), 1).T[0]
 
     def expectation_and_gradient(
-        self, gammas: ArrayLike, betas: ArrayLike, observable: ArrayLike
-    ) -> tuple[Any, np.ndarray, np.ndarray]:
-        """`expectation`, and its exact derivatives in the shapes of `gammas` and `betas`."""
-        layers = self.ansatz.layers
-        out = self._evaluate(gammas, betas, self._observables(observable), 1 + 2 * layers)
-        return out.T[0], out[..., 1 : 1 + layers], out[..., 1 + layers :]
+        self, gammas: ArrayLike, betas: ArrayLike | None, observable: ArrayLike
+    ) -> tuple[Any, ...]:
+        """`expectation` and its exact derivatives, by the adjoint method.
+
+        Args:
+            gammas, betas, observable: As for `expectation`.
+
+        Returns:
+            The expectation, the derivatives in the shape of `gammas` and, if they were given,
+            those in the shape of `betas`.
+        """
+        out = self._evaluate(gammas, betas, self._observables(observable), 1 + self._size)
+        slopes = out[..., 1:]
+        return out.T[0], *((slopes,) if betas is None else self.ansatz.split(slopes))
 
     def run(
         self,
         gammas: ArrayLike,
-        betas: ArrayLike,
+        betas: ArrayLike | None = None,
         shots: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> Outcomes:
-        """The portfolios seen in `shots` measurements, or without `shots` all of them, exactly."""
-        problem = self.ansatz.problem
+        """Measure the circuit.
+
+        Args:
+            gammas, betas: One set of angles.
+            shots: How often; None for the exact distribution.
+            rng: Draws the shots.
+
+        Returns:
+            The portfolios seen, or without `shots` all that are within reach.
+        """
+        reachable = self.ansatz.encoding.reachable
         shares = self._one_distribution(gammas, betas)
         if shots is None:
-            return Outcomes(problem.portfolios(), shares, self._costs, _all_true(len(shares)), None)
+            return exact_outcomes(reachable, shares)
         shots = whole_number("shots", shots, 1, MAX_SHOTS)
         possible = np.flatnonzero(shares)
         counts = np.random.default_rng(rng).multinomial(shots, shares[possible] / shares.sum())
         seen, counts = possible[counts > 0], counts[counts > 0]
-        lots = problem.portfolios(seen)
+        lots = reachable.portfolios(seen)
         return Outcomes(lots, counts / shots, self._costs[seen], _all_true(len(seen)), shots)
 
     def sample_costs(
-        self, gammas: ArrayLike, betas: ArrayLike, shots: int, rng: np.random.Generator
+        self, gammas: ArrayLike, betas: ArrayLike | None, shots: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each shot's cost, and whether it keeps the budget, which without noise it does."""
+        """Shots as optimisers need them.
+
+        Args:
+            gammas, betas, shots, rng: As for `run`.
+
+        Returns:
+            Each shot's cost, and whether it keeps the budget, which without noise it does.
+        """
         if type(shots) is not int or not 0 < shots <= MAX_LISTED_SHOTS:
             shots = whole_number("shots", shots, 1, MAX_LISTED_SHOTS)
         probabilities = self._one_distribution(gammas, betas)
@@ -106,7 +175,7 @@ class SubspaceSimulator:
         draw(probabilities, costs, self._costs)
         return costs, _all_true(shots)
 
-    def _one_distribution(self, gammas: ArrayLike, betas: ArrayLike) -> np.ndarray:
+    def _one_distribution(self, gammas: ArrayLike, betas: ArrayLike | None) -> np.ndarray:
         probabilities = self._evaluate(gammas, betas, None, len(self._costs))
         if probabilities.ndim != 1:
             raise InputError("outcomes are of one set of angles; for a batch use probabilities()")
@@ -124,17 +193,22 @@ class SubspaceSimulator:
         return rows
 
     def _evaluate(
-        self, gammas: ArrayLike, betas: ArrayLike, observables: np.ndarray | None, columns: int
+        self,
+        gammas: ArrayLike,
+        betas: ArrayLike | None,
+        observables: np.ndarray | None,
+        columns: int,
     ) -> np.ndarray:
-        layers = self.ansatz.layers
-        try:
+        try:  # One set of gammas and betas is the common call, and has no time for checks.
             angles = np.array((gammas, betas), float, order="C")
+            single = angles.shape == self._pair_shape
         except (TypeError, ValueError):
-            self._explain(gammas, betas, observables)
-        if not 2 <= angles.ndim <= 3 or angles.shape[-1] != layers:
-            self._explain(gammas, betas, observables)
-        single = angles.ndim == 2
-        rows = 1 if single else angles.shape[1]
+            single = False
+        if not single:
+            angles = np.ascontiguousarray(self.ansatz.vector(gammas, betas))
+            single = angles.ndim == 1
+        rows = 1 if single else len(angles)
+        angles = angles.reshape(rows, self._size)
         if observables is not None and len(observables) not in (1, rows):
             raise InputError(
                 f"got {len(observables)} observables for {rows} sets of angles; "
@@ -147,32 +221,34 @@ class SubspaceSimulator:
             )
         out = np.empty((rows, columns))
         arguments = (
-            *self._tables,
-            angles.reshape(2, rows, layers),
+            angles,
             _NO_OBSERVABLES if observables is None else observables,
             out,
         )
-        if not (evaluate(*arguments, 0, 1) if single else self._share_out(arguments, rows)):
+        if not (
+            self._kernel.evaluate(*arguments, 0, 1) if single else self._share_out(arguments, rows)
+        ):
             self._explain(gammas, betas, observables)
         return out[0] if single else out
 
-    def _share_out(self, arguments: tuple[Any, ...], rows: int) -> bool:
+    def _share_out(self, arguments: tuple[Any, Any, Any], rows: int) -> bool:
         # Python's threads, unlike numba's, survive a fork and may be used from other threads.
-        work = rows * self.ansatz.layers * len(self._tables.members)
+        work = rows * self._kernel.work(self.ansatz.layers)
         room = MAX_BATCH_BYTES // (32 * len(self._costs))
         threads = min(self._threads, rows, work // _WORK_FOR_A_THREAD, room)
+        evaluate = self._kernel.evaluate
         if threads < 2:
             return evaluate(*arguments, 0, rows)
         ends = [rows * k // threads for k in range(threads + 1)]
         with ThreadPoolExecutor(threads - 1) as pool:
-            jobs = [pool.submit(evaluate, *arguments, *ends[k : k + 2]) for k in range(1, threads)]
+            jobs = [pool.submit(evaluate, *arguments, *span) for span in pairwise(ends[1:])]
             return evaluate(*arguments, 0, ends[1]) and all(job.result() for job in jobs)
 
     def _explain(
-        self, gammas: ArrayLike, betas: ArrayLike, observables: np.ndarray | None
+        self, gammas: ArrayLike, betas: ArrayLike | None, observables: np.ndarray | None
     ) -> NoReturn:
         """Name what went wrong. Checking beforehand would take as long as a small evaluation."""
-        checked_angles(gammas, betas, self.ansatz.layers)
+        self.ansatz.vector(gammas, betas)
         if observables is not None and not np.isfinite(observables).all():
             raise InputError("an observable must hold finite numbers")
         raise InputError("gamma times the cost is too large for a float; use smaller angles")

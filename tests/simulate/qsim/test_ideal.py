@@ -63,7 +63,7 @@ def test_a_routed_circuit_is_read_through_its_final_layout():
     assert compiled.final_layout != compiled.qubits
     found = compiled_probabilities(compiled, ansatz.problem)
     assert found == pytest.approx(slow_probabilities(ansatz, GAMMAS, BETAS), abs=1e-5)
-    with pytest.raises(InputError, match="6 qubits and the problem 4"):
+    with pytest.raises(InputError, match="6 qubits and the encoding 4"):
         compiled_probabilities(compiled, small_ansatz().problem)
     with pytest.raises(InputError, match="bind"):
         compiled_probabilities(ansatz.compile(), ansatz.problem)

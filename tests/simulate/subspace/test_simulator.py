@@ -12,7 +12,7 @@ from scipy.stats import chisquare
 
 from dgmvp_cirq import Ansatz, InputError, Problem
 from dgmvp_cirq.simulate.subspace import SubspaceSimulator
-from dgmvp_cirq.simulate.subspace.kernel import draw
+from dgmvp_cirq.simulate.subspace.sampling import draw
 from tests.support import random_problem, slow_probabilities
 
 # Odd n, one bit, and blocks on both sides of the unrolled size, with every count modulo a tile.

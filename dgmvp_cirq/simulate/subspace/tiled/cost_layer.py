@@ -5,8 +5,8 @@ from typing import Any
 
 from numba import types
 
-from dgmvp_cirq.simulate.subspace.tables import CHUNK
-from dgmvp_cirq.simulate.subspace.vectors import Memory, Vector, intrinsic
+from dgmvp_cirq.simulate.subspace.tiled.tables import CHUNK
+from dgmvp_cirq.simulate.subspace.tiled.vectors import Memory, Vector, intrinsic
 
 _LANES = 4
 # Taylor series of sin(πr)/r and cos(πr) in r². They are exact to rounding for |r| ≤ 1/2.

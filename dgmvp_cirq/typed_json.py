@@ -7,20 +7,21 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.files import UNSTORED
 
 Record = TypeVar("Record")
 
 _WORDS = {int: "a whole number", bool: "true or false", str: "text", dict: "an object"}
 
 
-def from_json(kind: type[Record], content: Any, where: str = "", leave_out: str = "") -> Record:
+def from_json(kind: type[Record], content: Any, where: str = "") -> Record:
     """An instance of the dataclass `kind`. Unknown keys are skipped: later versions may add some.
 
-    The field named `leave_out` keeps its default.
+    Fields marked `UNSTORED` keep their defaults.
     """
     if not isinstance(content, dict):
         raise _wrong(where.rstrip("."), "an object", content)
-    fields = [field for field in dataclasses.fields(kind) if field.name != leave_out]  # type: ignore[arg-type]
+    fields = [field for field in dataclasses.fields(kind) if field.metadata != UNSTORED]  # type: ignore[arg-type]
     values = {}
     for field in fields:
         if field.name in content:

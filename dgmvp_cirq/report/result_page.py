@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.report import digits
+from dgmvp_cirq.report import result_facts as said
 from dgmvp_cirq.report.markup import Card, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import plot_layout
-from dgmvp_cirq.report.result import Result
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
+from dgmvp_cirq.solving.result import Result
 from transpile.analysis.reliability import error_budget
 from transpile.analysis.resources import count_resources
 from transpile.display.facts import Facts, resource_facts
@@ -37,7 +38,15 @@ _DATA_FACTS = {
 
 
 def solve_report(result: Result, compiled: CompiledCircuit | None = None) -> str:
-    """One self-contained page. The layout is drawn from `compiled`, by default the result's."""
+    """A result as report.html.
+
+    Args:
+        result: What `solve` gave, or a loaded one.
+        compiled: The circuit whose layout and error estimate to show; by default the result's.
+
+    Returns:
+        One self-contained page.
+    """
     sections = [
         _allocation(result),
         _outcomes(result),
@@ -59,12 +68,7 @@ def result_html(result: Result) -> str:
 
 
 def _content(result: Result, sections: list[Section | None]) -> dict[str, object]:
-    problem = result.problem()
-    lead = (
-        f"{problem.total_lots:,} lot{'s' * (problem.bits > 1)} among {problem.num_assets} assets: "
-        f"{digits.typeset(digits.count(problem.num_portfolios))} feasible portfolios on "
-        f"{problem.num_qubits} qubits, with p = {result.layers} and mixer reach {result.reach}."
-    )
+    lead = said.scope(result)
     if result.final_run:
         lead += f" Simulated {'with' if result.final_run.noise else 'without'} noise."
     stopped = ["Training was interrupted; these are its best angles so far."] * result.interrupted
@@ -76,29 +80,33 @@ def _content(result: Result, sections: list[Section | None]) -> dict[str, object
     }
 
 
-def _volatility(result: Result, variance: float) -> str:
-    return digits.volatility(variance, (result.data or {}).get("units"))
-
-
 def _cards(result: Result) -> list[Card]:
     cards = []
     if result.best:
-        optimum = result.exact and f"the optimum has {_volatility(result, result.exact.variance)}"
+        optimum = (
+            result.exact and f"the optimum has {said.volatility(result, result.exact.variance)}"
+        )
         if result.exact and result.exact.lots == result.best.lots:
             optimum = "the exact optimum"
-        found = _volatility(result, result.best.variance)
+        found = said.volatility(result, result.best.variance)
         among = f"; best of {result.final_run.shots:,} shots" if result.final_run else ""
-        cards.append(Card("Best sampled volatility", found, (optimum or "unproven") + among))
+        label = (
+            "Best sampled volatility" if result.compilation or result.final_run else "Volatility"
+        )
+        cards.append(Card(label, found, (optimum or "unproven") + among))
     if result.metrics:
         guess = digits.typeset(digits.chance(result.p_uniform))
         chance = digits.chance(result.metrics.p_global_min)
         run = result.final_run
         kept = " among kept shots" if run and run.noise and run.postselect else ""
-        cards.append(Card("Chance of the optimum" + kept, chance, f"uniform guessing: {guess}"))
+        beside = f"uniform guessing: {guess}"
+        if result.controls and result.controls.random_rounding is not None:
+            beside = f"classical random rounding: {digits.chance(result.controls.random_rounding)}"
+        cards.append(Card("Chance of the optimum" + kept, chance, beside))
     if result.shots_for_99:
         draws = digits.typeset(digits.count(shots_for_confidence(result.p_uniform or 0)))
         shots = digits.count(result.shots_for_99)
-        cards.append(Card("Shots to see it, at 99%", shots, f"uniform guessing: {draws}"))
+        cards.append(Card("Shots to see it, at 99%", shots, f"{said.guessing(result)}: {draws}"))
     if result.resources and result.compilation:
         gates = digits.count(result.resources.get("two_qubit_gates"))
         target = f"{result.compilation.gateset} on {result.compilation.device}"
@@ -107,27 +115,25 @@ def _cards(result: Result) -> list[Card]:
 
 
 def _allocation(result: Result) -> Section | None:
-    answers = solution.allocations(result)
+    answers = said.answers(result)
     if not answers:
         return None
+    form = ".0%" if sum(result.initial_lots) <= 100 else ".1%"
     rows = [
-        [name]
+        [result.assets[t]]
         + [
-            f"{lots[t]} ({weights[t]:.0%})" if lots else f"{weights[t]:.1%}"
-            for lots, weights, _ in answers.values()
+            f"{a.lots[t]} ({a.weights[t]:{form}})" if hasattr(a, "lots") else f"{a.weights[t]:.1%}"
+            for a in answers.values()
         ]
-        for t, name in enumerate(result.assets)
+        for t in said.listed_assets(result)
     ]
-    variances = [variance for _, _, variance in answers.values()]
-    rows.append(["Volatility", *(_volatility(result, variance) for variance in variances)])
-    rows.append(["Variance", *(f"{variance:.3e}" for variance in variances)])
-    caption = (
-        "Lots (weight). The continuous optimum may split lots, and the warm start is its rounding."
-    )
-    if result.classical:
-        outcome = "proved the optimum" if result.classical.proven else "stopped without a proof"
-        spent = digits.duration(result.classical.seconds)
-        caption += f" Classical branch-and-bound {outcome} in {spent}."
+    rows += [
+        [name.capitalize(), *rest] for name, *rest in said.measure_rows(result, [*answers.values()])
+    ]
+    caption = "Lots (weight). The continuous optimum may split lots"
+    caption += ". " if said.is_rounding(result) else ", and the warm start is its rounding. "
+    verdicts = "; ".join(text for _, text in said.classical_facts(result))
+    caption += f"Classical {verdicts}. " * bool(verdicts) + said.unlisted(result)
     return Section(
         "Allocation",
         tables=[Table(["asset", *answers], rows, caption=caption)],
@@ -157,16 +163,19 @@ def _outcomes(result: Result) -> Section | None:
                     ("lowest α", "alpha_min"),
                 )
             ]
+    facts += [(f"chance {name}", value) for name, value in said.control_facts(result)]
     optimum = result.exact.lots if result.exact else None
     rows = [
         [
-            " ".join(map(str, outcome.lots)) + "  (optimum)" * (outcome.lots == optimum),
+            _label(result, outcome.lots) + "  (optimum)" * (outcome.lots == optimum),
             digits.chance(outcome.probability),
-            _volatility(result, outcome.variance),
+            said.volatility(result, outcome.variance),
         ]
         for outcome in result.outcomes[:_LISTED_OUTCOMES]
     ]
     caption = f"The likeliest portfolios, as lots of {', '.join(result.assets)}."
+    if said.is_rounding(result):
+        caption = "The likeliest portfolios, as lots gained and lost against plain rounding."
     spread = partial(solution.plot_distribution, result)
     return Section(
         "What the circuit returns",
@@ -176,20 +185,31 @@ def _outcomes(result: Result) -> Section | None:
     )
 
 
+def _label(result: Result, lots: tuple[int, ...]) -> str:
+    if not (said.is_rounding(result) and result.warm_start):
+        return " ".join(map(str, lots))
+    changes = zip(result.assets, lots, result.warm_start.lots, strict=False)
+    moved = sorted((old - new, name) for name, new, old in changes if new != old)
+    return ", ".join(f"{name} {-lost:+}" for lost, name in moved) or "plain rounding"
+
+
 def _plus_minus(error: object) -> str:
     return f" ± {error:.2g}" if isinstance(error, float) else ""
 
 
-def _training(result: Result) -> Section:
-    facts = [
-        ("initial lots", " ".join(map(str, result.initial_lots))),
-        ("γ", ", ".join(f"{angle:.4f}" for angle in result.gammas)),
-        ("β", ", ".join(f"{angle:.4f}" for angle in result.betas)),
-        ("cost scale", f"{result.cost_scale:.6g}"),
+def _training(result: Result) -> Section | None:
+    angles = [(name, f"{value:.4f}") for name, value in (result.parameters or {}).items()] or [
+        (letter, ", ".join(f"{angle:.4f}" for angle in values))
+        for letter, values in (("γ", result.gammas), ("β", result.betas))
     ]
+    facts = [*angles, ("cost scale", f"{result.cost_scale:.6g}")]
+    if result.reach is not None:
+        start = " ".join(map(str, result.initial_lots))
+        facts[:0] = [("initial lots", start), ("mixer reach", str(result.reach))]
     training = result.training
     if training is None:
-        return Section("Training", facts=facts)
+        source = ("angles", said.angle_source(result))
+        return Section("Angles", facts=[source, *facts]) if result.ansatz().num_qubits else None
     method = (training.settings.get(key) for key in ("objective", "optimizer", "schedule"))
     spent = f"{training.evaluations:,} " + (
         f"evaluations, {training.shots:,} shots" if training.shots else "exact evaluations"
@@ -222,13 +242,15 @@ def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None
     if result.compilation and result.compilation.agreement is not None:
         agreement = f"{result.compilation.agreement:.6f}"
         facts.append(
-            ("agreement", f"{agreement} between this circuit on qsim and the trained state")
+            ("agreement", f"{agreement} between this circuit on qsim and the simulated state")
         )
+    owners = result.encoding.qubit_assets if result.encoding else range(len(result.assets))
+    placed = [result.assets[t] for t in owners]
     return Section(
         title,
         facts=facts,
         plots=[
-            plot(partial(plot_layout, compiled, result.assets, final=final), caption, (4.8, 4.2))
+            plot(partial(plot_layout, compiled, placed, final=final), caption, (4.8, 4.2))
             for final, caption in ((False, "Where the assets start"), (True, "Where they are read"))
         ],
     )

@@ -8,16 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dgmvp_cirq.ansatz import Ansatz
-from dgmvp_cirq.ansatz.light_cone import assets_reached
-from dgmvp_cirq.ansatz.model import MAX_CIRCUIT_QUBITS, MAX_LAYERS
+from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz
+from dgmvp_cirq.ansatz.base import MAX_CIRCUIT_QUBITS, MAX_LAYERS
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.estimation import figures
+from dgmvp_cirq.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
 from dgmvp_cirq.problem import Problem, shots_for_confidence
 from dgmvp_cirq.problem.model import MAX_BITS
-from dgmvp_cirq.report.estimation import figures
-from dgmvp_cirq.report.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
-from dgmvp_cirq.report.provenance import versions
-from dgmvp_cirq.report.result import Result
+from dgmvp_cirq.provenance import versions
+from dgmvp_cirq.solving.result import Result
 from transpile import Device, TranspileError, load_device
 from transpile.analysis.reliability import Hardware
 from transpile.compiler import check_options
@@ -77,6 +76,12 @@ def estimate(
         two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us: Assumed everywhere in place
             of the devices' own values.
         progress: Called with the work done and the total.
+
+    Returns:
+        A row for each size, device and gate set.
+
+    Raises:
+        InputError: If a value is unusable, or the sweep has more than 1,000 rows.
     """
     hardware = Hardware(two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us)
     assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware)
@@ -88,7 +93,7 @@ def estimate(
     elif any(value is not None for value in (n, bits, layers, reach, initial)):
         raise InputError("a result fixes n, bits, layers, reach and initial; leave them out")
     else:
-        sizes = [_Size(len(result.assets), result.bits, result.layers, result.reach)]
+        sizes = [_Size(len(result.assets), result.bits, result.layers, result.reach or 1)]
         start = list(result.initial_lots)
     targets = _targets(devices, gatesets)
     _require_few(len(sizes) * len(targets))
@@ -141,7 +146,7 @@ def _targets(devices: Any, gatesets: str | Sequence[str] | None) -> list[_Target
 
 def _row(
     size: _Size,
-    ansatz: Ansatz | str,
+    ansatz: BaseAnsatz | str,
     target: _Target,
     options: dict[str, Any],
     assumptions: figures.Assumptions,
@@ -149,7 +154,7 @@ def _row(
 ) -> tuple[Row, Device | None]:
     case = size._asdict() | {"device": target.name, "gateset": target.gateset}
     row: Row = case | {"fits": False, "note": None} | figures.no_figures() | case
-    row["qubits"] = size.n * size.bits
+    row["qubits"] = size.n * size.bits if isinstance(ansatz, str) else ansatz.num_qubits
     if isinstance(ansatz, str):
         return row | {"note": ansatz}, None
     try:
@@ -161,7 +166,7 @@ def _row(
     except (InputError, TranspileError) as error:
         return row | {"note": str(error)}, None
     row |= figures.circuit_figures(compiled, assumptions) | case | {"fits": True}
-    row["assets_reached"] = len(assets_reached(ansatz))
+    row["assets_reached"] = len(ansatz.assets_reached()) if isinstance(ansatz, Ansatz) else size.n
     if drawn:
         baseline = ansatz.compile(device, gateset=target.gateset, synthesis="drawn", **options)
         row["drawn"] = figures.drawn_figures(baseline, assumptions)
@@ -238,7 +243,9 @@ def _from_result(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
     metrics = result.ideal_metrics or (None if noisy else result.metrics)
     if metrics is None:
         return None, ["the result has no ideal chance of the optimum, so shots are left out"]
-    uniform = result.p_uniform or 1 / result.problem().num_portfolios
+    uniform = result.p_uniform
+    if uniform is None:
+        uniform = 1 / result.problem().num_portfolios
     if not (0 <= metrics.p_global_min <= 1 and 0 <= uniform <= 1):
         raise InputError("the result's p_global_min and p_uniform must lie between 0 and 1")
     solved = {

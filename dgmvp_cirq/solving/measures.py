@@ -1,28 +1,25 @@
-"""The fields of a `Result` that are measured: classical answers, training and the final run."""
+"""The fields of a `Result` that are measured: training and the final run."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.optimize import Training
-from dgmvp_cirq.problem import Problem, compute_metrics, shots_for_confidence
-from dgmvp_cirq.problem.branch_and_bound import branch_and_bound
-from dgmvp_cirq.problem.metrics import approximation_ratio, is_optimal
-from dgmvp_cirq.report.result import (
-    Classical,
-    Continuous,
-    Distribution,
-    FinalRun,
-    History,
-    Outcome,
-    Result,
-    TrainingRecord,
-)
+from dgmvp_cirq.optimize.ledger import both_forms
+from dgmvp_cirq.problem import compute_metrics, shots_for_confidence
+from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.simulate import Noise, Outcomes, summarize
+from dgmvp_cirq.solving.classical import cost_range
+from dgmvp_cirq.solving.records import Distribution, FinalRun, History, Outcome, TrainingRecord
+from dgmvp_cirq.solving.result import Result
 
 LISTED_OUTCOMES = 20
 _HISTORY_POINTS = 200
-_ALPHAS = np.concatenate([[0], np.geomspace(1e-5, 1, 61)])
+# Twelve points a decade, from α = 1e-5 or, where all portfolios are that good, from lower.
+_LOWEST_ALPHA, _DECADES, _PER_DECADE = 1e-5, 5, 12
 
 EXACT_TRAINING = (
     "exact training sees every portfolio's cost: it prepares angles and is no evidence of a "
@@ -30,27 +27,20 @@ EXACT_TRAINING = (
 )
 
 
-def with_classical_answers(result: Result, problem: Problem) -> Result:
-    weights, variance = problem.continuous_optimum()
-    search, exact = branch_and_bound(problem), problem.exact_optimum()
-    return replace(
-        result,
-        exact=exact,
-        warm_start=problem.warm_start(),
-        continuous=Continuous(tuple(weights.tolist()), variance),
-        classical=Classical(
-            **vars(search.portfolio),
-            proven=bool(search.proven),
-            gap=float(search.gap),
-            seconds=search.seconds,
-            nodes=int(search.nodes),
-        ),
-        p_uniform=float(is_optimal(problem.costs, *_bounds(problem)).mean()),
-    )
+def angle_fields(ansatz: BaseAnsatz, vector: ArrayLike) -> dict[str, Any]:
+    """The fields of a result that hold these angles."""
+    gammas, betas, _ = both_forms(ansatz, ansatz.vector(vector))
+    named = None if ansatz.has_gammas_and_betas else ansatz.parameters(vector)
+    return {"gammas": gammas, "betas": betas, "parameters": named}
 
 
 def with_training(
-    result: Result, training: Training, backend: str, noisy: bool, seconds: float
+    result: Result,
+    ansatz: BaseAnsatz,
+    training: Training,
+    backend: str,
+    noisy: bool,
+    seconds: float,
 ) -> Result:
     count = len(training.history)
     shown = np.unique(np.linspace(0, count - 1, min(count, _HISTORY_POINTS)).round().astype(int))
@@ -77,13 +67,10 @@ def with_training(
             "fewer layers, or train without noise"
         )
     if noisy and not training.settings.postselect:
-        notes.append(
-            "without post-selection, training rewards lost lots too: they lower the variance"
-        )
+        notes.append("without post-selection, training rewards lost lots too: they lower the cost")
     return replace(
         result,
-        gammas=training.gammas,
-        betas=training.betas,
+        **angle_fields(ansatz, training.parameters),
         training=record,
         notes=(*result.notes, *notes),
     )
@@ -91,7 +78,7 @@ def with_training(
 
 def with_final_run(
     result: Result,
-    problem: Problem,
+    ansatz: BaseAnsatz,
     outcomes: Outcomes,
     *,
     shots: int,
@@ -101,6 +88,7 @@ def with_final_run(
     postselect: bool,
 ) -> Result:
     """`best` is the best of `shots` shots: those of `outcomes`, or drawn from them if exact."""
+    problem, bounds = ansatz.problem, cost_range(result, ansatz)
     shares, feasible = outcomes.probabilities.clip(min=0), outcomes.feasible
     if outcomes.shots is None:
         counts = rng.multinomial(shots, shares / shares.sum())
@@ -109,7 +97,7 @@ def with_final_run(
     seen = np.flatnonzero(feasible & (counts > 0))
     best = seen[outcomes.costs[seen].argmin()] if len(seen) else None
 
-    summary = summarize(outcomes, problem, postselect=postselect, f_min=_bounds(problem)[0])
+    summary = summarize(outcomes, problem, postselect=postselect, f_min=bounds[0])
     notes, metrics = list(summary.notes), summary.metrics
     if best is None and metrics:
         notes.append(f"none of the {shots:,} final shots kept the budget")
@@ -136,31 +124,35 @@ def with_final_run(
             postselect=postselect,
         ),
         outcomes=tuple(
-            Outcome(tuple(outcomes.lots[row].tolist()), float(outcomes.costs[row]), float(share))
-            for row, share in zip(likeliest, shares[likeliest], strict=True)
+            Outcome(listed.lots, listed.variance, float(shares[row]), listed.cost)
+            for row in likeliest
+            for listed in [problem.portfolio(outcomes.lots[row])]
         ),
-        distribution=_distribution(problem, outcomes.costs[kept], shares[kept])
+        distribution=_distribution(ansatz, bounds, outcomes.costs[kept], shares[kept])
         if metrics
         else None,
         notes=(*result.notes, *notes),
     )
 
 
-def with_ideal_metrics(result: Result, problem: Problem, probabilities: np.ndarray) -> Result:
-    metrics = compute_metrics(problem.costs, probabilities, *_bounds(problem))
+def with_ideal_metrics(result: Result, ansatz: BaseAnsatz, ideal: Outcomes) -> Result:
+    metrics = compute_metrics(ideal.costs, ideal.probabilities, *cost_range(result, ansatz))
     return replace(result, ideal_metrics=metrics)
 
 
-def _bounds(problem: Problem) -> tuple[float, float]:
-    return float(problem.costs.min()), problem.max_variance
+def _distribution(
+    ansatz: BaseAnsatz, bounds: tuple[float, float], costs: np.ndarray, shares: np.ndarray
+) -> Distribution:
+    everything = ansatz.encoding.reachable.costs
+    worst = float(approximation_ratio(everything.max(), *bounds))
+    top = 10.0 ** np.ceil(np.log10(min(worst, 1.0))) if worst > 0 else 1.0
+    grid = np.append(0, top * np.geomspace(_LOWEST_ALPHA, 1, _DECADES * _PER_DECADE + 1))
 
-
-def _distribution(problem: Problem, costs: np.ndarray, shares: np.ndarray) -> Distribution:
     def cumulative(costs: np.ndarray, weights: np.ndarray | None) -> tuple[float, ...]:
-        alphas = approximation_ratio(costs, *_bounds(problem)).clip(0, 1)
-        total = np.bincount(np.searchsorted(_ALPHAS, alphas), weights, len(_ALPHAS)).cumsum()
+        alphas = approximation_ratio(costs, *bounds).clip(0, grid[-1])
+        total = np.bincount(np.searchsorted(grid, alphas), weights, len(grid)).cumsum()
         return tuple((total / total[-1]).tolist())
 
     return Distribution(
-        tuple(_ALPHAS.tolist()), cumulative(costs, shares), cumulative(problem.costs, None)
+        tuple(grid.tolist()), cumulative(costs, shares), cumulative(everything, None)
     )

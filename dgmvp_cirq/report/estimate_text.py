@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from dgmvp_cirq.estimation.model import CASE_KEYS, FORMAT, Estimate, Row, case_label, varying
 from dgmvp_cirq.report import digits
-from dgmvp_cirq.report.estimation.model import CASE_KEYS, FORMAT, Estimate, Row, case_label, varying
 from dgmvp_cirq.report.tables import Table, markdown_table, markdown_text
 from transpile.analysis.reliability import DEFAULT_T1_US, DEFAULT_T2_US
 

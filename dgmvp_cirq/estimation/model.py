@@ -4,6 +4,8 @@ import json
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from dgmvp_cirq.lazy import renderer
+
 if TYPE_CHECKING:
     from transpile import Device
 
@@ -38,37 +40,47 @@ class Estimate:
 
     @property
     def fitting(self) -> list[Row]:
+        """The rows that have figures."""
         return [row for row in self.rows if row["fits"]]
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of estimate.json."""
+        """The estimate as plain JSON values.
+
+        Returns:
+            The content of estimate.json.
+        """
         content = {name: value for name, value in vars(self).items() if name != "devices"}
         return json.loads(json.dumps({"format": FORMAT, **content}, allow_nan=False))
 
     def to_csv(self) -> str:
-        """One line for each row, with every figure."""
-        from dgmvp_cirq.report.tables import csv_text
+        """The estimate for a spreadsheet.
 
-        return csv_text([row | {"format": FORMAT} for row in self.rows])
+        Returns:
+            One line for each row, with every figure.
+        """
+        return renderer("tables", "csv_text")([row | {"format": FORMAT} for row in self.rows])
 
     def to_markdown(self) -> str:
-        from dgmvp_cirq.report.estimation.text import markdown
+        """The estimate for a document.
 
-        return markdown(self)
+        Returns:
+            Its tables and notes.
+        """
+        return renderer("estimate_text", "markdown")(self)
 
     def to_html(self) -> str:
-        """One self-contained page."""
-        from dgmvp_cirq.report.estimation.page import estimate_page
+        """The estimate for a browser.
 
-        return estimate_page(self)
+        Returns:
+            One self-contained page.
+        """
+        return renderer("estimate_page", "estimate_page")(self)
 
     def __repr__(self) -> str:
         return f"<Estimate: {len(self.rows)} rows, {len(self.fitting)} of which fit>"
 
     def _repr_html_(self) -> str:
-        from dgmvp_cirq.report.estimation.page import estimate_html
-
-        return estimate_html(self)
+        return renderer("estimate_page", "estimate_html")(self)
 
 
 def varying(rows: "list[Row] | tuple[Row, ...]") -> list[str]:

@@ -13,50 +13,67 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from dgmvp_cirq.simulate.subspace.rotations import block_rotations
-from dgmvp_cirq.simulate.subspace.tables import (
+from dgmvp_cirq.simulate.subspace.tiled.tables import (
     END_ROTATION,
     FIRST_ROTATION,
     SIZE,
     START,
-    UNROLLED_SIZE,
 )
-from dgmvp_cirq.simulate.subspace.vectors import Memory, RunningSum, Vector, integer, intrinsic
+from dgmvp_cirq.simulate.subspace.tiled.vectors import (
+    Memory,
+    RunningSum,
+    Vector,
+    integer,
+    intrinsic,
+)
 
 _NARROW, _WIDE = 2, 4
 # Doubles of scratch space for each amplitude of the largest block: a wide tile of two states.
 SCRATCH = 2 * 2 * _WIDE
 
+# For each kernel's fingerprint and each small block size, the rotations to compile in.
+UNROLLED: dict[int, dict[int, list[list[int]]]] = {}
 
-@intrinsic
+
+@intrinsic(prefer_literal=True)
 def mix_group(
-    _: Any, states: Any, group: Any, count: Any, members: Any, rotations: Any, trig: Any, spare: Any
+    _: Any,
+    fingerprint: Any,
+    states: Any,
+    group: Any,
+    count: Any,
+    members: Any,
+    rotations: Any,
+    trig: Any,
+    spare: Any,
 ) -> tuple[Any, Any]:
     """Mix the first `count` blocks of a row of `Tables.groups`.
 
     `trig` holds the cosine and sine of θ and of 2θ. Given (ψ,), this applies the mixer at β = θ
     and returns 0. Given (ψ, λ), it undoes the mixer at β = −θ on both and returns Re⟨λ|∂ψ/∂β⟩.
     """
-    signature = types.float64(states, group, types.int64, members, rotations, trig, spare)
+    signature = types.float64(
+        fingerprint, states, group, types.int64, members, rotations, trig, spare
+    )
 
     def generate(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
         row, table, program, angles, scratch = (
-            Memory.of(context, builder, signature.args[k], values[k]) for k in (1, 3, 4, 5, 6)
+            Memory.of(context, builder, signature.args[k], values[k]) for k in (2, 4, 5, 6, 7)
         )
-        arrays = [builder.extract_value(values[0], k) for k in range(len(states))]
+        arrays = [builder.extract_value(values[1], k) for k in range(len(states))]
         memories = [Memory.of(context, builder, states.dtype, array) for array in arrays]
         start, size, first, end = (
             row.at(column).scalar() for column in (START, SIZE, FIRST_ROTATION, END_ROTATION)
         )
         slope = RunningSum(builder, 2)
-        code = _GroupCode(builder, memories, table.at(start), values[2], angles, slope)
+        code = _GroupCode(builder, memories, table.at(start), values[3], angles, slope)
         done, large = builder.append_basic_block("done"), builder.append_basic_block("large")
         switch = builder.switch(size, large)
-        for small in range(2, UNROLLED_SIZE + 1):
+        for small, steps in UNROLLED[fingerprint.literal_value].items():
             case = builder.append_basic_block(f"size{small}")
             switch.add_case(integer(small), case)
             builder.position_at_end(case)
-            code.in_registers(small)
+            code.in_registers(small, steps)
             builder.branch(done)
         builder.position_at_end(large)
         code.in_scratch(size, program.at(first, 3), builder.sub(end, first), scratch)
@@ -101,11 +118,10 @@ class _GroupCode:
     trig: Memory
     slope: RunningSum
 
-    def in_registers(self, size: int) -> None:
-        """Straight-line code. Bits above a block's sum are zero, so any register width will do."""
-        steps = block_rotations(size, (size - 1).bit_length()).tolist()
+    def in_registers(self, size: int, steps: list[list[int]]) -> None:
+        """Straight-line code."""
         if len(self.states) == 2:
-            steps.reverse()
+            steps = steps[::-1]
         last_use = {row: step for step, rotation in enumerate(steps) for row in rotation[:2]}
         trig = {multiple: self._trig(multiple, _NARROW) for multiple in (1, 2)}
         with self._tiles(size, integer(0), self.count, _NARROW) as tile:

@@ -7,10 +7,9 @@ import numpy as np
 from numba import njit
 
 from dgmvp_cirq.ansatz import Ansatz
-from dgmvp_cirq.ansatz.mixer import mixer_pairs
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import feasible
-from dgmvp_cirq.simulate.subspace.rotations import block_rotations, most_rotations
+from dgmvp_cirq.simulate.subspace.tiled.rotations import block_rotations, most_rotations
 
 MAX_TABLE_BYTES = 4 * 2**30
 # Blocks up to this size have their rotations compiled in; larger ones read them from a table.
@@ -36,6 +35,7 @@ class Tables(NamedTuple):
         reached: For each chunk, how many mixers must run before it may be non-zero.
         turns: Each portfolio's cost phase at γ = 1, in turns, padded to whole chunks.
         initial: The index of the initial portfolio.
+        share: The share of β by which a gate turns.
     """
 
     groups: np.ndarray
@@ -44,19 +44,20 @@ class Tables(NamedTuple):
     reached: np.ndarray
     turns: np.ndarray
     initial: int
+    share: float
 
 
 def build_tables(ansatz: Ansatz) -> Tables:
     """Raises `InputError` before taking any memory if the problem is past the limits."""
     problem = ansatz.problem
-    n, total = problem.num_assets, problem.total_lots
-    count = feasible.require_enumerable(n, total)
+    n, total, mixer = problem.num_assets, problem.feasible.spare, ansatz.pair_mixer
+    count = problem.feasible.require_enumerable()
     sizes = [total + 1] if n == 2 else list(range(2, total + 2))
     blocks = [1 if n == 2 else comb(total - size + n - 2, n - 3) for size in sizes]
     _require_room(ansatz, sizes, blocks)
 
-    pairs = np.array(mixer_pairs(n, ansatz.reach))
-    programs = [block_rotations(size, problem.bits) for size in sizes if size > UNROLLED_SIZE]
+    pairs = np.array(ansatz.pairs())
+    programs = [block_rotations(mixer, s, problem.bits) for s in sizes if s > UNROLLED_SIZE]
     lengths = [0] * (len(sizes) - len(programs)) + [len(program) for program in programs]
     groups: np.ndarray = np.zeros((len(pairs), len(sizes), LIVE + _TRACKED_LAYERS + 1), np.int64)
     groups[..., SIZE] = sizes
@@ -68,7 +69,7 @@ def build_tables(ansatz: Ansatz) -> Tables:
     groups[:, START] = np.cumsum(entries) - entries
 
     members = np.empty(entries.sum(), np.uint32)
-    _fill_members(members, groups, pairs, feasible.completions(n, total))
+    _fill_members(members, groups, pairs, problem.feasible.completions)
     padded = -(-count // CHUNK) * CHUNK
     initial = int(problem.index(ansatz.initial_lots))
     reached = np.full(padded, _TRACKED_LAYERS + 1, np.uint8)
@@ -77,9 +78,10 @@ def build_tables(ansatz: Ansatz) -> Tables:
 
     turns = np.zeros(padded)
     np.divide(problem.costs, ansatz.cost_scale, out=turns[:count])
-    turns /= 2 * np.pi
+    turns /= 2 * np.pi / ansatz.angle_share
     rotations = np.concatenate([np.empty((0, 3), np.int32), *programs])
-    return Tables(groups, members, rotations, reached.reshape(-1, CHUNK).min(1), turns, initial)
+    by_chunk = reached.reshape(-1, CHUNK).min(1)
+    return Tables(groups, members, rotations, by_chunk, turns, initial, float(ansatz.angle_share))
 
 
 def _require_room(ansatz: Ansatz, sizes: list[int], blocks: list[int]) -> None:
@@ -88,7 +90,7 @@ def _require_room(ansatz: Ansatz, sizes: list[int], blocks: list[int]) -> None:
     pairs = n * ansatz.reach - (n // 2 if 2 * ansatz.reach == n else 0)
     members = sum(size * number for size, number in zip(sizes, blocks, strict=True))
     needed = pairs * (4 * members + 8 * (LIVE + _TRACKED_LAYERS + 1) * len(sizes))
-    needed += 12 * sum(most_rotations(size, problem.bits) for size in sizes)
+    needed += 12 * sum(most_rotations(ansatz.pair_mixer, size, problem.bits) for size in sizes)
     if needed > MAX_TABLE_BYTES:
         raise InputError(
             f"{n} assets at {problem.bits} bits ({problem.num_portfolios:,} portfolios) and reach "
@@ -103,6 +105,7 @@ def _fill_members(
 ) -> None:
     n, total = len(completions) - 1, completions.shape[1] - 1
     others, lots, held = np.zeros(n - 2, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
+    room = np.full(n - 2, total)
     for group in range(len(groups)):
         pair = group // (len(groups) // len(pairs))
         t, u = pairs[pair, 0], pairs[pair, 1]
@@ -129,7 +132,7 @@ def _fill_members(
                     rank -= completions[n - asset, left]
                 members[place] = 2 * rank
                 place += 1
-            feasible._advance(others)
+            feasible.advance(others, room)
 
 
 @njit(cache=True)

@@ -11,8 +11,12 @@ INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
 
 
 def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> tuple[int, ...]:
-    """Lots for a name in `INITIAL_STATES`, `max-bias:ASSET`, or lots as numbers or `7,0,0`."""
-    n, total = problem.num_assets, problem.total_lots
+    """Lots for a name in `INITIAL_STATES`, `max-bias:ASSET`, or lots as numbers or `7,0,0`.
+
+    The named states share out the lots that the minimum weights leave.
+    """
+    n, least = problem.num_assets, problem.min_lots
+    total = problem.total_lots - int(least.sum())
     if not isinstance(initial, str):
         return problem.portfolio(initial).lots
     name, colon, asset = initial.partition(":")
@@ -22,16 +26,16 @@ def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> t
         chosen = places.get(asset, places.get(asset.casefold())) if colon else 0
         if chosen is None:
             raise InputError(f"max-bias asset {asset!r} is not among {', '.join(problem.assets)}")
-        return tuple(total if t == chosen else 0 for t in range(n))
+        return tuple((least + total * (np.arange(n) == chosen)).tolist())
     if initial == "warm-start":
         return problem.warm_start().lots
     if initial == "equal":
-        return tuple(total // n + (t < total % n) for t in range(n))
+        return tuple((least + total // n + (np.arange(n) < total % n)).tolist())
     if initial == "random":
         # Dividers among the lots: each choice of their places is one portfolio.
         rng = np.random.default_rng(whole_number("seed", seed, 0))
         dividers = np.sort(rng.choice(total + n - 1, n - 1, replace=False))
-        return tuple((np.diff(dividers, prepend=-1, append=total + n - 1) - 1).tolist())
+        return tuple((least + np.diff(dividers, prepend=-1, append=total + n - 1) - 1).tolist())
     try:
         lots = [int(part) for part in initial.split(",")]
     except ValueError:

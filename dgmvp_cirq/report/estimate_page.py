@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from dgmvp_cirq.report import digits
-from dgmvp_cirq.report.estimation import text
-from dgmvp_cirq.report.estimation.model import (
+from dgmvp_cirq.estimation.model import (
     FORMAT,
     SIZE_KEYS,
     Estimate,
@@ -13,6 +11,8 @@ from dgmvp_cirq.report.estimation.model import (
     case_label,
     varying,
 )
+from dgmvp_cirq.report import digits
+from dgmvp_cirq.report import estimate_text as text
 from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import resources
 

@@ -1,0 +1,31 @@
+"""Invented markets, and random baskets of a market, for the rounding circuit's scripts."""
+
+import numpy as np
+
+from dgmvp_cirq import Problem
+from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
+
+
+def invented_covariance(n, rng, days=None):
+    """A sample covariance of returns with a market factor, sectors and unequal own risks."""
+    sectors = rng.integers(3, 11)
+    market = rng.normal(1, 0.3, n) * rng.uniform(0.3, 0.9)
+    sector = np.eye(sectors)[rng.integers(sectors, size=n)] * rng.uniform(0.2, 0.9)
+    own = np.exp(rng.normal(0, rng.uniform(0.15, 0.4), n))
+    loadings = np.column_stack([market, sector, np.diag(own)])
+    days = days or rng.choice([90, 120, 250, 500, 1000])
+    return np.cov(loadings @ rng.normal(size=(loadings.shape[1], days))) * 1e-4
+
+
+def random_basket(covariance, rng, least, most=None):
+    size = rng.integers(least, min(most or len(covariance), len(covariance)) + 1)
+    chosen = np.sort(rng.choice(len(covariance), size, replace=False))
+    return covariance[np.ix_(chosen, chosen)]
+
+
+def problems_of_size(draw, qubits, rng):
+    """Endless problems of 50 to 200 lots on `draw()`'s covariances, needing `qubits` (a range)."""
+    while True:
+        problem = Problem(draw(), lots=int(rng.integers(50, 201)))
+        if len(undecided_holdings(problem, None).assets) in qubits:
+            yield problem

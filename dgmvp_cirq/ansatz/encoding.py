@@ -1,0 +1,172 @@
+"""Portfolios as bits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dgmvp_cirq.errors import InputError, TooLargeError
+from dgmvp_cirq.problem import Problem
+from dgmvp_cirq.problem.model import MAX_BITS, checked_bits
+
+_MAX_INDEX_QUBITS = 63
+
+
+class Encoding:
+    """Each asset holds its base lots, plus the binary number on its qubits.
+
+    Args:
+        problem: What the bits stand for.
+        base_lots: The lots when every bit is 0.
+        qubit_assets: The index of each qubit's asset. An asset's first qubit is worth one lot,
+            its second two, and so on.
+
+    Attributes:
+        num_qubits: The length of `qubit_assets`.
+        qubit_lots: What each qubit is worth.
+        registers: The qubits of each asset that has any, least significant first.
+        spare_lots: The budget on the bits: the lots that they must add up to.
+
+    Raises:
+        InputError: If bits that keep the budget could break one of the problem's limits.
+
+    >>> Encoding(Problem(np.eye(3), lots=10), [3, 3, 3], [2, 0]).decode([1, 0]).tolist()
+    [3, 3, 4]
+    """
+
+    def __init__(self, problem: Problem, base_lots: ArrayLike, qubit_assets: ArrayLike) -> None:
+        base, owners, n = np.asarray(base_lots), np.asarray(qubit_assets), problem.num_assets
+        if base.shape != (n,) or base.dtype.kind not in "iu":
+            raise InputError(f"an encoding's base is {n} whole numbers of lots")
+        if owners.ndim != 1 or not np.isin(owners, range(n)).all():
+            raise InputError(f"each qubit of an encoding needs an asset's index, below {n}")
+        self.problem, self.num_qubits = problem, len(owners)
+        self.base_lots: tuple[int, ...] = tuple(base.tolist())
+        self.qubit_assets: tuple[int, ...] = tuple(map(int, owners))
+        self.registers: dict[int, tuple[int, ...]] = {}
+        self.qubit_lots = np.zeros(len(owners), np.int64)
+        self._most = base.astype(np.int64)
+        for qubit, asset in enumerate(self.qubit_assets):
+            lower = self.registers.get(asset, ())
+            if len(lower) == MAX_BITS:
+                raise InputError(f"an asset takes at most {MAX_BITS} qubits")
+            self.registers[asset] = (*lower, qubit)
+            self.qubit_lots[qubit] = 1 << len(lower)
+            self._most[asset] += 1 << len(lower)
+        self.spare_lots = problem.total_lots - sum(self.base_lots)
+        if not 0 <= self.spare_lots <= self.qubit_lots.sum():
+            raise InputError(f"no bits of this encoding add up to {problem.total_lots} lots")
+        self._most = np.minimum(self._most, base + self.spare_lots)
+        for t in np.flatnonzero((base < problem.min_lots) | (self._most > problem.max_lots)):
+            raise InputError(
+                f"this circuit cannot keep {problem.assets[t]} within {problem.min_lots[t]} to "
+                f"{problem.max_lots[t]} lots; the rounding circuit keeps any limits "
+                "(--circuit rounding)"
+            )
+
+    @classmethod
+    def binary(cls, problem: Problem) -> Encoding:
+        """The paper's encoding: `problem.bits` qubits for every asset, above its minimum.
+
+        Args:
+            problem: One with no maximum weight that binds.
+
+        Returns:
+            An encoding that holds every feasible portfolio.
+        """
+        spare = problem.total_lots - problem.min_lots.sum()
+        for t in np.flatnonzero(problem.max_lots < problem.min_lots + spare):
+            raise InputError(
+                f"the paper's circuit cannot keep a maximum weight ({problem.assets[t]}: "
+                f"{problem.max_lots[t]} of {problem.total_lots} lots); use --circuit rounding"
+            )
+        return cls(problem, problem.min_lots, np.repeat(range(problem.num_assets), problem.bits))
+
+    @cached_property
+    def reachable(self) -> Problem:
+        """The problem, narrowed to the portfolios that the bits can hold.
+
+        Simulators list probabilities in the order of its `portfolios()`.
+        """
+        narrowed = self.problem.within(self.base_lots, self._most)
+        is_whole = all(
+            np.array_equal(getattr(narrowed.feasible, part), getattr(self.problem.feasible, part))
+            for part in ("base", "free", "room")
+        )
+        return self.problem if is_whole else narrowed
+
+    def encode(self, lots: ArrayLike) -> np.ndarray:
+        """A portfolio's bits.
+
+        Args:
+            lots: One portfolio that the bits can hold, as a list or labelled by asset.
+
+        Returns:
+            A bit for each qubit.
+        """
+        extra = np.subtract(self.reachable.portfolio(lots).lots, self.base_lots)
+        return (extra[list(self.qubit_assets)] & self.qubit_lots > 0).astype(np.int64)
+
+    def decode(self, bits: ArrayLike) -> np.ndarray:
+        """The inverse of `encode`.
+
+        Args:
+            bits: In qubit order, along the last axis.
+
+        Returns:
+            Lots, whether or not they keep the budget.
+        """
+        worth = checked_bits(bits, self.num_qubits) * self.qubit_lots
+        lots = np.tile(self.base_lots, (*worth.shape[:-1], 1))
+        for asset, register in self.registers.items():
+            lots[..., asset] += worth[..., register].sum(axis=-1)
+        return lots
+
+    def qubo(self) -> np.ndarray:
+        """The cost on the bits z.
+
+        Returns:
+            The symmetric Q with f = f(base lots) + zᵀQz.
+        """
+        return self.problem.cost_of_choices(self.base_lots, self.qubit_assets, self.qubit_lots)
+
+    def basis_states(self, wires: Sequence[int] | None = None) -> np.ndarray:
+        """The bits of every reachable portfolio, each as one integer.
+
+        Args:
+            wires: The place of each qubit in those integers; by default qubit j is bit j.
+
+        Returns:
+            An index into a state vector for each of `reachable.portfolios()`.
+        """
+        if self.num_qubits > _MAX_INDEX_QUBITS:
+            raise TooLargeError(
+                f"this circuit's steps can be simulated on at most {_MAX_INDEX_QUBITS} qubits, "
+                f"and it has {self.num_qubits}"
+            )
+        places = 1 << np.array(range(self.num_qubits) if wires is None else wires, np.int64)
+        feasible = self.reachable.feasible
+        feasible.require_enumerable()
+        first = feasible.base - self.base_lots
+        terms = np.zeros((len(first), feasible.room.max(initial=0) + 1), np.int64)
+        for qubit, asset in enumerate(self.qubit_assets):
+            extra = first[asset] + np.arange(terms.shape[1])
+            terms[asset] += places[qubit] * (extra & self.qubit_lots[qubit] > 0)
+        settled = np.delete(terms[:, 0], feasible.free).sum()
+        return feasible.sums(terms[feasible.free]) + settled
+
+
+def encoding_of(source: Any) -> Encoding:
+    """A problem stands for the paper's encoding; an ansatz or a result brings its own."""
+    if isinstance(source, Problem):
+        return Encoding.binary(source)
+    if callable(getattr(source, "ansatz", None)):
+        source = source.ansatz()
+    encoding = getattr(source, "encoding", source)
+    if not isinstance(encoding, Encoding):
+        raise InputError(f"expected a result, an ansatz or a problem, not {type(source).__name__}")
+    return encoding

@@ -1,0 +1,1 @@
+"""The rounding circuit: one qubit for each asset that the continuous optimum leaves undecided."""

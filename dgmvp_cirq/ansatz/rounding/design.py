@@ -1,0 +1,126 @@
+"""All the choices that make a rounding circuit, as a value that a result stores."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from dgmvp_cirq.ansatz.encoding import Encoding
+from dgmvp_cirq.ansatz.rounding.mean_field import SpinCost, StartShape, spin_cost, start_marginals
+from dgmvp_cirq.ansatz.rounding.undecided import Undecided
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.problem import Problem
+
+
+@dataclass(frozen=True)
+class RoundingDesign:
+    """A rounding circuit but for its depth and angles. Tuples over qubits are in qubit order.
+
+    Attributes:
+        base_lots, qubit_assets: The encoding.
+        fractions: The part of a lot that the continuous optimum adds to each qubit's base.
+        marginals: The chance that each qubit is 1 in the start.
+        start_bits: The basis state that the chain acts on.
+        chain: The pairs of qubits that the start exchanges, in time order.
+        chain_angles: By how much.
+        couplings: The pairs that a cost layer keeps.
+    """
+
+    base_lots: tuple[int, ...]
+    qubit_assets: tuple[int, ...] = ()
+    fractions: tuple[float, ...] = ()
+    marginals: tuple[float, ...] = ()
+    start_bits: tuple[int, ...] = ()
+    chain: tuple[tuple[int, ...], ...] = ()
+    chain_angles: tuple[float, ...] = ()
+    couplings: tuple[tuple[int, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        k = len(self.qubit_assets)
+        pairs = (*self.chain, *self.couplings)
+        if not (
+            len({*self.qubit_assets}) == len(self.fractions) == len(self.marginals) == k != 1
+            and len(self.start_bits) == k
+            and {*self.start_bits} == ({0, 1} if k else set())
+            and len(self.chain) == len(self.chain_angles)
+            and all(0 < fraction < 1 for fraction in self.fractions)
+            and all(0 <= marginal <= 1 for marginal in self.marginals)
+            and all(len(pair) == len({*pair} & {*range(k)}) == 2 for pair in pairs)
+        ):
+            raise InputError("the parts of the rounding circuit's design do not fit together")
+
+
+def trade_cost(problem: Problem, assets: np.ndarray) -> float:
+    """The mean rise in cost when one lot moves between two of these assets, from a minimum."""
+    part, k = problem.covariance[np.ix_(assets, assets)], len(assets)
+    mean = 2 * (k * part.trace() - part.sum()) / max(k * (k - 1), 1)
+    usable = mean if mean > 1e-12 * problem.cost_size else problem.cost_size or 1.0
+    return float(usable) / problem.total_lots**2
+
+
+def make_design(
+    problem: Problem, holdings: Undecided, couplings: int | None, shape: StartShape
+) -> RoundingDesign:
+    """`couplings` is how many to keep; None keeps one for each qubit."""
+    base, assets, fractions = holdings
+    if not len(assets):
+        return RoundingDesign(tuple(base.tolist()))
+    encoding = Encoding(problem, base, assets)
+    cost = spin_cost(encoding.qubo() / trade_cost(problem, assets), encoding.spare_lots)
+    order, marginals = start_marginals(cost, fractions, shape)
+    marginals = marginals.clip(0, 1)
+    chain, angles = _chain(marginals, cost.ups)
+    count = len(order) if couplings is None else couplings
+    return RoundingDesign(
+        base_lots=encoding.base_lots,
+        qubit_assets=tuple(assets[order].tolist()),
+        fractions=tuple(fractions[order].tolist()),
+        marginals=tuple(marginals.tolist()),
+        start_bits=(1,) * cost.ups + (0,) * (len(order) - cost.ups),
+        chain=chain,
+        chain_angles=angles,
+        couplings=_strongest(cost.couplings[np.ix_(order, order)], marginals, count),
+    )
+
+
+def layer_matrix(cost: SpinCost, design: RoundingDesign) -> np.ndarray:
+    """The cost layer's Q: the kept couplings, and the others replaced by their mean field."""
+    kept = np.zeros_like(cost.couplings)
+    for t, u in design.couplings:
+        kept[t, u] = kept[u, t] = cost.couplings[t, u]
+    return kept + np.diag(cost.fields + 2 * (cost.couplings - kept) @ design.marginals)
+
+
+def _chain(
+    marginals: np.ndarray, ups: int
+) -> tuple[tuple[tuple[int, int], ...], tuple[float, ...]]:
+    """Exchanges between neighbours that give these marginals, from the middle outwards.
+
+        qubit   0   1   2 | 3   4   5
+        bits    1   1   1 | 0   0   0
+        time 1          o---o             swaps across the boundary, or not
+        time 2      o---o   o---o         each passes on the share of the gap, or of the
+        time 3  o---o           o---o     extra 1, that belongs further out
+
+    The two arms run side by side, so the depth is half that of a chain from one end.
+    """
+    changed = np.append(1 - marginals[:ups], marginals[ups:])
+    timed = [(0, (ups - 1, ups), changed[ups:].sum())]
+    for arm in (range(ups - 1, -1, -1), range(ups, len(marginals))):
+        beyond = np.cumsum(changed[arm][::-1])[::-1]
+        for time, (inner, outer) in enumerate(pairwise(arm), 1):
+            share = beyond[time] / beyond[time - 1] if beyond[time] else 0.0
+            timed.append((time, (min(inner, outer), max(inner, outer)), share))
+    _, pairs, shares = zip(*sorted(timed), strict=True)
+    return pairs, tuple(np.arcsin(np.sqrt(np.clip(shares, 0, 1))).tolist())
+
+
+def _strongest(
+    couplings: np.ndarray, marginals: np.ndarray, count: int
+) -> tuple[tuple[int, int], ...]:
+    """A coupling matters as far as it is large and both of its bits are in doubt."""
+    doubt = np.sqrt(marginals * (1 - marginals))
+    first, second = np.nonzero(np.triu(couplings))
+    strength = np.abs(couplings[first, second]) * doubt[first] * doubt[second]
+    kept = np.sort(np.argsort(-strength.astype(np.float32), kind="stable")[:count])
+    return tuple(zip(first[kept].tolist(), second[kept].tolist(), strict=True))

@@ -1,0 +1,159 @@
+"""The rounding circuit."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.ansatz.base import BaseAnsatz, require_problem
+from dgmvp_cirq.ansatz.encoding import Encoding
+from dgmvp_cirq.ansatz.rounding.design import RoundingDesign, layer_matrix, make_design, trade_cost
+from dgmvp_cirq.ansatz.rounding.mean_field import StartShape, spin_cost
+from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
+from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseStep
+from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.problem import Problem
+from dgmvp_cirq.typed_json import from_json
+
+# Preset gammas are about ten times the betas.
+_GAMMA_STEP = 1.0
+
+
+class RoundingAnsatz(BaseAnsatz):
+    """Chooses which holdings of the continuous optimum to round up, with a qubit for each.
+
+    The start is U|1…1 0…0⟩, for a chain U of exchanges between neighbours. A layer is
+    exp(−iγ f/cost_scale), with only the strongest couplings of f, and then the mixer
+    U·exp(−iβ d/2)·U†, where d counts the bits that differ from 1…1 0…0. The start is that mixer's
+    ground state, which is why preset angles carry over from one market to another.
+
+    Args:
+        problem: What to minimise. Every outcome keeps its budget and its limits.
+        layers: The depth; 0 is the start alone. There are preset angles for up to 8.
+        qubits: The most to use. To fit, the holdings nearest to whole lots are rounded first.
+        couplings: How many pairs a cost layer keeps, or `all`. The default is one for each qubit.
+        cost_scale: The cost's divisor. The default, which the presets assume, is the mean cost of
+            trading one lot between two undecided assets.
+        design: A stored `options()["design"]`, in place of `qubits` and `couplings`.
+
+    Raises:
+        InputError: If an argument is unusable.
+
+    >>> ansatz = RoundingAnsatz(Problem(np.diag([4.0, 2.0, 1.0]), lots=10))
+    >>> ansatz.encoding.base_lots, ansatz.num_qubits, ansatz.encoding.spare_lots
+    ((1, 2, 5), 3, 2)
+    """
+
+    name = "rounding"
+    least_layers = 0
+    how_to_shrink = "use fewer qubits (--qubits K)"
+
+    def __init__(
+        self,
+        problem: Problem,
+        layers: int = 2,
+        qubits: int | None = None,
+        couplings: int | str | None = None,
+        cost_scale: float | None = None,
+        *,
+        design: RoundingDesign | Mapping[str, Any] | None = None,
+    ) -> None:
+        require_problem(problem)
+        if design is None:
+            design = _designed(problem, qubits, couplings)
+        elif qubits is not None or couplings is not None:
+            raise InputError("a stored design fixes the qubits and couplings; leave them out")
+        elif not isinstance(design, RoundingDesign):
+            design = from_json(RoundingDesign, design, "design.")
+        self.design = design
+        self.encoding = Encoding(problem, design.base_lots, design.qubit_assets)
+        if sum(design.start_bits) != self.encoding.spare_lots:
+            raise InputError("the rounding circuit's starting bits do not keep the budget")
+        self._unit = trade_cost(problem, np.array(design.qubit_assets, np.int64))
+        super().__init__(problem, layers, self._unit if cost_scale is None else cost_scale)
+
+    def __repr__(self) -> str:
+        return (
+            f"<RoundingAnsatz: {self.num_qubits} qubits, {len(self.design.couplings)} couplings, "
+            f"{self.layers} layers, for {self.problem!r}>"
+        )
+
+    def start_bits(self) -> tuple[int, ...]:
+        return self.design.start_bits
+
+    def steps(self) -> list[CircuitStep]:
+        design = self.design
+        if not self.num_qubits:
+            return []
+        cost = spin_cost(self.encoding.qubo() / self.cost_scale, self.encoding.spare_lots)
+        matrix, bits = layer_matrix(cost, design), np.array(design.start_bits, float)
+        # As many ones leave as zeros are filled, so the smaller side alone gives d/2.
+        changes = np.diag(-bits if 2 * bits.sum() <= len(bits) else 1 - bits)
+        chain = [ExchangeStep(*one) for one in zip(design.chain, design.chain_angles, strict=True)]
+        undone = [replace(step, angle=-step.angle) for step in reversed(chain)]
+        steps: list[CircuitStep] = [*chain]
+        for layer in range(1, self.layers + 1):
+            steps.append(PhaseStep(matrix, parameter=f"gamma_{layer}"))
+            steps += [*undone, PhaseStep(changes, parameter=f"beta_{layer}"), *chain]
+        return steps
+
+    def parameter_list(self) -> list[Parameter]:
+        step = _GAMMA_STEP * self.cost_scale / self._unit
+        listed = super().parameter_list()
+        return [replace(gamma, step=step) for gamma in listed[: self.layers]] + [
+            *listed[self.layers :]
+        ]
+
+    def preset(self) -> np.ndarray | None:
+        if not self.layers:
+            return np.zeros(0)
+        fitted = presets()["angles"].get(str(self.layers))
+        if fitted is None:
+            return None
+        return np.append(
+            np.multiply(fitted["gammas"], self.cost_scale / self._unit), fitted["betas"]
+        )
+
+    def options(self) -> dict[str, Any]:
+        return {"design": json.loads(json.dumps(asdict(self.design)))}
+
+    def resumed(self, problem: Problem, changes: dict[str, Any]) -> BaseAnsatz:
+        # A design belongs to one problem; the angles carry over without it.
+        same = problem.terms() == self.problem.terms() and np.array_equal(
+            problem.covariance, self.problem.covariance
+        )
+        if same and not changes.keys() & {"qubits", "couplings"}:
+            return super().resumed(problem, changes)
+        return self.with_options(problem, **{"layers": self.layers} | changes)
+
+    def notes(self) -> list[str]:
+        if not self.num_qubits:
+            return ["no holding is left between two whole lots, so there is nothing to decide"]
+        if self.layers and not self.design.couplings:
+            return [
+                "with no couplings a classical computer samples this circuit in polynomial time"
+            ]
+        return []
+
+
+@cache
+def presets() -> dict[str, Any]:
+    """What benchmarks/fit_presets.py wrote."""
+    return json.loads(files(__package__).joinpath("presets.json").read_text())
+
+
+def _designed(problem: Problem, qubits: int | None, couplings: int | str | None) -> RoundingDesign:
+    most = None if qubits is None else whole_number("qubits", qubits, 0)
+    if isinstance(couplings, str):
+        if couplings != "all":
+            raise InputError(f"couplings must be a whole number or all, not {couplings!r}")
+        couplings = problem.num_assets**2
+    count = None if couplings is None else whole_number("couplings", couplings, 0)
+    shape = StartShape(**presets()["start"])
+    return make_design(problem, undecided_holdings(problem, most), count, shape)

@@ -1,0 +1,154 @@
+"""Checking the terms that a user adds to a problem: limits on weights, and expected returns."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.errors import InputError
+
+# 0.07 × 100 lots is 7.000000000000001 in floats, and must count as 7.
+_WHOLE = 1e-9
+
+
+def lot_limits(
+    assets: Sequence[str], total: int, min_weight: Any, max_weight: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """The fewest and the most lots of each asset: the weights, rounded inward."""
+    low = _weights("minimum weight", min_weight, assets, 0.0)
+    high = _weights("maximum weight", max_weight, assets, 1.0)
+    least = np.ceil(low * total - _WHOLE).astype(np.int64)
+    most = np.floor(high * total + _WHOLE).astype(np.int64)
+    for t in np.flatnonzero(least > most).tolist():
+        limits = f"minimum weight {_percent(low[t])} and maximum weight {_percent(high[t])}"
+        if low[t] > high[t]:
+            raise InputError(f"{assets[t]} has {limits}; the minimum must not be the larger")
+        raise InputError(
+            f"no whole number of the {total:,} lots lies between {assets[t]}'s {limits}; "
+            "widen them or use more lots"
+        )
+    for name, weights, lots, sign, verb in (
+        ("minimum", low, least, 1, "need"),
+        ("maximum", high, most, -1, "allow only"),
+    ):
+        if sign * (lots.sum() - total) > 0:
+            by_rounding = sign * (weights.sum() - 1) <= _WHOLE
+            raise InputError(
+                f"the {name} weights add up to {_percent(weights.sum())}, and in whole lots {verb} "
+                f"{lots.sum():,} of the {total:,}; {'lower' if sign > 0 else 'raise'} them"
+                + " or use another number of lots"
+                * bool(by_rounding)
+            )
+    return least, most
+
+
+def checked_returns(
+    assets: Sequence[str], expected_returns: Any, risk_aversion: Any
+) -> tuple[np.ndarray | None, float | None]:
+    """μ in the assets' order and λ, or None for both."""
+    if expected_returns is None and risk_aversion is None:
+        return None, None
+    if risk_aversion is None:
+        raise InputError("expected returns have no effect without a risk aversion; give one")
+    if not _is_number(risk_aversion) or not 0 < risk_aversion < math.inf:
+        raise InputError(f"the risk aversion must be a positive number, not {risk_aversion!r}")
+    if expected_returns is None:
+        raise InputError(
+            "a risk aversion needs expected returns, and this data has no mean returns; "
+            "give them (--expected-returns FILE)"
+        )
+    if _is_labelled(expected_returns):
+        by_name = _by_name("expected returns", expected_returns.items())
+        if missing := [asset for asset in assets if asset not in by_name]:
+            raise InputError(f"there is no expected return for {', '.join(missing[:6])}")
+        expected_returns = [by_name[asset] for asset in assets]
+    returns = _numbers("expected returns", expected_returns, assets)
+    if not np.abs(returns).max() <= 1e100 * risk_aversion:
+        raise InputError(f"the risk aversion {risk_aversion!r} is too small for these returns")
+    return returns, float(risk_aversion)
+
+
+def _weights(what: str, given: Any, assets: Sequence[str], default: float) -> np.ndarray:
+    """From a number, a list, a mapping by asset, or text such as `10%,AAPL=5%`."""
+    if isinstance(given, str):
+        overall, given = _parsed(what, given)
+        default = default if overall is None else overall
+    if given is None or _is_number(given):
+        given = [default if given is None else given] * len(assets)
+    elif _is_labelled(given):
+        places = {name.casefold(): t for t, name in enumerate(assets)}
+        places |= {name: t for t, name in enumerate(assets)}
+        chosen: dict[int, Any] = {}
+        for name, weight in _by_name(what, given.items()).items():
+            place = places.get(name, places.get(name.casefold()))
+            if place is None:
+                known = ", ".join(assets[:12]) + ", …" * (len(assets) > 12)
+                raise InputError(f"the {what} names {name!r}, which is not among {known}")
+            if place in chosen:
+                raise InputError(f"the {what} names {assets[place]} twice")
+            chosen[place] = weight
+        given = [chosen.get(t, default) for t in range(len(assets))]
+    weights = _numbers(f"{what}s", given, assets)
+    for weight in weights[(weights < 0) | (weights > 1)]:
+        hint = f"; for a percentage write {weight:g}%" * bool(1 < weight <= 100)
+        raise InputError(f"a {what} lies between 0 and 1, not {weight:g}{hint}")
+    return weights
+
+
+def _parsed(what: str, text: str) -> tuple[float | None, dict[str, float]]:
+    """The weight for all assets, if there is one, and those of named assets."""
+    entries = []
+    for part in text.split(","):
+        name, equals, number = (piece.strip() for piece in part.rpartition("="))
+        try:
+            weight = float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
+        except ValueError:
+            weight = math.nan
+        if math.isnan(weight) or (equals and not name):
+            raise InputError(
+                f"cannot read the {what} {part.strip()!r}; write 0.1, 10% or 10%,AAPL=5%"
+            )
+        entries.append((name, weight))
+    if sum(not name for name, _ in entries) > 1:
+        raise InputError(
+            f"the {what} {text!r} has two values for all assets; use a decimal point, and name "
+            "single assets as in 10%,AAPL=5%"
+        )
+    named = _by_name(what, entries)
+    return named.pop("", None), named
+
+
+def _by_name(what: str, entries: Any) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for label, value in entries:
+        if str(label) in found:
+            raise InputError(f"{label} appears twice in the {what}")
+        found[str(label)] = value
+    return found
+
+
+def _numbers(what: str, given: Any, assets: Sequence[str]) -> np.ndarray:
+    listed = list(given) if np.iterable(given) else []
+    if len(listed) != len(assets) or not all(map(_is_number, listed)):
+        raise InputError(f"the {what} must be {len(assets)} numbers, one for each asset")
+    numbers = np.array(listed, float)
+    for t in np.flatnonzero(~np.isfinite(numbers)).tolist():
+        raise InputError(f"the {what} must be finite, and {assets[t]} has {numbers[t]}")
+    return numbers
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _is_labelled(value: Any) -> bool:
+    """A mapping, or a Series whose labels do more than count from 0."""
+    if isinstance(value, Mapping):
+        return True
+    return hasattr(value, "keys") and list(value.keys()) != list(range(len(value)))
+
+
+def _percent(weight: float) -> str:
+    return f"{100 * weight:.6g}%"

@@ -1,1 +1,0 @@
-"""Resource estimates: the sweep, one row's figures, and their tables."""

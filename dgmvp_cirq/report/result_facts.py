@@ -1,0 +1,128 @@
+"""What the terminal, the page and the plots all say about a result."""
+
+from typing import Any
+
+from dgmvp_cirq.problem.feasible import describe_count
+from dgmvp_cirq.problem.metrics import is_optimal
+from dgmvp_cirq.report import digits
+from dgmvp_cirq.solving import Result
+from transpile.display.facts import Facts
+
+# With more assets than this, those that no answer holds are left out of tables and plots.
+_ALWAYS_LISTED = 10
+
+
+def is_rounding(result: Result) -> bool:
+    return result.controls is not None
+
+
+def scope(result: Result) -> str:
+    """The problem's size and the circuit's."""
+    problem, qubits = result.problem(), result.ansatz().num_qubits
+    limits = " within limits" * problem.has_limits
+    text = (
+        f"{digits.counted(problem.total_lots, 'lot')} among {problem.num_assets} assets{limits}: "
+        f"{describe_count(problem.num_portfolios)} portfolios"
+    )
+    if not qubits:
+        text += ". Nothing is left for a circuit to decide."
+    elif is_rounding(result):
+        encoding = result.ansatz().encoding
+        text += (
+            f". The rounding circuit picks {encoding.spare_lots} of {qubits} undecided assets to "
+            f"round up ({describe_count(encoding.reachable.num_portfolios)} ways): "
+            f"{qubits} qubits, p = {result.layers}."
+        )
+    else:
+        family = f" ({result.circuit} circuit)" * (result.circuit != "paper")
+        text += f", {qubits} qubits, p = {result.layers}{family}."
+    if problem.risk_aversion is not None:
+        text += f" The cost is the variance less the expected return ÷ {problem.risk_aversion:g}."
+    return text
+
+
+def answers(result: Result) -> dict[str, Any]:
+    """The portfolios that the result has, by the names that readers see."""
+    proven = result.exact is not None or (result.classical is not None and result.classical.proven)
+    named = {
+        "best sampled" if result.compilation or result.final_run else "portfolio": result.best,
+        "exact optimum" if proven else "classical best": result.exact or result.classical,
+        "local search": result.local_search if is_rounding(result) else None,
+        "plain rounding" if is_rounding(result) else "warm start": result.warm_start,
+        "continuous": result.continuous,
+    }
+    return {name: answer for name, answer in named.items() if answer is not None}
+
+
+def listed_assets(result: Result) -> list[int]:
+    everyone = list(range(len(result.assets)))
+    held = [t for t in everyone if any(a.weights[t] > 0 for a in answers(result).values())]
+    return held if held and len(everyone) > _ALWAYS_LISTED else everyone
+
+
+def unlisted(result: Result) -> str:
+    count = len(result.assets) - len(listed_assets(result))
+    return f"No answer holds the other {digits.counted(count, 'asset')}." if count else ""
+
+
+def volatility(result: Result, variance: float) -> str:
+    return digits.volatility(variance, (result.data or {}).get("units"))
+
+
+def measure_rows(result: Result, columns: list[Any]) -> list[list[str]]:
+    """The lines under a table of answers."""
+    # Roundings of one optimum differ only in the later digits.
+    form = ".7g" if is_rounding(result) else ".6g"
+    rows = [
+        ["volatility", *(volatility(result, answer.variance) for answer in columns)],
+        ["variance", *(format(answer.variance, form) for answer in columns)],
+    ]
+    if all(answer.expected_return is not None for answer in columns):
+        rows.append(["expected return", *(format(a.expected_return, ".6g") for a in columns)])
+        rows.append(["cost", *(format(answer.cost, form) for answer in columns)])
+    return rows
+
+
+def guessing(result: Result) -> str:
+    return "a uniform rounding" if is_rounding(result) else "uniform guessing"
+
+
+def control_facts(result: Result) -> Facts:
+    """The chance of the optimum without a quantum computer."""
+    controls = result.controls
+    if controls is None or controls.uniform is None:
+        return []
+    tuned = ", at the sharpness best for this problem" * bool(controls.sharpness)
+    return [
+        ("with no layers", digits.chance(controls.no_layers)),
+        ("by random rounding", digits.chance(controls.random_rounding) + tuned),
+        ("by a uniform rounding", digits.chance(controls.uniform)),
+    ]
+
+
+def classical_facts(result: Result) -> Facts:
+    search, restriction = result.classical, result.restriction
+    if search is None:
+        return []
+    verdict = "proved the optimum" if search.proven else f"came within {search.gap:.2%}"
+    facts = [("classical", f"branch-and-bound {verdict} in {digits.duration(search.seconds)}")]
+    if is_rounding(result) and result.exact and result.local_search and result.warm_start:
+        lowest, highest = result.exact.cost, result.problem().max_cost
+        verdicts = (
+            "finds" if is_optimal(answer.cost, lowest, highest) else "misses"
+            for answer in (result.local_search, result.warm_start)
+        )
+        facts.append(("", "local search {} it, and plain rounding {} it".format(*verdicts)))
+    if restriction:
+        what = "the optimum" if restriction.proven else "the best portfolio known"
+        where = "within" if restriction.holds_optimum else "outside"
+        facts.append(("reach", f"{what} is {where} the circuit's reach"))
+    return facts
+
+
+def angle_source(result: Result) -> str:
+    """For angles that were not trained."""
+    ansatz = result.ansatz()
+    preset = ansatz.preset()
+    is_preset = preset is not None and (preset == result.angles_for(ansatz)).all()
+    return "preset, not trained on this problem" if is_preset else "as given"

@@ -1,0 +1,173 @@
+"""The kernel for any list of steps: each is one pass over the amplitudes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.ansatz.base import checked_steps
+from dgmvp_cirq.ansatz.steps import CircuitStep, PhaseStep
+from dgmvp_cirq.errors import TooLargeError
+
+MAX_TABLE_BYTES = 4 * 2**30
+# Small states go through a pass many at a time, as many as the processor's cache holds.
+_AMPLITUDES_AT_ONCE = 2**15
+
+
+class _Pass(NamedTuple):
+    """`table` holds a phase for each portfolio, or the two rows of places that a gate pairs."""
+
+    table: np.ndarray
+    angle: float
+    column: int  # In the parameter vector; -1 for a fixed angle.
+
+
+class StepwiseKernel:
+    """Holds a table for each distinct gate and each distinct phase matrix.
+
+    A gate adds the same lots to every portfolio that it moves, which keeps their order. So the
+    j-th portfolio that shows its source pattern goes to the j-th that shows the complement.
+    """
+
+    def __init__(self, ansatz: BaseAnsatz, known: dict[Any, np.ndarray] | None = None) -> None:
+        encoding = ansatz.encoding
+        self._count = encoding.reachable.feasible.require_enumerable()
+        start, steps = checked_steps(ansatz)
+        keys = list(map(_key, steps))
+        distinct = dict(zip(keys, steps, strict=True))
+        # A gate pairs at most every amplitude, at 4 bytes each; a phase takes 8.
+        needed = self._count * sum(4 + 4 * isinstance(s, PhaseStep) for s in distinct.values())
+        if needed > MAX_TABLE_BYTES:
+            raise TooLargeError(
+                f"{len(distinct):,} different steps on {self._count:,} portfolios need "
+                f"{needed / 2**30:.1f} GiB of tables, past the limit of "
+                f"{MAX_TABLE_BYTES >> 30} GiB; {ansatz.how_to_shrink}"
+            )
+        self._tables = {} if known is None else known
+        if missing := [key for key in distinct if key not in self._tables]:
+            states = encoding.basis_states()
+            self._tables |= {key: _table(distinct[key], states) for key in missing}
+        columns = {name: column for column, name in enumerate(ansatz.parameter_names)}
+        self._passes = [
+            _Pass(self._tables[key], step.angle, columns[step.parameter] if step.parameter else -1)
+            for key, step in zip(keys, steps, strict=True)
+        ]
+        self._initial = int(encoding.reachable.index(encoding.decode(start)))
+
+    def for_depth(self, ansatz: BaseAnsatz) -> StepwiseKernel:
+        return StepwiseKernel(ansatz, self._tables)
+
+    def work(self, layers: int) -> int:
+        """Amplitude updates for one row."""
+        return sum(one.table.size for one in self._passes)
+
+    def evaluate(
+        self, angles: np.ndarray, observables: np.ndarray, out: np.ndarray, first: int, end: int
+    ) -> bool:
+        """Fill rows of `out`, as the tiled kernel does. False means a result is not finite."""
+        if not np.isfinite(angles[first:end]).all():
+            return False
+        size = max(1, _AMPLITUDES_AT_ONCE // self._count)
+        for begin in range(first, end, size):
+            rows = slice(begin, min(begin + size, end))
+            # Column -1 is the 1 that fixed angles multiply.
+            values = np.vstack([angles[rows].T, np.ones(rows.stop - begin)])
+            states = np.zeros((rows.stop - begin, self._count), complex)
+            states[:, self._initial] = 1
+            for one in self._passes:
+                _apply(one, states, values[one.column], 1.0)
+            probabilities = states.real**2 + states.imag**2
+            if not len(observables):
+                out[rows] = probabilities
+                continue
+            observable = observables[rows] if len(observables) > 1 else observables
+            out[rows, 0] = (probabilities * observable).sum(axis=1)
+            if out.shape[1] > 1:
+                out[rows, 1:] = self._gradient(states, states * observable, values)[:-1].T
+        return bool(np.isfinite(out[first:end]).all())
+
+    def _gradient(self, states: np.ndarray, adjoints: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Undo the steps on ψ and λ = Oψ, adding up 2·Re⟨λ|∂ψ⟩ at each."""
+        slopes = np.zeros_like(values)
+        for one in reversed(self._passes):
+            if one.column >= 0:
+                slope = _phase_slope if one.table.ndim == 1 else _rotation_slope
+                slopes[one.column] += 2 * one.angle * slope(states, adjoints, one.table)
+            _apply(one, states, values[one.column], -1.0)
+            _apply(one, adjoints, values[one.column], -1.0)
+        return slopes
+
+
+def _key(step: CircuitStep) -> Any:
+    return np.asarray(step.matrix, float).tobytes() if isinstance(step, PhaseStep) else step.qubits
+
+
+def _table(step: CircuitStep, states: np.ndarray) -> np.ndarray:
+    if isinstance(step, PhaseStep):
+        matrix = np.asarray(step.matrix, float)
+        terms = np.triu(matrix + matrix.T, 1) + np.diag(matrix.diagonal())
+        first, second = np.nonzero(terms)
+        return _phases(states, 1 << first | 1 << second, terms[first, second])
+    mask = sum(1 << qubit for qubit in step.qubits)
+    source = sum(bit << qubit for bit, qubit in zip(step.source, step.qubits, strict=True))
+    seen = states & mask
+    return np.array([np.flatnonzero(seen == bits) for bits in (source, source ^ mask)], np.uint32)
+
+
+def _apply(one: _Pass, states: np.ndarray, values: np.ndarray, sign: float) -> None:
+    (_shift if one.table.ndim == 1 else _rotate)(states, one.table, values, sign * one.angle)
+
+
+@njit(cache=True, nogil=True)
+def _phases(states: np.ndarray, masks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    phases = np.empty(len(states))
+    for k in range(len(states)):
+        total = 0.0
+        for term in range(len(masks)):
+            total += weights[term] * (states[k] & masks[term] == masks[term])
+        phases[k] = total
+    return phases
+
+
+@njit(cache=True, nogil=True)
+def _rotate(states: np.ndarray, pairs: np.ndarray, values: np.ndarray, angle: float) -> None:
+    for row in range(len(states)):
+        state, cos, sin = states[row], np.cos(angle * values[row]), np.sin(angle * values[row])
+        for k in range(pairs.shape[1]):
+            a, b = state[pairs[0, k]], state[pairs[1, k]]
+            state[pairs[0, k]] = complex(cos * a.real - sin * b.real, cos * a.imag - sin * b.imag)
+            state[pairs[1, k]] = complex(cos * b.real + sin * a.real, cos * b.imag + sin * a.imag)
+
+
+@njit(cache=True, nogil=True)
+def _shift(states: np.ndarray, phases: np.ndarray, values: np.ndarray, angle: float) -> None:
+    for row in range(len(states)):
+        for k in range(len(phases)):
+            turn = angle * values[row] * phases[k]
+            states[row, k] *= complex(np.cos(turn), -np.sin(turn))
+
+
+@njit(cache=True, nogil=True)
+def _rotation_slope(states: np.ndarray, adjoints: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    slopes = np.empty(len(states))
+    for row in range(len(states)):
+        state, adjoint, total = states[row], adjoints[row], 0.0
+        for k in range(pairs.shape[1]):
+            a, b = pairs[0, k], pairs[1, k]
+            total += (adjoint[b].conjugate() * state[a] - adjoint[a].conjugate() * state[b]).real
+        slopes[row] = total
+    return slopes
+
+
+@njit(cache=True, nogil=True)
+def _phase_slope(states: np.ndarray, adjoints: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    slopes = np.empty(len(states))
+    for row in range(len(states)):
+        total = 0.0
+        for k in range(len(phases)):
+            total += phases[k] * (adjoints[row, k].conjugate() * states[row, k]).imag
+        slopes[row] = total
+    return slopes

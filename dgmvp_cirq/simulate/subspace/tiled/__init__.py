@@ -1,0 +1,1 @@
+"""The fast kernel for circuits that repeat one pair mixer around a ring of assets."""

@@ -1,0 +1,13 @@
+"""`solve`, which joins the earlier stages, and its result."""
+
+from typing import TYPE_CHECKING
+
+from dgmvp_cirq.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from dgmvp_cirq.solving.job import solve
+    from dgmvp_cirq.solving.result import Result
+
+__all__ = ["Result", "solve"]
+
+__getattr__, __dir__ = lazy_exports(__name__, {".job": ["solve"], ".result": ["Result"]})

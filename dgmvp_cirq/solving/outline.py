@@ -1,0 +1,68 @@
+"""The fields of a `Result` that describe the problem and the circuit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.provenance import versions
+from dgmvp_cirq.solving.measures import angle_fields
+from dgmvp_cirq.solving.records import Compilation
+from dgmvp_cirq.solving.result import Result, stored_encoding
+from transpile import CompiledCircuit, Device, load_device
+from transpile.devices.file import to_dict
+from transpile.devices.model import DeviceTooSmallError
+
+
+def outline(ansatz: BaseAnsatz, angles: np.ndarray, seed: int) -> Result:
+    """All that is known before anything is compiled."""
+    problem, options, terms = ansatz.problem, ansatz.options(), ansatz.problem.terms()
+    if not ansatz.has_gammas_and_betas:
+        options = {"layers": ansatz.layers, **options}
+    return Result(
+        assets=problem.assets,
+        bits=problem.bits,
+        terms=None if terms.keys() == {"bits"} else terms,
+        circuit=ansatz.name,
+        circuit_options=None if ansatz.name == "paper" else options,
+        reach=options.get("reach"),
+        initial_lots=tuple(ansatz.encoding.decode(ansatz.start_bits()).tolist()),
+        cost_scale=ansatz.cost_scale,
+        **angle_fields(ansatz, angles),
+        encoding=stored_encoding(ansatz),
+        covariance=tuple(map(tuple, problem.covariance.tolist())),
+        notes=tuple(ansatz.notes()),
+        seed=seed,
+        versions=versions() | {name: version(name) for name in ("scipy", "numba", "qsimcirq")},
+    )
+
+
+def fitting_device(ansatz: BaseAnsatz, device: Any) -> Device:
+    """The device, or an error that says how to make the circuit fit it."""
+    try:
+        return load_device(device, max(ansatz.num_qubits, 1))
+    except DeviceTooSmallError as error:
+        raise DeviceTooSmallError(f"{error}; or {ansatz.how_to_shrink}") from None
+
+
+def with_circuit(
+    result: Result, symbolic: CompiledCircuit, values: Mapping[str, float], minimize: str
+) -> Result:
+    device = symbolic.device
+    # A device file cannot say that one-qubit gates are Google's.
+    own_device = not (device.built_in or device.phased_xz)
+    compilation = Compilation(
+        device=device.name,
+        gateset=symbolic.gateset,
+        equivalence=symbolic.equivalence,
+        minimize=minimize,
+        initial_layout=tuple(map(int, symbolic.initial_layout)),
+        final_layout=tuple(map(int, symbolic.final_layout)),
+        agreement=None,
+        device_file=to_dict(device) if own_device else None,
+    )
+    bound = symbolic.bind(values)
+    return replace(result, resources=symbolic.resources(), compilation=compilation, compiled=bound)

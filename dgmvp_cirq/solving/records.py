@@ -1,0 +1,155 @@
+"""The parts of a result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dgmvp_cirq.problem import Portfolio
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """The optimum when lots may be split."""
+
+    weights: tuple[float, ...]
+    variance: float
+    expected_return: float | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Classical:
+    """Branch-and-bound's answer, whether it was proven, and what it took."""
+
+    lots: tuple[int, ...]
+    weights: tuple[float, ...]
+    variance: float
+    proven: bool
+    gap: float
+    seconds: float
+    nodes: int
+    expected_return: float | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A feasible portfolio and its probability, which is not renormalised after post-selection."""
+
+    lots: tuple[int, ...]
+    variance: float
+    probability: float
+    cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """P(α ≤ a) at each a of `alpha`, for the circuit's kept shots and for uniform guessing."""
+
+    alpha: tuple[float, ...]
+    circuit: tuple[float, ...]
+    uniform: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class History:
+    """Convergence: at each count of evaluations, the depth in training and its best objective.
+
+    The objective is in units of the cost scale.
+    """
+
+    evaluations: tuple[int, ...]
+    layers: tuple[int, ...]
+    objective: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class TrainingRecord:
+    """How the angles were found, and the evaluations and shots that were spent on it."""
+
+    settings: dict[str, Any]
+    backend: str
+    noisy: bool
+    evaluations: int
+    gradients: int
+    shots: int
+    kept_shots: int
+    seconds: float
+    history: History
+
+
+@dataclass(frozen=True)
+class FinalRun:
+    """The trained circuit's last run: `best` is the best of its `shots`, seen `best_count` times.
+
+    If `exact`, the metrics come from the whole distribution; otherwise from those shots.
+    """
+
+    backend: str
+    shots: int
+    kept_shots: int
+    best_count: int
+    exact: bool
+    noise: dict[str, Any] | None
+    standard_errors: dict[str, float] | None
+    postselect: bool = True
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """The target and layouts. `agreement` is 1 − the total variation distance between the compiled
+    circuit on qsim and the optimised state, or None if that was too large to run.
+
+    `device_file` holds a device of the user's own, which its name could not bring back.
+    """
+
+    device: str
+    gateset: str
+    equivalence: str
+    minimize: str
+    initial_layout: tuple[int, ...]
+    final_layout: tuple[int, ...]
+    agreement: float | None
+    device_file: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class StoredEncoding:
+    """The lots are `base_lots`, plus bit j of a shot for the asset of index `qubit_assets[j]`.
+
+    Where an asset has several qubits, they are worth 1, 2, 4, … lots in turn.
+    """
+
+    base_lots: tuple[int, ...]
+    qubit_assets: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """What is lost because the circuit can hold only some of the problem's portfolios.
+
+    `best` is the best that it can hold. The excesses are over the whole problem's optimum, or over
+    the best portfolio known; `proven` says whether both searches finished.
+    """
+
+    holds_optimum: bool
+    best: Portfolio
+    excess_variance: float
+    excess_cost: float
+    proven: bool
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The chance of the optimum from three ways of rounding that need no quantum computer.
+
+    Attributes:
+        uniform: Any of the roundings, all equally likely.
+        random_rounding: Roundings y weighted by Π (φ/(1 − φ))^(κy) for fractional lots φ.
+        no_layers: The circuit's start.
+        sharpness: The κ of `random_rounding`: the best for this problem, knowing its optimum.
+    """
+
+    uniform: float | None = None
+    random_rounding: float | None = None
+    no_layers: float | None = None
+    sharpness: float | None = None

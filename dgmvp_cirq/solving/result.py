@@ -1,0 +1,337 @@
+"""What `solve` found, as an object and as result.json."""
+
+import json
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
+from dgmvp_cirq.ansatz.choosing import family_named
+from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.files import UNSTORED, read_json, stored_form, write_atomically
+from dgmvp_cirq.lazy import renderer
+from dgmvp_cirq.problem import Metrics, Portfolio, Problem
+from dgmvp_cirq.solving import records
+from dgmvp_cirq.typed_json import from_json
+from transpile import CompiledCircuit, Resources, TranspileError
+
+# Format 1 is the paper's circuit on a plain problem. Readers of it would misread any other.
+FORMAT = 2
+_PORTFOLIOS = ("best", "exact", "warm_start", "local_search")
+
+
+class _CompiledOnDemand:
+    """A field that, left at None, compiles the result's circuit when it is first read."""
+
+    def __set__(self, result: "Result", compiled: CompiledCircuit | None) -> None:
+        vars(result)["compiled"] = compiled if isinstance(compiled, CompiledCircuit) else None
+
+    def __get__(self, result: "Result | None", owner: Any = None) -> CompiledCircuit | None:
+        if result is None:
+            return None
+        if vars(result)["compiled"] is None:
+            vars(result)["compiled"] = _compiled_again(result)
+        return vars(result)["compiled"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """The problem, the circuit, its angles and all that was measured: the keys of result.json.
+
+    What comes from the final run is None or empty if there was none: when the solve was
+    `interrupted`, the circuit was too large to simulate, or nothing was left to decide.
+
+    Attributes:
+        format: The file format's number, which follows from the content.
+        assets, covariance, bits: As in `Problem`.
+        terms: The problem's budget, limits and returns (`Problem.terms`); None if `bits` says all.
+        circuit: The family's name.
+        circuit_options: Its `options()`; None for the paper's circuit, which has only the next two.
+        reach: The mixer's reach; None for a family without one.
+        initial_lots: The portfolio that the circuit's first bits hold.
+        cost_scale: The cost's divisor.
+        gammas, betas: The angles; empty for a family with other parameters.
+        parameters: Such a family's angles by name.
+        encoding: How to read a shot, unless that is as in the paper.
+        interrupted: Whether Ctrl-C stopped the solve.
+        best: The best of the final shots; None if none kept the budget.
+        exact: The optimum of the whole problem, if it is proven.
+        warm_start: Plain rounding of the `continuous` optimum.
+        continuous: The optimum when lots may be split.
+        local_search: What trading lots between two assets makes of `warm_start`.
+        classical: Branch-and-bound's answer and time.
+        restriction: The best portfolio that the circuit can hold, if it cannot hold all.
+        metrics: Those of the final run, for the optimum of the whole problem.
+        ideal_metrics: The same without noise, if the final run had some.
+        controls: For the rounding circuit, the chance of the optimum by classical means.
+        p_postselect: The share of shots that keep the budget.
+        p_uniform: The chance of the optimum when guessing among the circuit's portfolios.
+        shots_for_99: Shots, discarded ones counted, that show the optimum at 99% confidence.
+        resources: What `compiled.resources()` gave, as attributes or by key.
+        compilation: The target, the compiler's options and the layouts.
+        final_run: Its back end, noise and shots.
+        outcomes: Its 20 likeliest portfolios.
+        distribution: Its distribution of α.
+        training: How the angles were found; None if they were preset or given.
+        notes: What a reader should know.
+        data: How the market data was read, if a command read it.
+        command: That command.
+        seed: What seeded the run.
+        versions: Of the packages that the figures depend on.
+        compiled: The circuit with its angles bound. It is not stored: a loaded result compiles it
+            again on first use, and warns if the device is gone or the layout has changed.
+    """
+
+    format: int = 1
+    assets: tuple[str, ...]
+    bits: int
+    terms: dict[str, Any] | None = None
+    circuit: str = "paper"
+    circuit_options: dict[str, Any] | None = None
+    reach: int | None
+    initial_lots: tuple[int, ...]
+    cost_scale: float
+    gammas: tuple[float, ...]
+    betas: tuple[float, ...]
+    parameters: dict[str, float] | None = None
+    encoding: records.StoredEncoding | None = None
+    interrupted: bool = False
+    best: Portfolio | None = None
+    exact: Portfolio | None = None
+    warm_start: Portfolio | None = None
+    continuous: records.Continuous | None = None
+    local_search: Portfolio | None = None
+    classical: records.Classical | None = None
+    restriction: records.Restriction | None = None
+    metrics: Metrics | None = None
+    ideal_metrics: Metrics | None = None
+    controls: records.Controls | None = None
+    p_postselect: float | None = None
+    p_uniform: float | None = None
+    shots_for_99: int | None = None
+    resources: dict[str, Any] | None = None
+    compilation: records.Compilation | None = None
+    final_run: records.FinalRun | None = None
+    outcomes: tuple[records.Outcome, ...] = ()
+    distribution: records.Distribution | None = None
+    training: records.TrainingRecord | None = None
+    notes: tuple[str, ...] = ()
+    data: dict[str, Any] | None = None
+    covariance: tuple[tuple[float, ...], ...]
+    command: str | None = None
+    seed: int = 0
+    versions: dict[str, str] = field(default_factory=dict)
+    compiled: CompiledCircuit | None = field(default=None, compare=False, metadata=UNSTORED)
+
+    def __post_init__(self) -> None:
+        content = vars(self)
+        content["format"] = 1 if self.circuit == "paper" and self.terms is None else FORMAT
+        for name in _PORTFOLIOS:
+            content[name] = content[name] and replace(content[name], assets=self.assets)
+        if self.restriction:
+            named = replace(self.restriction.best, assets=self.assets)
+            content["restriction"] = replace(self.restriction, best=named)
+        if self.resources and not isinstance(self.resources, Resources):
+            with suppress(TranspileError):  # A program may have stored only some counts.
+                content["resources"] = Resources.from_dict(self.resources)
+
+    @property
+    def layers(self) -> int:
+        """The circuit's depth."""
+        return (self.circuit_options or {}).get("layers", len(self.gammas))
+
+    def angles_for(self, ansatz: BaseAnsatz) -> np.ndarray:
+        """The angles as a flat parameter vector.
+
+        Args:
+            ansatz: What `ansatz()` gives.
+
+        Returns:
+            A value for each of its parameters.
+        """
+        if self.parameters is None:
+            return ansatz.vector(self.gammas, self.betas)
+        return ansatz.vector([self.parameters.get(name, np.nan) for name in ansatz.parameter_names])
+
+    @property
+    def portfolio(self) -> Portfolio:
+        """`best` or, if nothing was sampled, branch-and-bound's answer."""
+        answer = self.best or self.exact or self.classical
+        if answer is None:
+            raise InputError("this result holds no portfolio")
+        return answer if isinstance(answer, Portfolio) else self.problem().portfolio(answer.lots)
+
+    @property
+    def holdings(self) -> dict[str, int]:
+        """The lots of the assets that `portfolio` holds, by name."""
+        return self.portfolio.holdings
+
+    def to_series(self, weights: bool = False) -> Any:
+        """Every asset's holding in `portfolio`, labelled by its name.
+
+        Args:
+            weights: Give shares of the budget in place of lots.
+
+        Returns:
+            A `pandas.Series`.
+        """
+        return self.portfolio.to_series(weights)
+
+    def problem(self) -> Problem:
+        """What was solved.
+
+        Returns:
+            The problem with its budget, limits and returns.
+        """
+        return self._problem
+
+    def ansatz(self) -> BaseAnsatz:
+        """The circuit that the angles belong to.
+
+        Returns:
+            The very circuit that ran, whatever today's defaults are.
+
+        Raises:
+            InputError: If its family is a user's own and has not been imported.
+        """
+        options = self.circuit_options
+        if options is None:
+            options = {"initial": self.initial_lots, "reach": self.reach}
+        options = {"layers": self.layers, "cost_scale": self.cost_scale} | options
+        return family_named(self.circuit).with_options(self.problem(), **options)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain JSON values.
+
+        Returns:
+            The content of result.json.
+        """
+        return json.loads(json.dumps(stored_form(self), allow_nan=False))
+
+    def to_json(self) -> str:
+        """The result as text.
+
+        Returns:
+            What `save` writes.
+        """
+        return json.dumps(self.to_dict(), indent=2) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write a result.json in one step.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
+        write_atomically(path, self.to_json())
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Result":
+        """Read a stored result, of any format so far.
+
+        Args:
+            path: A result.json, or the folder that `solve --out` wrote.
+
+        Returns:
+            The result, checked.
+
+        Raises:
+            InputError: If the file is not a usable result, or is from a later release.
+        """
+        file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+        content = read_json(file)
+        if not isinstance(content, dict) or not {"format", "gammas"} <= content.keys():
+            raise InputError(f"{file} is not a result; `dgmvp solve --out DIR` writes one")
+        number = content["format"]
+        if type(number) in (int, float) and number > FORMAT:
+            raise InputError(
+                f"{file} has format {number}, and this version reads up to {FORMAT}; "
+                "upgrade dgmvp-cirq"
+            )
+        try:
+            if number not in range(1, FORMAT + 1):
+                raise InputError(f"format must be 1 to {FORMAT}, not {number!r}")
+            result = from_json(cls, content)
+            if result.format != number:
+                raise InputError(f"its content belongs to format {result.format}, not {number}")
+            result._check()
+        except InputError as error:
+            raise InputError(f"{file} is not a usable result: {error}") from None
+        return result
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem.from_terms(self.covariance, self.assets, self.terms or {"bits": self.bits})
+
+    def _check(self) -> None:
+        """What the types of the fields leave unchecked."""
+        ansatz = self.ansatz()
+        ansatz.parameters(self.angles_for(ansatz))
+        if self.encoding != stored_encoding(ansatz):
+            raise InputError("its encoding is not that of its circuit")
+        whole_number("seed", self.seed, 0)
+        for name in (*_PORTFOLIOS, "continuous", "classical"):
+            answer = getattr(self, name)
+            parts = (getattr(answer, part, self.assets) for part in ("lots", "weights"))
+            if any(len(part) != len(self.assets) for part in parts):
+                raise InputError(f"{name} must have one entry for each asset")
+        try:
+            self.to_dict()
+        except ValueError:
+            raise InputError("it holds a number that is not finite") from None
+
+    def __repr__(self) -> str:
+        found = "no portfolio sampled"
+        if self.best:
+            found = f"best {list(self.best.lots) if len(self.assets) <= 10 else self.holdings}"
+        chance = f", P_gm {self.metrics.p_global_min:.3g}" if self.metrics else ""
+        size = f"{self.bits} bits"
+        if self.format > 1:
+            size = f"{sum(self.initial_lots)} lots, {self.circuit} circuit"
+        return f"<Result: {len(self.assets)} assets, {size}, {self.layers} layers, {found}{chance}>"
+
+    def _repr_html_(self) -> str:
+        return renderer("result_page", "result_html")(self)
+
+
+# Set after the dataclass is made, so that the field keeps None as its default.
+Result.compiled = _CompiledOnDemand()  # type: ignore[assignment]
+
+
+def stored_encoding(ansatz: BaseAnsatz) -> records.StoredEncoding | None:
+    """None for the paper's encoding, which the problem alone implies."""
+    encoding, problem = ansatz.encoding, ansatz.problem
+    binary = (
+        encoding.base_lots == tuple(problem.min_lots)
+        and encoding.qubit_assets == tuple(np.repeat(range(problem.num_assets), problem.bits))
+        and not isinstance(ansatz, RoundingAnsatz)
+    )
+    return None if binary else records.StoredEncoding(encoding.base_lots, encoding.qubit_assets)
+
+
+def _compiled_again(result: Result) -> CompiledCircuit | None:
+    saved = result.compilation
+    if saved is None:
+        return None
+    options = {name: getattr(saved, name) for name in ("gateset", "equivalence", "minimize")}
+    try:
+        ansatz = result.ansatz()
+        symbolic = ansatz.compile(saved.device_file or saved.device, seed=result.seed, **options)
+        compiled = symbolic.bind(ansatz.parameters(result.angles_for(ansatz)))
+    except (InputError, TranspileError) as error:
+        warnings.warn(f"the result's circuit cannot be compiled again: {error}", stacklevel=3)
+        return None
+    if tuple(compiled.final_layout) != saved.final_layout:
+        warnings.warn(
+            "the circuit was compiled again and ends on other device qubits than the stored one; "
+            "decode counts that are listed by device qubit with this circuit's final_layout",
+            stacklevel=3,
+        )
+    return compiled
