@@ -1,14 +1,14 @@
 """`dgmvp compile`: the circuit for one device, its counts and its files."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
 from dgmvp_cirq.cli.data_options import DataOptions
-from dgmvp_cirq.cli.destinations import check_destinations, deliver
+from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
 from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, saved_target
@@ -17,7 +17,7 @@ from dgmvp_cirq.files import stored_form
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import Encoding
-    from transpile.analysis.resources import Resources
+    from transpile import CompiledCircuit, Resources
 
 FORMAT = 1
 
@@ -32,6 +32,17 @@ def command(
     equivalence: options.Equivalence = None,
     minimize: options.Minimize = None,
     synthesis: Synthesis = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the circuit here; - prints it.")
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="qasm2, qasm3, cirq, quantinuum, ionq or braket.  [default: the device's]",
+        ),
+    ] = None,
     qasm: Annotated[
         Path | None, Option(metavar="FILE", help="Write OpenQASM here; - prints it.")
     ] = None,
@@ -55,27 +66,28 @@ def command(
         raise InputError(f"--qasm-version is 2 or 3, not {qasm_version}")
     if qasm_version and not qasm:
         raise InputError("--qasm-version has no effect without --qasm FILE")
+    if file_format and not output:
+        raise InputError("--format has no effect without --output FILE; - prints it")
     inputs = [*(data.files or ()), circuit_flags.expected_returns, result, device]
-    printed = check_destinations([qasm, cirq_json], inputs, json)
+    printed = check_destinations([output, qasm, cirq_json], inputs, json)
     chosen = load_ansatz(data, circuit_flags, result, seed or 0)
     ansatz, saved = chosen.ansatz, chosen.result
     angles = None if keep_symbols else chosen.angles_or_preset()
     bound = angles is not None
-    if qasm_version == 2 and not bound:
+    if (qasm_version == 2 or file_format == "qasm2") and not bound:
         raise InputError(
             "OpenQASM 2 cannot hold symbols; give --gammas and --betas, or --result, "
-            "or use --qasm-version 3"
+            f"or use {'--qasm-version 3' if qasm_version else '--format qasm3'}"
         )
-
-    import cirq
 
     from dgmvp_cirq.report.tables import rich_facts
     from dgmvp_cirq.solving.result import stored_encoding
-    from transpile.analysis.resources import count_resources
     from transpile.display.facts import resource_facts
-    from transpile.export.qasm import to_qasm
+    from transpile.export.formats import get_format
     from transpile.text import printable
 
+    if file_format:
+        get_format(file_format)
     seed = (saved.seed if saved else 0) if seed is None else seed
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
@@ -88,14 +100,12 @@ def command(
     check = symbolic.verify(seed=seed) if verify else None
     failed = check is not None and not check.passed
     compiled = symbolic if angles is None else symbolic.bind(angles)
-    if qasm and not failed:
-        if not bound and not qasm_version:
-            note("note: no angles given, so this is OpenQASM 3 with the angles as inputs")
-        deliver(qasm, to_qasm(compiled, qasm_version or (2 if bound else 3)))
-    if cirq_json and not failed:
-        deliver(cirq_json, f"{cirq.to_json(compiled.to_cirq(), indent=None)}\n")
+    if not failed:
+        version = f"qasm{qasm_version or (2 if bound else 3)}"
+        _export(compiled, {output: file_format, qasm: version, cirq_json: "cirq"}, saved)
 
-    counts = count_resources(symbolic)
+    # Folding angles into a device's range changes the one-qubit gates.
+    counts = (compiled if compiled.native_gates.angle_range else symbolic).resources()
     if json:
         about = {"assets": list(ansatz.problem.assets), "bits": ansatz.problem.bits}
         about |= {"layers": ansatz.layers, "parameters": list(compiled.parameters)}
@@ -110,11 +120,29 @@ def command(
         show(rich_facts(facts), _layout_table(ansatz.encoding, counts))
     if failed:
         assert check is not None
-        unwritten = "; no file was written" if qasm or cirq_json else ""
+        unwritten = "; no file was written" if output or qasm or cirq_json else ""
         note(f"error: verification failed ({check.method}): {check.detail}{unwritten}")
         raise Exit(1)
     if check is not None and not json:
         (note if printed else show)(f"Verified ({check.method}): {check.detail}")
+
+
+def _export(
+    compiled: "CompiledCircuit", formats: dict[Path | None, str | None], saved: Any
+) -> None:
+    """Writes every file or none. A format of None is the device's."""
+    from transpile.export.vendor_gates import VENDOR_FORMATS
+
+    own = compiled.default_format
+    chosen = {path: name or own for path, name in formats.items() if path}
+    deliver_together({path: compiled.export(name) for path, name in chosen.items()})
+    if compiled.parameters and "qasm3" in chosen.values():
+        note("note: no angles given, so this is OpenQASM 3 with the angles as inputs")
+    if chosen and own in VENDOR_FORMATS and not set(chosen.values()) & set(VENDOR_FORMATS):
+        note(f"note: the device takes the {own} format, which --output FILE writes")
+    stored = saved and saved.compilation and saved.compilation.final_layout
+    if saved and "braket" in chosen.values() and stored != compiled.final_layout:
+        note("note: this circuit's layout is not the result's; give its file to decode --layout")
 
 
 def _layout_table(encoding: "Encoding", counts: "Resources") -> object:

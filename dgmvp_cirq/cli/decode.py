@@ -1,5 +1,6 @@
 """`dgmvp decode`: a device's counts as portfolios."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -13,23 +14,26 @@ from dgmvp_cirq.errors import InputError
 
 def command(
     counts: Annotated[
-        Path, Argument(metavar="COUNTS.json", help="Counts saved from Qiskit, Cirq or Braket.")
+        Path,
+        Argument(
+            metavar="COUNTS.json", help="Counts, or a whole result saved from a vendor's SDK."
+        ),
     ],
     result: Annotated[Path, Option(help="The result.json that the circuit came from.")],
     bit_order: Annotated[
         str | None,
         Option(
             metavar="VENDOR",
-            help="qiskit (c[0] last), cirq or braket (c[0] first).  [default: what the file "
-            "says, else qiskit for bit strings and cirq for lists of bits]",
+            help="qiskit, quantinuum or ionq (c[0] last); cirq, pytket or braket (c[0] first).  "
+            "[default: what the file says, else qiskit for bit strings and cirq for lists of bits]",
         ),
     ] = None,
     layout: Annotated[
         str | None,
         Option(
-            metavar="3,0,1",
-            help="The circuit's final_layout, for a Braket result that lists its measured "
-            "qubits.  [default: the result's]",
+            metavar="FILE|3,0,1",
+            help="For Braket's bits, which are listed by device qubit: the circuit file that ran, "
+            "or its final_layout.  [default: that of the program in COUNTS, else the result's]",
         ),
     ] = None,
     postselect: Postselect = True,
@@ -37,20 +41,16 @@ def command(
     json: Json = False,
 ) -> None:
     """Turn a device's counts into portfolios, best first."""
-    from dgmvp_cirq.simulate import decode_counts, summarize
+    from dgmvp_cirq.simulate import summarize
+    from dgmvp_cirq.simulate.decoding.counts import decode_quietly
     from dgmvp_cirq.solving.classical import lowest_known_cost
     from dgmvp_cirq.solving.result import Result
 
     saved = Result.load(result)
     encoding = saved.ansatz().encoding
-    qubits = saved.compilation.final_layout if saved.compilation else None
-    if layout is not None:
-        try:
-            qubits = tuple(map(int, layout.strip("[] ").split(",")))
-        except ValueError:
-            raise InputError(f"--layout takes qubits such as 3,0,1; got {layout!r}") from None
-    decoded = decode_counts(counts, encoding, bit_order and bit_order.lower(), qubits)
-    if layout is not None and decoded.layout is None:
+    ran = None if layout is None else _layout(layout)
+    decoded = decode_quietly(counts, saved, bit_order and bit_order.lower(), ran)
+    if isinstance(ran, tuple) and decoded.layout is None:
         raise InputError(
             f"{counts} does not list measured qubits, so --layout has no effect; leave it out"
         )
@@ -69,3 +69,12 @@ def command(
         by_cost=True,
         json=json,
     )
+
+
+def _layout(text: str) -> Path | tuple[int, ...]:
+    try:
+        return tuple(map(int, text.strip("[] ").split(",")))
+    except ValueError:
+        if os.path.exists(text):
+            return Path(text)
+    raise InputError(f"--layout takes a circuit file, or qubits such as 3,0,1; got {text!r}")

@@ -17,15 +17,27 @@ from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_run
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
-from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target, target_for
+from dgmvp_cirq.cli.target_options import (
+    SavedSeed,
+    check_format,
+    compile_options,
+    saved_target,
+    target_for,
+)
 
 if TYPE_CHECKING:
     from dgmvp_cirq.solving.result import Result
 
-FILES = ("result.json", "circuit.qasm", "report.html")
+FILES = ("result.json", "circuit.qasm", "circuit.json", "report.html")
 INTERRUPTED = 130
 
-Out = Annotated[Path | None, Option(metavar="DIR", help=f"Write {', '.join(FILES)} here.")]
+Out = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR",
+        help="Write result.json, report.html and the circuit's file for the device here.",
+    ),
+]
 Resume = Annotated[
     Path | None,
     Option("--result", help="Go on from a result.json; --layers may add layers to it."),
@@ -93,6 +105,8 @@ def command(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
     target["device"] = target_for(ansatz, target["device"], target["gateset"])
+    if out is not None:
+        check_format(target["device"], target["gateset"])
     try:
         with training.step_progress() as progress:
             solved = solve(
@@ -173,10 +187,13 @@ def _write_run(result: "Result", out: Path) -> None:
     contents = {FILES[0]: result.to_json()}
     try:
         from dgmvp_cirq.report.result_page import solve_report
+        from transpile.export.formats import FORMATS
 
-        if result.compiled:
-            contents[FILES[1]] = result.compiled.qasm()
-        contents[FILES[2]] = solve_report(result)
+        if circuit := result.compiled:
+            if circuit.default_format == "cirq":
+                contents["circuit.qasm"] = circuit.qasm()
+            contents["circuit" + FORMATS[circuit.default_format].suffix] = circuit.export()
+        contents["report.html"] = solve_report(result)
     finally:  # The angles outlive a Ctrl-C during the second that the page takes to draw.
         deliver_run(out, contents, FILES)
 

@@ -63,6 +63,14 @@ def check_target(spec: str | None, qubits: int, gateset: str = "cx", **options: 
     check_options(**options)
 
 
+def check_format(device: Device, gateset: str | None) -> None:
+    """Refuses, before any training, a gate set that the device's file format cannot hold."""
+    from transpile.export.vendor_gates import VENDOR_FORMATS, require_own_gateset
+
+    if device.file_format in VENDOR_FORMATS:
+        require_own_gateset(device, gateset or device.gateset)
+
+
 def compile_ansatz(ansatz: BaseAnsatz, device: Any, **flags: Any) -> CompiledCircuit:
     """The symbolic circuit for `--device` and the compile flags, each None if not given."""
     target = target_for(ansatz, device, flags.get("gateset"))

@@ -16,6 +16,8 @@ _GRADIENT_BUDGET, _OTHER_BUDGET, _DEEPEST = 7000, 2000, 10
 # budget shrinks as the square root of the work, so that the time grows as the square root.
 _SMALL_WORK = 25_000
 _LEAST_EVALUATIONS = 60
+# A sampler's shots may cost money, so its default is a short search.
+_MACHINE_SHOTS, _MACHINE_BUDGET = 256, 200
 
 
 def has_gradients(simulator: Simulator) -> bool:
@@ -24,6 +26,9 @@ def has_gradients(simulator: Simulator) -> bool:
 
 def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
     """`settings` with every choice made, but for a temperature, which follows the training."""
+    on_machine = hasattr(simulator, "machine")
+    if on_machine and settings.shots is None:
+        settings = replace(settings, shots=_MACHINE_SHOTS)
     smooth = settings.shots is None and has_gradients(simulator)
     optimizer = settings.optimizer or ("gradient" if smooth else "evolution")
     if optimizer == "gradient" and not smooth:
@@ -42,7 +47,7 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
             f"problem use {low:.0e} to {high:.0e}, or leave it out"
         )
     total = (_GRADIENT_BUDGET if optimizer == "gradient" else _OTHER_BUDGET) * min(layers, _DEEPEST)
-    total = min(total, _affordable(simulator, settings.shots))
+    total = min(total, _MACHINE_BUDGET if on_machine else _affordable(simulator, settings.shots))
     stages = 1 if schedule == "fixed" else layers
     return replace(
         settings,
@@ -52,6 +57,11 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
         evaluations=settings.evaluations or max(_LEAST_EVALUATIONS, total // stages),
         cvar_share=settings.cvar_share or (_CVAR_SHARE if objective == "cvar" else None),
     )
+
+
+def most_shots(settings: Settings, stages: int) -> int:
+    """The shots that these many stages may take, for settings with every choice made."""
+    return (settings.shots or 0) * (settings.evaluations or 0) * stages
 
 
 def _affordable(simulator: Simulator, shots: int | None) -> int:

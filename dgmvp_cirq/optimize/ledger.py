@@ -9,7 +9,7 @@ import numpy as np
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.optimize.settings import Settings
 
-Progress = Callable[[int, int], None]
+TrainingProgress = Callable[[int, int], None]
 _PROGRESS_STEPS = 500
 
 
@@ -67,7 +67,11 @@ class Ledger:
     """Counts what optimisers spend and holds their best point, a flat parameter vector."""
 
     def __init__(
-        self, start: Mapping[str, float], budget: int, stages: int, progress: Progress | None = None
+        self,
+        start: Mapping[str, float],
+        budget: int,
+        stages: int,
+        progress: TrainingProgress | None = None,
     ) -> None:
         self.evaluations = self.gradients = self.shots = self.kept_shots = 0
         self.point, self.value = np.array([*start.values()], float), math.inf

@@ -67,34 +67,43 @@ class Objective:
 
     def value(self, point: np.ndarray, repeats: int = 1) -> float:
         """One estimate, or one from the shots of `repeats` estimates together."""
-        settings, ledger = self.settings, self.ledger
-        gammas, betas = self._split(point)
-        if settings.shots is None:
-            costs, mass = self._distribution(point)
-            value = self._of(costs[mass > _DUST], mass[mass > _DUST])
-        else:
-            shots = settings.shots * repeats
+        if self.settings.shots is not None:
+            shots = self.settings.shots * repeats
+            gammas, betas = self._split(point)
             costs, feasible = self.simulator.sample_costs(gammas, betas, shots, self._rng)
-            kept = int(np.count_nonzero(feasible))
-            ledger.shots += shots
-            ledger.kept_shots += kept
-            if kept < shots and settings.postselect:
-                costs = costs[feasible]
-            if settings.objective == "mean" and len(costs):
-                value = float(np.add.reduce(costs)) / (len(costs) * self._scale)
-            else:
-                value = self._of(costs / self._scale, np.full(len(costs), 1 / shots))
-        ledger.spend(repeats)
+            return self._from_shots(costs, feasible, repeats)
+        costs, mass = self._distribution(point)
+        value = self._of(costs[mass > _DUST], mass[mass > _DUST])
+        self.ledger.spend(repeats)
         return value
 
     def values(self, points: np.ndarray, repeats: int = 1, trust: bool = False) -> np.ndarray:
         """The ledger is offered exact values; estimates from shots only with `trust`."""
-        values = np.empty(len(points))
-        for row, point in enumerate(points):
-            values[row] = self.value(point, repeats)
-            if trust or self.settings.shots is None:
-                self.ledger.offer(point, values[row])
+        shots, values = self.settings.shots, np.empty(len(points))
+        if shots and (sample_batch := getattr(self.simulator, "sample_batch", None)):
+            samples = sample_batch(points, shots * repeats)
+            found = (self._from_shots(costs, feasible, repeats) for costs, feasible in samples)
+        else:
+            found = (self.value(point, repeats) for point in points)
+        for row, value in enumerate(found):
+            values[row] = value
+            if trust or shots is None:
+                self.ledger.offer(points[row], value)
         return values
+
+    def _from_shots(self, costs: np.ndarray, feasible: np.ndarray, repeats: int) -> float:
+        settings, ledger = self.settings, self.ledger
+        shots, kept = len(costs), int(np.count_nonzero(feasible))
+        ledger.shots += shots
+        ledger.kept_shots += kept
+        if kept < shots and settings.postselect:
+            costs = costs[feasible]
+        if settings.objective == "mean" and len(costs):
+            value = float(np.add.reduce(costs)) / (len(costs) * self._scale)
+        else:
+            value = self._of(costs / self._scale, np.full(len(costs), 1 / shots))
+        ledger.spend(repeats)
+        return value
 
     @property
     def cools(self) -> bool:

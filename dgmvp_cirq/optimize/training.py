@@ -1,7 +1,7 @@
 """The training loop: stages of growing depth, each handed to one optimiser."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,16 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.base import checked_angles
 from dgmvp_cirq.errors import InputError, whole_number
-from dgmvp_cirq.optimize.defaults import with_defaults
+from dgmvp_cirq.optimize.defaults import most_shots, with_defaults
 from dgmvp_cirq.optimize.evolution import evolution
-from dgmvp_cirq.optimize.ledger import Ledger, Progress, Training
+from dgmvp_cirq.optimize.ledger import Ledger, Training, TrainingProgress
 from dgmvp_cirq.optimize.multistart import multistart
 from dgmvp_cirq.optimize.objectives import Objective, SmoothObjective
 from dgmvp_cirq.optimize.scipy_optimizers import cobyla, dual_annealing
 from dgmvp_cirq.optimize.settings import Settings
 from dgmvp_cirq.optimize.space import idle_parameters, make_space
 from dgmvp_cirq.simulate.protocol import Simulator
+from dgmvp_cirq.simulate.sampler.machine import JobError
 
 _FROM_SCIPY = {"dual-annealing": dual_annealing, "cobyla": cobyla}
 _COOLING_GUESSES = 32
@@ -61,12 +62,13 @@ def train(
     *,
     seed: int = 0,
     start: Start = None,
-    progress: Progress | None = None,
+    progress: TrainingProgress | None = None,
 ) -> Training:
     """Find angles for the simulator's ansatz.
 
     Args:
-        simulator: Any back end.
+        simulator: Any back end. On a sampler the defaults are 200 estimates of 256 shots, and the
+            most shots that can be taken are stated first.
         settings: How to train; `PAPER` is the paper's protocol.
         seed: Seeds the guesses and the shots.
         start: Gammas and betas to go on from, or values by parameter name; by default the
@@ -80,6 +82,7 @@ def train(
     Raises:
         InputError: If the settings do not suit the back end, or the start the circuit.
         Interrupted: On Ctrl-C.
+        JobError: If a sampler fails.
     """
     if settings is not None and not isinstance(settings, Settings):
         raise InputError(f"settings must be a Settings, not {settings!r}")
@@ -100,12 +103,17 @@ def train(
         names = ansatz.with_layers(first).parameter_names
         angles = {name: rng.uniform(0, 2 * np.pi) * (name not in idle) for name in names}
     ledger = Ledger(angles, settings.evaluations, layers - first + 1, progress)
+    machine = getattr(simulator, "machine", None)
+    shots = {"in training": most_shots(settings, layers - first + 1)}
     try:
-        with plain_interrupts():
+        with plain_interrupts(), machine.budget(shots) if machine else nullcontext():
             for depth in range(first, layers + 1):
                 _run_stage(simulator.with_layers(depth), settings, idle, ledger, rng)
     except KeyboardInterrupt:
         raise Interrupted(ledger.training(settings, ansatz)) from None
+    except JobError as failure:
+        failure.partial = ledger.training(settings, ansatz)
+        raise
     return ledger.training(settings, ansatz)
 
 

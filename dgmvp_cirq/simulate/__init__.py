@@ -6,16 +6,20 @@ from dgmvp_cirq.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.backends import make_simulator
-    from dgmvp_cirq.simulate.counts import decode_counts
+    from dgmvp_cirq.simulate.decoding.counts import DecodingWarning, decode_counts
     from dgmvp_cirq.simulate.noise.circuit import noisy_circuit
     from dgmvp_cirq.simulate.noise.settings import Noise
     from dgmvp_cirq.simulate.protocol import Outcomes, Simulator
     from dgmvp_cirq.simulate.qsim.ideal import compiled_probabilities
     from dgmvp_cirq.simulate.qsim.simulator import QsimSimulator
+    from dgmvp_cirq.simulate.sampler.machine import JobError, Machine
     from dgmvp_cirq.simulate.subspace import SubspaceSimulator
     from dgmvp_cirq.simulate.summary import Summary, summarize
 
 __all__ = [
+    "DecodingWarning",
+    "JobError",
+    "Machine",
     "Noise",
     "Outcomes",
     "QsimSimulator",
@@ -33,12 +37,13 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         ".backends": ["make_simulator"],
-        ".counts": ["decode_counts"],
+        ".decoding.counts": ["DecodingWarning", "decode_counts"],
         ".noise.circuit": ["noisy_circuit"],
         ".noise.settings": ["Noise"],
         ".protocol": ["Outcomes", "Simulator"],
         ".qsim.ideal": ["compiled_probabilities"],
         ".qsim.simulator": ["QsimSimulator"],
+        ".sampler.machine": ["JobError", "Machine"],
         ".subspace": ["SubspaceSimulator"],
         ".summary": ["Summary", "summarize"],
     },

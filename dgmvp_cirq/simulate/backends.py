@@ -10,8 +10,12 @@ from dgmvp_cirq.simulate.protocol import Simulator
 BACKENDS = ("auto", "qsim", "subspace")
 
 
-def choose_backend(backend: str, noise: Noise | None) -> str:
-    """`qsim` or `subspace`."""
+def choose_backend(backend: Any, noise: Noise | None) -> str:
+    """`qsim`, `subspace`, or `sampler` for anything that is not a name."""
+    if not isinstance(backend, str):
+        if noise is not None:
+            raise InputError("a sampler brings its own noise; leave out `noise`")
+        return "sampler"
     if backend not in BACKENDS:
         raise InputError(f"unknown back end {backend!r}; use {', '.join(BACKENDS)}")
     if backend == "subspace" and noise is not None:
@@ -26,7 +30,7 @@ def choose_backend(backend: str, noise: Noise | None) -> str:
 
 def make_simulator(
     ansatz: BaseAnsatz,
-    backend: str = "auto",
+    backend: Any = "auto",
     noise: Noise | None = None,
     device: Any = None,
     *,
@@ -37,7 +41,8 @@ def make_simulator(
 
     Args:
         ansatz: The circuit to run.
-        backend: `auto`, `subspace` or `qsim`.
+        backend: `auto`, `subspace` or `qsim`; or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
+            `Machine`, which runs the compiled circuit.
         noise: Without it the run is ideal.
         device: The target to compile for. An ideal distribution is the same on every device, so
             the engine needs neither this nor `compile_options`.
@@ -45,12 +50,17 @@ def make_simulator(
         **compile_options: Those of `transpile.compile_circuit`.
 
     Returns:
-        A `SubspaceSimulator` or a `QsimSimulator`.
+        A `SubspaceSimulator`, a `QsimSimulator`, or a sampler's back end, which gives only shots.
 
     Raises:
         InputError: If the back end is unknown, cannot have noise, or cannot hold the circuit.
     """
-    if choose_backend(backend, noise) == "subspace":
+    chosen = choose_backend(backend, noise)
+    if chosen == "sampler":
+        from dgmvp_cirq.simulate.sampler.backend import SamplerBackend
+
+        return SamplerBackend(ansatz, backend, device, **compile_options)
+    if chosen == "subspace":
         from dgmvp_cirq.simulate.subspace import SubspaceSimulator
 
         return SubspaceSimulator(ansatz, threads=cores)

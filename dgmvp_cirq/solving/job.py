@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,17 +15,18 @@ from dgmvp_cirq import optimize
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError, TooLargeError, whole_number
 from dgmvp_cirq.optimize import Interrupted, Settings
-from dgmvp_cirq.optimize.defaults import with_defaults
+from dgmvp_cirq.optimize.defaults import most_shots, with_defaults
 from dgmvp_cirq.optimize.training import Start, plain_interrupts
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS
-from dgmvp_cirq.simulate import Noise, compiled_probabilities, make_simulator
+from dgmvp_cirq.simulate import JobError, Machine, Noise, compiled_probabilities, make_simulator
 from dgmvp_cirq.simulate.backends import choose_backend
 from dgmvp_cirq.simulate.qsim.machine import MAX_EXACT_NOISY_QUBITS
+from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving import measures
 from dgmvp_cirq.solving.classical import with_classical_answers, with_guessing
 from dgmvp_cirq.solving.controls import with_controls
-from dgmvp_cirq.solving.outline import fitting_device, outline, with_circuit
+from dgmvp_cirq.solving.outline import fitting_device, outline, with_bound_circuit, with_circuit
 from dgmvp_cirq.solving.request import ansatz_and_start, fixed_angles
 from dgmvp_cirq.solving.result import Result
 from transpile import CompiledCircuit
@@ -48,7 +50,7 @@ def solve(
     train: bool | None = None,
     settings: Settings | None = None,
     start: Result | Start = None,
-    backend: str = "auto",
+    backend: Any = "auto",
     noise: Noise | None = None,
     train_ideal: bool = False,
     final_shots: int | None = None,
@@ -75,11 +77,14 @@ def solve(
         settings: How to train. `dgmvp_cirq.optimize.PAPER` is the paper's protocol.
         start: A result, gammas and betas, or values by name: the angles to use or, in training,
             to go on from. For training they may have fewer layers.
-        backend: `auto`, `subspace` or `qsim`.
+        backend: `auto`, `subspace` or `qsim`. Or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
+            `Machine`, which then runs the training and the final shots; `device` defaults to its
+            Qiskit backend.
         noise: Applies to the final run and, unless `train_ideal`, to training.
-        train_ideal: Train without the noise.
+        train_ideal: Train without the noise, or without the sampler.
         final_shots: `best` is the best of these: 65,536, or 1,024 where each noisy shot is
-            simulated. That is so past 12 qubits, and if these or training shots are given.
+            simulated or a sampler runs. Noisy shots are simulated past 12 qubits, and if these or
+            training shots are given.
         device, gateset, equivalence, minimize: As for `Ansatz.compile`.
         seed: Seeds the training, the shots, the routing and the `random` initial state.
         progress: Called with the name of a step, and how much of it is done out of how much.
@@ -91,6 +96,7 @@ def solve(
         InputError: If an argument is unusable, or the circuit is too large for what is asked.
         TranspileError: If the device or a compile option is.
         Interrupted: On Ctrl-C. Its `partial` is a result with the best angles so far.
+        JobError: If a sampler fails. It has such a `partial` too, and names the saved counts.
 
     >>> result = solve(Problem(np.diag([4.0, 2.0, 1.0]), assets=["A", "B", "C"], lots=10))
     >>> result.holdings, result.circuit, result.best == result.exact
@@ -105,19 +111,20 @@ def solve(
     if train is None:
         train = settings is not None or ansatz.with_layers(1).preset() is None
     options = {"gateset": gateset, "equivalence": equivalence, "minimize": minimize, "seed": seed}
+    machine = None if choose_backend(backend, None) != "sampler" else as_machine(backend)
     job = _Job(
         ansatz=ansatz,
         settings=settings or Settings(),
         trains=bool(train),
         train_ideal=train_ideal,
-        backend=backend,
+        backend=machine or backend,
         noise=noise,
         final_shots=final_shots,
         options=options,
         report=progress or (lambda step, done, total: None),
     )
     job.check()
-    return job.run(angles, device)
+    return job.run(angles, device_for(machine, device) if machine else device)
 
 
 @dataclass
@@ -128,31 +135,45 @@ class _Job:
     settings: Settings
     trains: bool
     train_ideal: bool
-    backend: str
+    backend: str | Machine
     noise: Noise | None
     final_shots: int | None
     options: dict[str, Any]
     report: Callable[[str, int, int], None]
 
     @property
+    def machine(self) -> Machine | None:
+        return None if isinstance(self.backend, str) else self.backend
+
+    @property
+    def is_noisy(self) -> bool:
+        return self.noise is not None or self.machine is not None
+
+    @property
     def noisy_training(self) -> bool:
-        return self.trains and self.noise is not None and not self.train_ideal
+        return self.trains and self.is_noisy and not self.train_ideal
 
     @property
     def ideal_backend(self) -> str:
-        return choose_backend(self.backend, None) if self.noise is None else "subspace"
+        return "subspace" if self.is_noisy else choose_backend(self.backend, None)
+
+    @property
+    def _training_backend(self) -> str | Machine:
+        return "subspace" if self.machine and self.train_ideal else self.backend
 
     def check(self) -> None:
         if self.final_shots is not None:
             self.final_shots = whole_number("final shots", self.final_shots, 1, MAX_FINAL_SHOTS)
-        choose_backend(self.backend, None if self.trains and self.train_ideal else self.noise)
-        if self.noise is None and (self.train_ideal or not self.settings.postselect):
+        trains_apart = self.trains and self.train_ideal and not self.machine
+        choose_backend(self.backend, None if trains_apart else self.noise)
+        if not self.is_noisy and (self.train_ideal or not self.settings.postselect):
             what = (
                 "training without the noise" if self.train_ideal else "turning post-selection off"
             )
             raise InputError(f"{what} has no effect without noise; add --noise thermal")
         qubits = self.ansatz.num_qubits
-        if self.noisy_training and qubits > MAX_EXACT_NOISY_QUBITS and self.settings.shots is None:
+        exact = self.noise is not None and self.settings.shots is None
+        if self.noisy_training and qubits > MAX_EXACT_NOISY_QUBITS and exact:
             raise InputError(
                 f"exact training under noise takes at most {MAX_EXACT_NOISY_QUBITS} qubits, and "
                 f"this circuit has {qubits}; train from shots (--shots 256) or, much faster, "
@@ -178,43 +199,67 @@ class _Job:
         self.report("classical answers", 0, 1)
         result = with_classical_answers(result, ansatz)
         if obstacle:
-            return replace(result, notes=(*result.notes, obstacle))
-        result = with_guessing(result, ansatz)
-        if trainer:
-            if noisy and self.train_ideal:
-                noisy.run(vector, None, 1, np.random.default_rng(self.options["seed"]))
-            result = self._trained(result, trainer, start, symbolic)
-            del trainer  # Its tables may be large, and the final run builds its own.
-        try:
-            with plain_interrupts():
-                ideal = ideal or make_simulator(ansatz, self.ideal_backend)
-                return self._final_run(result, ideal, noisy)
-        except KeyboardInterrupt:
-            raise Interrupted(replace(result, interrupted=True)) from None
+            result = replace(result, notes=(*result.notes, obstacle))
+            if not self.machine:
+                return result
+        else:
+            result = with_guessing(result, ansatz)
+        with self._budget(trainer):
+            if trainer:
+                if self.noise and self.train_ideal:
+                    noisy.run(vector, None, 1, np.random.default_rng(self.options["seed"]))
+                result = self._trained(result, trainer, start, symbolic)
+                del trainer  # Its tables may be large, and the final run builds its own.
+            try:
+                with plain_interrupts():
+                    if not (ideal or obstacle):
+                        ideal = make_simulator(ansatz, self.ideal_backend)
+                    return self._final_run(result, ideal, noisy)
+            except KeyboardInterrupt:
+                raise Interrupted(replace(result, interrupted=True)) from None
+            except JobError as failure:
+                failure.partial = replace(result, interrupted=True)
+                raise
+
+    def _budget(self, trainer: Any) -> AbstractContextManager[None]:
+        """On a sampler, states the shots of the whole solve before its first job."""
+        if not self.machine:
+            return nullcontext()
+        training = 0
+        if self.noisy_training:
+            settings = with_defaults(self.settings, trainer)
+            training = most_shots(
+                settings, 1 if settings.schedule == "fixed" else self.ansatz.layers
+            )
+        final = self.final_shots or NOISY_FINAL_SHOTS
+        return self.machine.budget({"in training": training, "in the final run": final})
 
     def _simulators(self, on_device: dict[str, Any]) -> tuple[Any, Any, str | None]:
         """The noisy and the ideal one, or why a circuit that needs no training has neither."""
+        sampler = self.machine and make_simulator(self.ansatz, self.machine, **on_device)
         try:
             if not self.trains:
                 self.ansatz.encoding.reachable.feasible.require_enumerable()
-            noisy = self.noise and make_simulator(self.ansatz, **on_device)
+            noisy = sampler or (self.noise and make_simulator(self.ansatz, **on_device))
             ideal = None if self.trains else make_simulator(self.ansatz, self.ideal_backend)
         except TooLargeError as error:
             if self.trains:
                 raise
-            return None, None, f"the circuit was not simulated, so it has no chances: {error}"
+            lack = "ideal chances" if sampler else "chances"
+            return sampler, None, f"the circuit was not simulated, so it has no {lack}: {error}"
         return noisy, ideal, None
 
     def _trainer(self, on_device: dict[str, Any]) -> Any:
         where = on_device if self.noisy_training else {}
-        trainer = make_simulator(self.ansatz.for_training(), self.backend, **where)
+        trainer = make_simulator(self.ansatz.for_training(), self._training_backend, **where)
         with_defaults(self.settings, trainer)
         return trainer
 
     def _trained(
         self, result: Result, trainer: Any, start: Start, symbolic: CompiledCircuit
     ) -> Result:
-        noisy, began, stopped = self.noisy_training, time.perf_counter(), False
+        noisy, began = self.noisy_training, time.perf_counter()
+        stop: Interrupted | JobError | None = None
         try:
             training = optimize.train(
                 trainer,
@@ -223,46 +268,49 @@ class _Job:
                 start=start,
                 progress=partial(self.report, "training"),
             )
-        except Interrupted as stop:
-            training, stopped = stop.partial, True
+        except (Interrupted, JobError) as error:
+            training, stop = error.partial, error
         seconds = time.perf_counter() - began
-        backend = choose_backend(self.backend, self.noise if noisy else None)
+        backend = choose_backend(self._training_backend, self.noise if noisy else None)
         result = measures.with_training(result, self.ansatz, training, backend, noisy, seconds)
-        bound = symbolic.bind(self.ansatz.parameters(training.parameters))
-        result = replace(result, compiled=bound, interrupted=stopped)
-        if stopped:
-            raise Interrupted(result)
+        result = with_bound_circuit(result, symbolic, self.ansatz.parameters(training.parameters))
+        if stop:
+            stop.partial = replace(result, interrupted=True)
+            raise stop
         return result
 
     def _final_run(self, result: Result, ideal: Any, noisy: Any) -> Result:
         ansatz = self.ansatz
         self.report("final run", 0, 1)
-        sampled = self.noise is not None and (
-            ansatz.num_qubits > MAX_EXACT_NOISY_QUBITS
+        sampled = self.is_noisy and (
+            self.machine is not None
+            or ansatz.num_qubits > MAX_EXACT_NOISY_QUBITS
             or self.final_shots is not None
             or (self.noisy_training and self.settings.shots is not None)
         )
         shots = self.final_shots or (NOISY_FINAL_SHOTS if sampled else FINAL_SHOTS)
         rng = np.random.default_rng([self.options["seed"], 1])
         angles = result.angles_for(ansatz)
-        outcomes = state = ideal.run(angles)
-        result = with_controls(result, ideal)
-        if noisy:
+        outcomes = state = ideal and ideal.run(angles)
+        if ideal:
+            result = with_controls(result, ideal)
+        if ideal and noisy:
             result = measures.with_ideal_metrics(result, ansatz, state)
+        if noisy:
             noisy.progress = partial(self.report, "final run")
             outcomes = noisy.run(angles, None, shots if sampled else None, rng)
         result = measures.with_final_run(
             result,
             ansatz,
             outcomes,
-            shots=shots,
+            shots=outcomes.shots or shots,
             rng=rng,
-            backend="qsim" if noisy else self.ideal_backend,
+            backend="sampler" if self.machine else "qsim" if noisy else self.ideal_backend,
             noise=self.noise,
             postselect=self.settings.postselect,
         )
         self.report("checking the circuit", 0, 1)
-        return _with_agreement(result, ansatz, state.probabilities)
+        return _with_agreement(result, ansatz, state.probabilities) if state else result
 
 
 def _with_agreement(result: Result, ansatz: BaseAnsatz, intended: np.ndarray) -> Result:

@@ -12,7 +12,7 @@ from dgmvp_cirq.optimize.ledger import both_forms
 from dgmvp_cirq.problem import compute_metrics, shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.simulate import Noise, Outcomes, summarize
-from dgmvp_cirq.solving.classical import cost_range
+from dgmvp_cirq.solving.classical import cost_range, lowest_known_cost
 from dgmvp_cirq.solving.records import Distribution, FinalRun, History, Outcome, TrainingRecord
 from dgmvp_cirq.solving.result import Result
 
@@ -88,7 +88,13 @@ def with_final_run(
     postselect: bool,
 ) -> Result:
     """`best` is the best of `shots` shots: those of `outcomes`, or drawn from them if exact."""
-    problem, bounds = ansatz.problem, cost_range(result, ansatz)
+    # Guessing is known wherever the portfolios can be listed. A sampler also runs larger circuits.
+    problem, listable = ansatz.problem, result.p_uniform is not None
+    bounds = (
+        cost_range(result, ansatz)
+        if listable
+        else (lowest_known_cost(result) or 0, problem.max_cost)
+    )
     shares, feasible = outcomes.probabilities.clip(min=0), outcomes.feasible
     if outcomes.shots is None:
         counts = rng.multinomial(shots, shares / shares.sum())
@@ -129,7 +135,7 @@ def with_final_run(
             for listed in [problem.portfolio(outcomes.lots[row])]
         ),
         distribution=_distribution(ansatz, bounds, outcomes.costs[kept], shares[kept])
-        if metrics
+        if metrics and listable
         else None,
         notes=(*result.notes, *notes),
     )

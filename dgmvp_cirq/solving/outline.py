@@ -52,7 +52,7 @@ def with_circuit(
     result: Result, symbolic: CompiledCircuit, values: Mapping[str, float], minimize: str
 ) -> Result:
     device = symbolic.device
-    # A device file cannot say that one-qubit gates are Google's.
+    # A device file cannot hold Google's own qubits.
     own_device = not (device.built_in or device.phased_xz)
     compilation = Compilation(
         device=device.name,
@@ -64,5 +64,14 @@ def with_circuit(
         agreement=None,
         device_file=to_dict(device) if own_device else None,
     )
+    result = replace(result, resources=symbolic.resources(), compilation=compilation)
+    return with_bound_circuit(result, symbolic, values)
+
+
+def with_bound_circuit(
+    result: Result, symbolic: CompiledCircuit, values: Mapping[str, float]
+) -> Result:
     bound = symbolic.bind(values)
-    return replace(result, resources=symbolic.resources(), compilation=compilation, compiled=bound)
+    # Folding angles into a device's range changes the one-qubit gates.
+    counts = bound.resources() if bound.native_gates.angle_range else result.resources
+    return replace(result, resources=counts, compiled=bound)

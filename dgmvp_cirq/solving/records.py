@@ -93,6 +93,11 @@ class FinalRun:
     standard_errors: dict[str, float] | None
     postselect: bool = True
 
+    @property
+    def noisy(self) -> bool:
+        """Whether shots could break the budget: under simulated noise, or on a sampler."""
+        return self.noise is not None or self.backend == "sampler"
+
 
 @dataclass(frozen=True)
 class Compilation:

@@ -97,6 +97,7 @@ def test_braket_bits_are_placed_by_measured_qubit():
         decode_counts(saved, PROBLEM, layout=[9, 2, 5, 0, 3, 4])
 
 
+@pytest.mark.filterwarnings("ignore::dgmvp_cirq.simulate.DecodingWarning")
 def test_a_warning_comes_when_the_other_order_fits_far_better():
     counts = {"101010": 300, "110000": 100}
     assert (

@@ -59,7 +59,15 @@ def image_tag(draw: Callable[[Axes], object], alt: str, size: tuple[float, float
 
 
 def plot_device(device: Device, ax: Axes | None = None) -> Axes:
-    """Draw the numbered qubits, with couplers coloured by their error where it is known."""
+    """Draw the numbered qubits, with couplers coloured by their error where it is known.
+
+    Args:
+        device: What `load_device` gives.
+        ax: The axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis.
+    """
     ax = new_axes(ax)
     places = draw_graph(device, {q: (str(q), "#dce8f5") for q in device.graph}, ax)
     errors = {edge: error for edge, error in device.two_qubit_error.items() if error > 0}

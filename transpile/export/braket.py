@@ -24,7 +24,7 @@ def to_braket(circuit: NativeCircuit) -> str:
             f"{device.name} is not numbered as a Braket device; compile for the file that "
             "AwsDevice(arn).properties.json() gives, or for a shape such as all-to-all"
         )
-    require_own_gateset(circuit)
+    require_own_gateset(device, circuit.gateset)
     require_foldable(circuit)
     if foreign := sorted({op.name for op in circuit.ops} - _NAMES.keys()):
         raise TranspileError(f"Braket has no {foreign[0]} gate; compile for cx, cz, rzz or ms")

@@ -24,7 +24,7 @@ def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
 
 
 def to_cirq_json(circuit: NativeCircuit) -> str:
-    return cirq.to_json(to_cirq(circuit)) + "\n"
+    return cirq.to_json(to_cirq(circuit), indent=None) + "\n"
 
 
 def measurement_moments(circuit: NativeCircuit) -> cirq.Circuit:

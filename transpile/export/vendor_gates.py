@@ -5,8 +5,11 @@ from dataclasses import replace
 from transpile.circuit.angle import Linear
 from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
-from transpile.devices import load_device
+from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
+
+# The formats that one vendor's machines take in place of plain OpenQASM.
+VENDOR_FORMATS = ("quantinuum", "ionq", "braket")
 
 
 def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:
@@ -22,7 +25,7 @@ def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:
             f"a circuit in {circuit.gateset} for {circuit.device.name} cannot be written in the "
             f"{vendor} format; compile for {' or '.join(machines)} in its own gate set"
         )
-    require_own_gateset(circuit)
+    require_own_gateset(circuit.device, circuit.gateset)
     if circuit.parameters:
         raise TranspileError(f"the {vendor} format has no symbols: bind the angles first")
     wanted = fitting[0].native_gates()
@@ -31,11 +34,11 @@ def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:
     return wanted.rewrite(circuit.ops, circuit.equivalence == "measured")
 
 
-def require_own_gateset(circuit: NativeCircuit) -> None:
-    own = circuit.device.native_gatesets
-    if own and circuit.gateset not in own:
+def require_own_gateset(device: Device, gateset: str) -> None:
+    own = device.native_gatesets
+    if own and gateset not in own:
         raise TranspileError(
-            f"{circuit.device.name} does not run {circuit.gateset}; compile for {' or '.join(own)}"
+            f"{device.name} does not run {gateset}; compile for {' or '.join(own)}"
         )
 
 

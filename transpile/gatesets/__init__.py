@@ -1,7 +1,7 @@
 """Translating elementary gates into a device's native ones."""
 
-from transpile.gatesets.entanglers import GATESETS, GateSet, get_gateset
-from transpile.gatesets.one_qubit import merge_one_qubit_gates
-from transpile.gatesets.runs import native_entanglers
-
-__all__ = ["GATESETS", "GateSet", "get_gateset", "merge_one_qubit_gates", "native_entanglers"]
+from transpile.gatesets.entanglers import GATESETS as GATESETS
+from transpile.gatesets.entanglers import GateSet as GateSet
+from transpile.gatesets.entanglers import get_gateset as get_gateset
+from transpile.gatesets.one_qubit import merge_one_qubit_gates as merge_one_qubit_gates
+from transpile.gatesets.runs import native_entanglers as native_entanglers

@@ -61,7 +61,19 @@ def add_noise(compiled: CompiledCircuit, noise: Noise) -> NoisyCircuit:
 
 
 def noisy_circuit(compiled: CompiledCircuit, noise: Noise, measure: bool = True) -> cirq.Circuit:
-    """`compiled.to_cirq()` with the channels that `QsimSimulator` simulates, for any simulator."""
+    """`compiled.to_cirq()` with the channels that `QsimSimulator` simulates, for any simulator.
+
+    Args:
+        compiled: The circuit. Bind it first if its device folds angles.
+        noise: The model and its settings.
+        measure: Whether it ends with the measurements.
+
+    Returns:
+        The gates and channels, with readout errors as a last channel on each qubit.
+
+    Raises:
+        InputError: If the model does not cover the circuit's device or gates.
+    """
     _, steps, readout = add_noise(compiled, noise)
     for qubit, (up, down) in readout.items():
         if up or down:

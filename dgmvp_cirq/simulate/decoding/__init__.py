@@ -1,0 +1,1 @@
+"""The way back from hardware: what a vendor returned, as portfolios."""

@@ -1,0 +1,199 @@
+"""Solving and training on a user's sampler."""
+
+import json
+from types import SimpleNamespace
+
+import cirq
+import cirq_google
+import cirq_ionq
+import numpy as np
+import pytest
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit_aer import AerSimulator
+from qiskit_ibm_runtime import SamplerV2, fake_provider
+
+from dgmvp_cirq import Ansatz, InputError, Noise, Problem, Result, RoundingAnsatz, solve
+from dgmvp_cirq.optimize import Settings, train
+from dgmvp_cirq.report.result_page import solve_report
+from dgmvp_cirq.report.result_text import result_text
+from dgmvp_cirq.simulate import JobError, Machine, decode_counts, make_simulator
+from tests.simulate.support import fits
+from tests.support import random_problem
+from tests.vendors.judges import ionq_distribution
+
+ANSATZ = Ansatz(random_problem(2, 2), layers=1)
+ANGLES = [0.7], [0.6]
+SMALL = Problem(np.diag([4.0, 2.0, 1.0, 3.0]) + 0.1, lots=10)
+SETTINGS = Settings(shots=20, evaluations=30)
+
+
+class Batching(cirq.Simulator):
+    """Gives the same shots for the same circuit, and fails its `fails_at`-th job."""
+
+    def __init__(self, fails_at=None):
+        super().__init__()
+        self.sizes, self.shots, self.fails_at = [], 0, fails_at
+
+    def run(self, program, repetitions):
+        return self.run_batch([program], repetitions=repetitions)[0][0]
+
+    def run_batch(self, programs, params_list=None, repetitions=1):
+        if len(self.sizes) + 1 == self.fails_at:
+            raise ConnectionError("the queue closed")
+        self.sizes.append(len(programs))
+        self.shots += repetitions * len(programs)
+        return [[cirq.Simulator(seed=0).run(p, repetitions=repetitions)] for p in programs]
+
+
+class IonQService:
+    """Takes a circuit as IonQ's serializer does, and answers as its simulator."""
+
+    def create_job(self, circuit, repetitions, target):
+        program = cirq_ionq.Serializer().serialize_single_circuit(circuit).input
+        assert program["gateset"] == "native"
+        size = program["qubits"]
+        shares = ionq_distribution({"input": program}).reshape((2,) * size).T.ravel()
+        result = cirq_ionq.SimulatorResult(
+            dict(enumerate(shares)), size, {"c": range(size)}, repetitions
+        )
+        return SimpleNamespace(results=lambda: result)
+
+
+SAMPLERS = {
+    "cirq": (lambda: cirq.Simulator(seed=0), "line"),
+    "google": (
+        lambda: cirq_google.ValidatingSampler(
+            device=cirq_google.engine.create_device_from_processor_id("willow_pink"),
+            sampler=cirq.Simulator(seed=0),
+        ),
+        "willow_pink",
+    ),
+    "cirq-ionq": (lambda: cirq_ionq.Sampler(IonQService(), "simulator", seed=0), "ionq:aria"),
+    "qiskit": (lambda: StatevectorSampler(seed=0), "quantinuum:h1"),
+    "aer": (lambda: BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": 0}), None),
+}
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_each_kind_of_sampler_gives_the_engines_distribution(name):
+    sampler, device = SAMPLERS[name]
+    outcomes = make_simulator(ANSATZ, sampler(), device=device).run(*ANGLES, shots=2000)
+    assert outcomes.feasible.all()
+    exact = make_simulator(ANSATZ).run(*ANGLES)
+    rows = [exact.lots.tolist().index(lots) for lots in outcomes.lots.tolist()]
+    assert fits(
+        np.repeat(rows, np.rint(outcomes.probabilities * 2000).astype(int)), exact.probabilities
+    )
+
+
+@pytest.mark.slow
+def test_ibms_sampler_brings_its_own_device():
+    result = solve(SMALL, backend=SamplerV2(fake_provider.FakeManilaV2()), final_shots=300)
+    assert (result.compilation.device, result.best) == ("fake_manila", result.exact)
+
+
+def test_solve_states_its_budget_first_batches_and_keeps_to_it(tmp_path):
+    sampler, said = Batching(), []
+    machine = Machine(
+        sampler, circuits_per_job=4, announce=lambda t: said.append((t, sampler.shots))
+    )
+    result = solve(SMALL, backend=machine, settings=SETTINGS, final_shots=200)
+    assert said == [
+        (
+            "The sampler will be asked for at most 800 shots: 600 in training and 200 in the "
+            "final run.",
+            0,
+        )
+    ]
+    assert sampler.shots == machine.shots == result.training.shots + 200 <= 800
+    assert max(sampler.sizes) == 4
+    assert machine.jobs == len(sampler.sizes) < len(machine.counts) / 2
+    assert result.best == result.exact
+    assert decode_counts(machine.counts[-1], result).outcomes.shots == 200
+    result.save(tmp_path / "result.json")
+    assert Result.load(tmp_path / "result.json").to_dict() == result.to_dict()
+    assert result.final_run.backend == result.training.backend == "sampler"
+
+
+def test_training_without_the_machine_pays_only_for_the_final_run(capsys):
+    sampler = Batching()
+    solve(ANSATZ.problem, 1, backend=sampler, train_ideal=True, settings=Settings(evaluations=60))
+    assert (sampler.sizes, sampler.shots) == ([1], 1024)
+    assert "at most 1,024 shots" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_failed_job_loses_nothing_and_nothing_is_paid_twice(tmp_path, monkeypatch, named):
+    monkeypatch.chdir(tmp_path)
+
+    def run(sampler, record):
+        machine = Machine(sampler, record=record, circuits_per_job=4)
+        return solve(SMALL, backend=machine, settings=SETTINGS, final_shots=100)
+
+    whole, before, after = Batching(), Batching(fails_at=5), Batching()
+    expected = run(whole, None)
+    assert not list(tmp_path.iterdir())
+    with pytest.raises(JobError, match=r"job 5 failed \(the queue closed\)") as failure:
+        run(before, "paid.jsonl" if named else None)
+    record = failure.value.record
+    assert isinstance(failure.value.partial, Result)
+    lines = record.read_text().splitlines()
+    assert sum(sum(json.loads(line)["counts"].values()) for line in lines) == before.shots > 0
+    record.write_text("\n".join([*lines, lines[0][:30]]))  # As a crash might leave it.
+    resumed = run(after, record)
+    assert (resumed.gammas, resumed.metrics) == (expected.gammas, expected.metrics)
+    assert before.shots + after.shots == whole.shots
+    assert run(Batching(fails_at=1), record).gammas == expected.gammas
+
+
+def test_a_sampler_without_batches_loses_no_circuit_of_one(tmp_path):
+    class Fragile(cirq.Simulator):
+        calls = 0
+
+        def run_sweep(self, *args, **kwargs):
+            self.calls += 1
+            assert self.calls < 3
+            return super().run_sweep(*args, **kwargs)
+
+    machine = Machine(Fragile(), record=tmp_path / "paid.jsonl")
+    with pytest.raises(JobError, match="counts of 2 circuits") as failure:
+        train(make_simulator(ANSATZ, machine), SETTINGS)
+    assert len(failure.value.partial.betas) == 1
+
+
+@pytest.mark.parametrize(
+    ("machine", "options", "cause"),
+    [
+        ({"max_shots": 700}, {"settings": SETTINGS, "final_shots": 101}, "could take 701 shots"),
+        ({}, {"noise": Noise("thermal")}, "its own noise"),
+        ({}, {"device": "grid:1x2"}, "too small"),
+        ({"record": __file__}, {}, "line 1 .* not a format 1 record"),
+        ({"record": f"{__file__}/counts"}, {}, "cannot write"),
+    ],
+)
+def test_what_can_be_refused_is_refused_before_any_job(machine, options, cause):
+    sampler = Batching()
+    with pytest.raises(ValueError, match=cause):
+        solve(SMALL, backend=Machine(sampler, **machine), **options)
+    assert not sampler.sizes
+
+
+def test_a_qiskit_backend_is_no_sampler():
+    with pytest.raises(InputError, match="BackendSamplerV2"):
+        solve(SMALL, backend=AerSimulator())
+
+
+def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():
+    problem = Problem(np.diag(np.linspace(1, 2, 40)), lots=100)
+
+    class Stuck(Batching):
+        def run(self, program, repetitions):
+            start = RoundingAnsatz(problem).start_bits()
+            return cirq.ResultDict(measurements={"c": np.tile(start, (repetitions, 1))})
+
+    result = solve(problem, backend=Stuck(), final_shots=10)
+    assert result.best.lots == result.initial_lots
+    assert (result.final_run.kept_shots, result.ideal_metrics) == (10, None)
+    assert "no ideal chances" in result.notes[-1]
+    assert result_text(result)
+    assert "10 shots on sampler" in solve_report(result)
