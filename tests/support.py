@@ -52,3 +52,44 @@ def slow_probabilities(ansatz, gammas, betas):
     state = slow_amplitudes(ansatz, gammas, betas)
     portfolios = ansatz.problem.portfolios().tolist()
     return np.array([abs(state.get(tuple(lots), 0)) ** 2 for lots in portfolios])
+
+
+def limited_problem(seed, n=None, lots=None, caps=True):
+    """A small problem that may be singular and may have minima, caps and returns."""
+    rng = np.random.default_rng(seed)
+    n, lots = n or rng.integers(2, 6), lots or int(rng.integers(1, 13))
+    factors = rng.normal(size=(n, rng.choice([1, max(n - 2, 1), n + 3]))) / np.sqrt(n)
+    factors *= rng.choice([1, 1, 1, 1, 0.01, 0], (n, 1))
+    inside = rng.multinomial(lots, np.ones(n) / n)
+    terms = {}
+    if rng.random() < 0.6:
+        terms["min_weight"] = rng.integers(inside + 1) * rng.integers(2, size=n) / lots
+    if caps and rng.random() < 0.6:
+        terms["max_weight"] = (
+            np.minimum(inside + rng.integers(2 + 2 * lots // n, size=n), lots) / lots
+        )
+    if rng.random() < 0.6:
+        terms |= {"expected_returns": rng.normal(size=n), "risk_aversion": rng.choice([1, 5, 50])}
+    return Problem(factors @ factors.T, lots=lots, **terms)
+
+
+def brute_force(problem):
+    """Every feasible portfolio and its cost, from the definitions."""
+    ranges = [range(a, b + 1) for a, b in zip(problem.min_lots, problem.max_lots, strict=True)]
+    lots = np.array([x for x in itertools.product(*ranges) if sum(x) == problem.total_lots])
+    weights = lots / problem.total_lots
+    costs = np.einsum("ki,ij,kj->k", weights, problem.covariance, weights)
+    if problem.risk_aversion:
+        costs -= weights @ problem.expected_returns / problem.risk_aversion
+    return lots, costs
+
+
+def cirq_probabilities(ansatz, vector):
+    """Cirq's own simulation of `ansatz.circuit()`, over the reachable portfolios."""
+    import cirq
+
+    circuit = cirq.resolve_parameters(ansatz.circuit(), ansatz.parameters(vector))
+    state = circuit.final_state_vector(dtype=complex).reshape((2,) * ansatz.num_qubits)
+    encoding = ansatz.encoding
+    rows = encoding.reachable.portfolios()
+    return np.array([abs(state[tuple(encoding.encode(lots))]) ** 2 for lots in rows])

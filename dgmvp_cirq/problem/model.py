@@ -446,13 +446,16 @@ class Problem:
             return float(corners[feasible.free].max() + (pull + linear) @ base)
         if feasible.count <= _FEW_PORTFOLIOS:
             return float(feasible.values(self.covariance / total**2, linear / total).max())
-        highest = -np.inf
+        highest, variances = -np.inf, self.covariance.diagonal()
         for asset in np.argsort(-corners, kind="stable")[:_CLIMBS]:
-            slope = 2 * self.covariance[asset] + linear
+            weights = np.eye(1, self.num_assets, asset)[0]
             for _ in range(_CLIMBS):
-                corner = continuous.cheapest_corner(-slope, self.min_lots, self.max_lots, total)
-                slope = 2 * self.covariance @ corner / total + linear
-            highest = max(highest, float((slope + linear) @ corner) / (2 * total))
+                # The mean slope from an asset's least weight to its largest, the others held.
+                ends = (self.min_lots + self.max_lots) / total - 2 * weights
+                slope = 2 * self.covariance @ weights + variances * ends + linear
+                lots = continuous.cheapest_corner(-slope, self.min_lots, self.max_lots, total)
+                weights = lots / total
+                highest = max(highest, float((weights @ self.covariance + linear) @ weights))
         return highest
 
     def _whole_lots(self, lots: Any) -> np.ndarray:
