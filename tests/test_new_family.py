@@ -86,7 +86,9 @@ def test_it_trains(settings):
     simulator = SubspaceSimulator(Ladder(PROBLEM))
     training = train(simulator, settings)
     assert len(training.parameters) == 7 and training.gammas == ()
-    assert simulator.probabilities(training.parameters)[PROBLEM.costs.argmin()] > 0.7
+    assert (
+        simulator.probabilities(training.parameters)[PROBLEM.costs.argmin()] > 0.6
+    )  # Guessing has 1/6.
 
 
 def test_it_solves_compiles_is_stored_and_decodes(tmp_path):

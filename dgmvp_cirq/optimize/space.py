@@ -11,7 +11,7 @@ from dgmvp_cirq.ansatz.steps import PhaseStep
 # doubled exchanges are. Near those a state stays on few portfolios, which is where trained βs lie.
 _BETA_ODDS = np.array([4, 1, 1, 1] * 2) / 14
 _BETA_SPREAD = 0.16
-# In natural steps: how far a guess lies from a start, and from zero if there is no start.
+# In natural steps: how far a guess lies from a start, and from zero if it ignores the start.
 _NEAREST, _NEAR, _FAR = 0.5, 8.0, 10 * np.pi
 
 
@@ -38,12 +38,14 @@ class Space:
         free: Which angles the stage may change.
         sizes: The natural step of each angle.
         layer_of: The layer of each.
+        explores: The share of guesses that ignore the start.
     """
 
     start: np.ndarray
     free: np.ndarray
     sizes: np.ndarray
     layer_of: np.ndarray
+    explores: float
 
     @property
     def steps(self) -> np.ndarray:
@@ -70,10 +72,10 @@ class Space:
 
     def _drawn(self, count: int, rng: np.random.Generator) -> np.ndarray:
         shape = count, len(self.start)
-        if not self.start.any():
-            return rng.uniform(-_FAR, _FAR, shape) * self.sizes
+        anywhere = rng.uniform(-_FAR, _FAR, shape) * self.sizes
         spreads = np.exp(rng.uniform(np.log(_NEAREST), np.log(_NEAR), (count, 1)))
-        return self.start + rng.normal(size=shape) * spreads * self.sizes
+        nearby = self.start + rng.normal(size=shape) * spreads * self.sizes
+        return np.where(rng.random((count, 1)) < self.explores, anywhere, nearby)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +142,9 @@ def make_space(ansatz: BaseAnsatz, start: np.ndarray, free: np.ndarray, from_sho
     listed = ansatz.parameter_list()
     layer_of = np.array([parameter.layer for parameter in listed])
     if not (ansatz.has_gammas_and_betas and "gamma_1" in idle_parameters(ansatz)):
-        return Space(start, free, np.array([parameter.step for parameter in listed]), layer_of)
+        # Preset angles are worth refining; an earlier stage's may lie in a poor basin.
+        explores = 0.0 if ansatz.preset() is not None else 0.5 if start.any() else 1.0
+        return Space(start, free, np.array([entry.step for entry in listed]), layer_of, explores)
     shares = {step.parameter: abs(step.angle) or 1.0 for step in ansatz.with_layers(1).steps()}
     # Neighbouring portfolios differ in phase once γ is about 1/(a lot's cost), far beyond 2π.
     # Larger γ gives higher but narrower peaks, which only exact values can climb.
@@ -150,4 +154,4 @@ def make_space(ansatz: BaseAnsatz, start: np.ndarray, free: np.ndarray, from_sho
         (per_lot * 0.3 / total, per_lot * 0.5) if from_shots else (per_lot / total, per_lot * 10)
     )
     sizes = np.repeat([least, 0.1 / beta_share], ansatz.layers)
-    return AlternatingSpace(start, free, sizes, layer_of, (least, most), beta_share)
+    return AlternatingSpace(start, free, sizes, layer_of, 1.0, (least, most), beta_share)
