@@ -1,22 +1,23 @@
 """The comparisons of docs/paper.md that a study's own tables do not hold, as Markdown tables.
 
-python benchmarks/paper_claims.py PRICES DIR [--noise DIR ...]
+python benchmarks/paper_claims.py DATA DIR [--baskets FILE] [--noise DIR ...]
 
 DIR holds the ideal studies, finished at `--preset paper`. Baskets differ from each other far more
 than methods do, so methods are compared basket by basket.
 """
 
 import argparse
-import json
 from pathlib import Path
 
 import numpy as np
 
+from dgmvp_cirq.files import read_json
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.report.tables import Table, markdown_table
+from dgmvp_cirq.studies.basket_file import read_baskets
 from dgmvp_cirq.studies.baskets import Baskets
-from dgmvp_cirq.studies.design import Design, choose_design
+from dgmvp_cirq.studies.design import Design
 from dgmvp_cirq.studies.statistics import select
 from dgmvp_cirq.studies.study import Study
 
@@ -30,6 +31,9 @@ PAIRS = [
     ("annealing-budget", "2000 × 1024 shots", "2000 × 16 shots", {}),
     ("annealing-budget", "5000 × 16 shots", "2000 × 16 shots", {}),
     ("annealing-budget", "2000 × 16 shots", "100 × 16 shots", {}),
+    ("initial-states", "warm-start", "max-bias", {}),
+    ("initial-states", "max-bias", "equal", {}),
+    ("initial-states", "max-bias", "random", {}),
     ("layerwise", "unfrozen", "fixed", COBYLA),
     ("layerwise", "unfrozen", "frozen", COBYLA),
     ("layerwise", "unfrozen", "fixed", ANNEALING),
@@ -73,15 +77,22 @@ def optimum_seen(points):
     show(["layerwise: baskets whose optimum was sampled", *(f"p = {p}" for p in DEPTHS)], rows)
 
 
-def one_asset_optima(points, baskets):
+def scaling(points, baskets):
+    """How far the mean chance rests on a few baskets, and how many baskets beat guessing."""
     rows = []
-    for point in select(points, training="paper", start="max-bias", layers=5):
-        n, bits = point.labels["n"], point.labels["bits"]
-        optima = [basket.problem().exact_optimum() for basket in baskets.any(n, bits)]
-        single = np.array([np.count_nonzero(optimum.lots) == 1 for optimum in optima])
+    for point in select(points, training="paper", layers=5):
+        n, bits, start = (point.labels[key] for key in ("n", "bits", "start"))
         chances = point.values("p_global_min")
-        rows.append([f"{n}, {bits}", single.sum(), f"{chances[single].sum() / chances.sum():.0%}"])
-    show(["n, l", "baskets whose optimum is one asset", "their share of the mean P_gm"], rows)
+        guess = point.values("p_uniform")
+        single = "-"
+        if start == "max-bias":
+            optima = [basket.problem().exact_optimum() for basket in baskets.any(n, bits)]
+            single = sum(np.count_nonzero(optimum.lots) == 1 for optimum in optima)
+        best = np.sort(chances)[-max(1, len(chances) // 10) :].sum() / chances.sum()
+        gains = [f"{average(chances / guess):.2g}" for average in (np.mean, np.median)]
+        rows.append([start, f"{n}, {bits}", *gains, (chances > guess).sum(), f"{best:.0%}", single])
+    gains = ["mean P_gm / guessing", "median", "baskets above guessing"]
+    show(["start", "n, l", *gains, "best tenth's share", "one-asset optima"], sorted(rows))
 
 
 def guessing(baskets, n, bits):
@@ -99,34 +110,38 @@ def post_selection(points):
     show(["shots", "layers", "α_mean, post-selected − unfiltered"], rows)
 
 
-def finished_points(name, design, market, folder):
-    study = Study(name, design, market, 0, folder)
+def finished(name, folder, market, listed):
+    """The points and baskets of the study whose summary is in `folder`."""
+    summary = read_json(folder / f"{name}.json")
+    design, seed = Design(**summary["design"]), summary["seed"]
+    study = Study(name, design, market, seed, folder, listed)
     if study.missing():
-        raise SystemExit(f"{folder} lacks {len(study.missing()):,} tasks of {name}")
-    return study.points()
+        raise SystemExit(f"{folder} lacks {len(study.missing()):,} tasks of {name} on this data")
+    return study.points(), Baskets(market, seed, design.instances, design.circuit, listed), design
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("prices")
+    parser.add_argument("data")
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--baskets", type=Path)
+    parser.add_argument("--covariance-of")
     parser.add_argument("--noise", type=Path, nargs="+", default=[], help="finished noise studies")
     arguments = parser.parse_args()
-    market = read_market(arguments.prices, covariance_of="prices")
-    points = {}
+    market = read_market(arguments.data, covariance_of=arguments.covariance_of)
+    listed = read_baskets(arguments.baskets, market.assets) if arguments.baskets else []
+    points, baskets = {}, {}
     for name in dict.fromkeys([*(pair[0] for pair in PAIRS), "scaling"]):
-        design = choose_design(name, "paper", training="paper" if name == "scaling" else None)
-        points[name] = finished_points(name, design, market, arguments.folder)
+        points[name], baskets[name], _ = finished(name, arguments.folder, market, listed)
     differences(points)
     optimum_seen(points["layerwise"])
-    baskets = Baskets(market, 0, design.instances)
-    one_asset_optima(points["scaling"], baskets)
-    guessing(baskets, 4, 4)
-    guessing(baskets, 4, 5)
+    scaling(points["scaling"], baskets["scaling"])
+    guessing(baskets["optimizers"], 4, 4)
+    guessing(baskets["landscape"], 4, 5)
     for folder in arguments.noise:
-        design = Design(**json.loads((folder / "noise.json").read_text())["design"])
-        post_selection(finished_points("noise", design, market, folder))
-        guessing(Baskets(market, 0, design.instances), *design.n, *design.bits)
+        noisy, drawn, design = finished("noise", folder, market, listed)
+        post_selection(noisy)
+        guessing(drawn, *design.n, *design.bits)
 
 
 if __name__ == "__main__":

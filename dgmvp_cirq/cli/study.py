@@ -2,7 +2,6 @@
 
 import math
 import os
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -36,6 +35,14 @@ def command(
     preset: Annotated[
         str, Option(metavar="NAME", help="quick (a minute or less) or paper (100 instances).")
     ] = "quick",
+    circuit: Annotated[
+        str,
+        Option(metavar="NAME", help="authors (their code, cost and noise) or paper (the text)."),
+    ] = "authors",
+    baskets: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A CSV file of baskets; sizes that it lacks are drawn."),
+    ] = None,
     instances: Annotated[int | None, _size("--instances", "N", "Baskets for each point.")] = None,
     n: Annotated[str | None, _size("--n", "N", "Assets a basket; scaling takes 3-8.")] = None,
     bits: Annotated[str | None, _size("--bits", "N", "Bits an asset; scaling takes 2-5.")] = None,
@@ -65,7 +72,8 @@ def command(
 ) -> None:
     """Run one of the paper's experiments and draw its figure.
 
-    Like the paper, studies use the covariance of prices unless --covariance-of says otherwise.
+    By default the set-up is its authors': their circuit on 200 times the covariance of annualised
+    returns. --circuit paper --covariance-of prices follows the paper's text instead.
     """
     if scheduler is not None and workers is not None:
         raise InputError("--workers counts local processes; leave it out with --scheduler")
@@ -82,24 +90,33 @@ def command(
         key: tuple(number_list(key, [text])) for key, text in lists.items() if text is not None
     }
     design = choose_design(
-        name, preset, instances=instances, final_shots=final_shots, training=training, **sizes
+        name,
+        preset,
+        circuit=circuit,
+        instances=instances,
+        final_shots=final_shots,
+        training=training,
+        **sizes,
     )
 
     from dgmvp_cirq.report.tables import rich_table
+    from dgmvp_cirq.studies.basket_file import read_baskets
     from dgmvp_cirq.studies.runners import run_locally, run_on_dask
     from dgmvp_cirq.studies.study import Study, study_files
     from dgmvp_cirq.studies.tables import summary_tables
     from dgmvp_cirq.studies.work import run_task
     from transpile.text import printable
 
-    check_destinations(study_files(name, out), data.files or ())
-    if data.covariance_of is None and data.kind in (None, "auto", "prices"):
-        data = replace(data, covariance_of="prices")
-    study = Study(name, design, data.load(), seed, out)
+    check_destinations(study_files(name, out), [*(data.files or ()), *filter(None, [baskets])])
+    market = data.load()
+    listed = read_baskets(baskets, market.assets) if baskets else []
+    study = Study(name, design, market, seed, out, listed)
     if scheduler is None:
         runner = partial(run_locally, run_task, workers=workers or os.cpu_count() or 1)
     else:
         runner = partial(run_on_dask, run_task, address=scheduler, note=note)
+    for line in study.notes():
+        note(f"note: {printable(line)}")
     note(f"{name}: {len(study.missing()):,} of {len(study.tasks):,} tasks to do")
     interrupted = False
     try:
@@ -108,12 +125,12 @@ def command(
     except KeyboardInterrupt:
         interrupted = True
         note("interrupted; writing the results so far")
-    summary = study.write()
+    summary = study.write(note)
     if json:
         print_json(summary)
     else:
         show(*map(rich_table, summary_tables(summary)))
-    for line in summary["notes"]:
+    for line in summary["notes"][len(study.notes()) :]:
         note(f"note: {printable(line)}")
     for error, count in summary["errors"].items():
         note(f"{count:,} failed: {printable(error, 300)}")

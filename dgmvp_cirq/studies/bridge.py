@@ -37,7 +37,21 @@ _COS, _SIN = sympy.symbols("cos sin", real=True)
 
 
 def bridge_coefficients(name: str) -> dict[str, sympy.Expr]:
-    """exp(β·outer)·exp(β·inner)·exp(β·outer) of one of `BRIDGES`, as a sum of its operators."""
+    """exp(β·outer)·exp(β·inner)·exp(β·outer) of one of `BRIDGES`, as a sum of its operators.
+
+    Args:
+        name: `exchange`, `carry, low bit` or `carry, high bit`.
+
+    Returns:
+        Each operator's coefficient as an expression in `BETA`, by a label such as `ZAB S-CD`
+        for Z_A·Z_B·S⁻_CD. The last is the bridge.
+
+    Raises:
+        KeyError: If `name` is not in `BRIDGES`.
+
+    >>> bridge_coefficients("exchange")["S-AB"]
+    sin(beta)*cos(beta)
+    """
     outer, inner, span = BRIDGES[name]
     side = _exponential(outer)
     product = (side * _exponential(inner) * side).applyfunc(_reduced)

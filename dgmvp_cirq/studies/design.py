@@ -10,9 +10,11 @@ from dgmvp_cirq.problem.metrics import FINAL_SHOTS
 from dgmvp_cirq.problem.model import MAX_BITS
 
 MAX_INSTANCES = 10_000
+AUTHORS = "authors"
+CIRCUITS = (AUTHORS, "paper")
 TRAININGS = ("paper", "default")
 
-Numbers = tuple[int, ...]
+Sizes = tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +22,8 @@ class Design:
     """A study's sizes. A field that is None has no meaning in that study.
 
     Attributes:
-        instances: Random baskets of assets for each point.
+        circuit: `authors` runs their circuit, cost and noise; `paper` follows the text.
+        instances: Baskets of assets for each point.
         n: Assets in a basket. Only `scaling` has several.
         bits: Bits for each asset, likewise.
         layers: The depths compared.
@@ -30,11 +33,12 @@ class Design:
         budget_divisor: The paper's numbers of estimates are divided by this.
     """
 
+    circuit: str = AUTHORS
     instances: int = 100
-    n: Numbers = (4,)
-    bits: Numbers = (4,)
-    layers: Numbers = (1, 2, 3, 5, 8)
-    shots: Numbers | None = None
+    n: Sizes = (4,)
+    bits: Sizes = (4,)
+    layers: Sizes = (1, 2, 3, 5, 8)
+    shots: Sizes | None = None
     final_shots: int | None = FINAL_SHOTS
     training: tuple[str, ...] | None = None
     budget_divisor: int = 1
@@ -95,6 +99,10 @@ def choose_design(study: str, preset: str, **changes: Any) -> Design:
 
 
 def _checked(field: str, flag: str, value: Any) -> Any:
+    if field == "circuit":
+        if value not in CIRCUITS:
+            raise InputError(f"the studies have no circuit {value!r}; use {' or '.join(CIRCUITS)}")
+        return value
     if field == "training":
         if value not in (*TRAININGS, "both"):
             raise InputError(f"unknown training {value!r}; use paper, default or both")

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from PIL import Image
@@ -68,10 +69,18 @@ def _by_depth(points: Sequence[Point], _: Design) -> Figure:
     figure, axes = new_figure(1, 3)
     compare(axes[0], points, "layers", "alpha_mean")
     compare(axes[1], points, "layers", "alpha_min")
-    compare(axes[2], points, "layers", "p_global_min", "median")
+    _chance_of_the_optimum(axes[2], points)
     logarithmic(axes[1])
     logarithmic(axes[2])
     return figure
+
+
+def _chance_of_the_optimum(ax: Axes, points: Sequence[Point]) -> None:
+    """Medians alone: their quartiles span decades, and would hide the lines."""
+    compare(ax, points, "layers", "p_global_min", "median", bars=False)
+    if points:
+        guess = float(np.median(points[0].values("p_uniform")))
+        ax.axhline(guess, color=GREY, linestyle=":", label="uniform guessing")
 
 
 def _optimizers(points: Sequence[Point], _: Design) -> Figure:
@@ -127,7 +136,7 @@ def _layerwise(points: Sequence[Point], _: Design) -> Figure:
         chosen = select(points, optimizer=optimizer)
         compare(row[0], chosen, "layers", "alpha_mean")
         compare(row[1], chosen, "layers", "alpha_min", "q80")
-        compare(row[2], chosen, "layers", "p_global_min", "median")
+        _chance_of_the_optimum(row[2], chosen)
         for ax in row:
             ax.set_title(optimizer, fontsize="medium")
     logarithmic(*axes[:, 1])

@@ -62,12 +62,12 @@ def line(
     x: str,
     metric: str,
     statistic: str = "mean",
-    nudge: float = 0,
+    nudge: float | None = 0,
     **look: Any,
 ) -> None:
     """A mean with a band of its standard error, a median with bars of its quartiles, or `q80`.
 
-    The bars move right by `nudge` points, clear of another line's.
+    The bars move right by `nudge` points, clear of another line's; None leaves them out.
     """
     known = sorted((p for p in points if len(p.values(metric))), key=lambda p: p.labels[x])
     ax.set(xlabel=_AXES[x], ylabel=f"{_STATISTICS[statistic]} {_METRICS[metric]}")
@@ -81,7 +81,7 @@ def line(
         error = np.array([number["error"] or 0 for number in numbers])
         low, high = middle - error, middle + error
         ax.fill_between(places, low, high, color=look["color"], alpha=0.1, linewidth=0)
-    elif statistic == "median":
+    elif statistic == "median" and nudge is not None:
         low, high = (np.array([number[key] for number in numbers]) for key in ("q25", "q75"))
         bars = ax.vlines(places, low, high, color=look["color"], alpha=0.4, linewidth=1)
         bars.set_transform(offset_copy(ax.transData, cast(Figure, ax.figure), nudge, 0, "points"))
@@ -93,12 +93,17 @@ def line(
 
 
 def compare(
-    ax: Axes, points: Sequence[Point], x: str, metric: str, statistic: str = "mean"
+    ax: Axes,
+    points: Sequence[Point],
+    x: str,
+    metric: str,
+    statistic: str = "mean",
+    bars: bool = True,
 ) -> None:
     """A `line` for each series."""
     names = list(dict.fromkeys(point.labels["series"] for point in points))
     for place, series in enumerate(names):
-        nudge = 2 * place - (len(names) - 1)
+        nudge = 2 * place - (len(names) - 1) if bars else None
         chosen = select(points, series=series)
         line(ax, chosen, x, metric, statistic, nudge, label=series, **style(place))
 

@@ -9,18 +9,19 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.optimize import PAPER, Settings
 from dgmvp_cirq.simulate import Noise, make_simulator
 from dgmvp_cirq.studies.baskets import Basket, Baskets
-from dgmvp_cirq.studies.design import Design
+from dgmvp_cirq.studies.design import AUTHORS, Design
 from dgmvp_cirq.studies.tasks import Record, Task
 
 # Labels say where a task's rows belong in the study. They are no part of its name, so studies
 # that need the same task share it.
-Plan = Iterator[tuple[Record, Task]]
+LabelledTasks = Iterator[tuple[Record, Task]]
 
 SCALING_BITS, SCALING_ASSETS = 3, 4
 _ANNEALING, _COBYLA = "dual-annealing", "cobyla"
 _NAMES = {_ANNEALING: "dual annealing", _COBYLA: "COBYLA"}
 # SciPy's default. COBYLA stops by itself long before.
 _COBYLA_EVALUATIONS = 1000
+_SCAN_SHOTS = 2**22
 
 
 def _annealing(design: Design, evaluations: int = 2000, shots: int = 16, **rest: Any) -> Settings:
@@ -44,13 +45,15 @@ def _require_reach_two(design: Design) -> None:
         raise InputError("this study uses the mixer of reach 2, which needs --n 4 or more")
 
 
-def landscape(design: Design, baskets: Baskets) -> Plan:
+def landscape(design: Design, baskets: Baskets) -> LabelledTasks:
     _require_reach_two(design)
     for basket in baskets.any(*design.n, *design.bits):
         for reach in (1, 2):
             labels = {"series": f"M{reach}"}
             steps = 1000 // design.budget_divisor
             inputs = basket.inputs(10, reach=reach, scanned_layer=5, steps=steps)
+            if design.circuit == AUTHORS:
+                inputs["shots"] = _SCAN_SHOTS
             yield labels, Task("scan", inputs)
             for layers in design.layers:
                 yield (
@@ -59,7 +62,7 @@ def landscape(design: Design, baskets: Baskets) -> Plan:
                 )
 
 
-def traces(design: Design, baskets: Baskets) -> Plan:
+def traces(design: Design, baskets: Baskets) -> LabelledTasks:
     _require_reach_two(design)
     budgets = {_COBYLA: _COBYLA_EVALUATIONS, _ANNEALING: 2000 // design.budget_divisor}
     for basket in baskets.any(*design.n, *design.bits):
@@ -75,7 +78,7 @@ def traces(design: Design, baskets: Baskets) -> Plan:
                 yield {"series": _NAMES[optimizer], "shots": shots}, Task("trace", inputs)
 
 
-def optimizers(design: Design, baskets: Baskets) -> Plan:
+def optimizers(design: Design, baskets: Baskets) -> LabelledTasks:
     compared = {"COBYLA": _cobyla(), "dual annealing": _annealing(design, 5000)}
     for basket in baskets.any(*design.n, *design.bits):
         for layers in design.layers:
@@ -83,7 +86,7 @@ def optimizers(design: Design, baskets: Baskets) -> Plan:
                 yield {"series": series}, _train(design, basket, layers, settings)
 
 
-def annealing_budget(design: Design, baskets: Baskets) -> Plan:
+def annealing_budget(design: Design, baskets: Baskets) -> LabelledTasks:
     budgets = [(100, 16), (2000, 4), (2000, 8), (2000, 16), (2000, 1024), (5000, 16)]
     for basket in baskets.any(*design.n, *design.bits):
         for layers in design.layers:
@@ -96,7 +99,7 @@ def annealing_budget(design: Design, baskets: Baskets) -> Plan:
             yield {"series": series}, _train(design, basket, layers, growing)
 
 
-def layerwise(design: Design, baskets: Baskets) -> Plan:
+def layerwise(design: Design, baskets: Baskets) -> LabelledTasks:
     deepest = max(design.layers)
     for basket in baskets.any(*design.n, *design.bits):
         for optimizer, name in _NAMES.items():
@@ -111,7 +114,7 @@ def layerwise(design: Design, baskets: Baskets) -> Plan:
                 yield {"optimizer": name, "series": schedule}, task
 
 
-def initial_states(design: Design, baskets: Baskets) -> Plan:
+def initial_states(design: Design, baskets: Baskets) -> LabelledTasks:
     for basket in baskets.with_imperfect_warm_start(*design.n, *design.bits):
         for layers in design.layers:
             for initial in ("max-bias", "warm-start", "equal", "random"):
@@ -119,7 +122,7 @@ def initial_states(design: Design, baskets: Baskets) -> Plan:
                 yield {"series": initial}, task
 
 
-def scaling(design: Design, baskets: Baskets) -> Plan:
+def scaling(design: Design, baskets: Baskets) -> LabelledTasks:
     """All of the paper's protocol comes before our default training."""
     sizes = [(n, SCALING_BITS) for n in design.n] + [(SCALING_ASSETS, b) for b in design.bits]
     draws = {"max-bias": baskets.any, "warm-start": baskets.with_imperfect_warm_start}
@@ -145,8 +148,8 @@ def noise_points(design: Design) -> tuple[int, int]:
     return min(design.layers, key=lambda layers: abs(layers - 3)), max(design.shots or ())
 
 
-def noise(design: Design, baskets: Baskets) -> Plan:
-    """The paper's drawn circuit on an all-to-all device, with T1 and T2 drawn for each instance."""
+def noise(design: Design, baskets: Baskets) -> LabelledTasks:
+    """The gates as the paper draws them, on an all-to-all device with each instance's T1 and T2."""
     depth, most = noise_points(design)
     points = [(depth, shots) for shots in design.shots or ()] + [(p, most) for p in design.layers]
     drawn = baskets.any(*design.n, *design.bits)
@@ -154,6 +157,8 @@ def noise(design: Design, baskets: Baskets) -> Plan:
     make_simulator(Ansatz(drawn[0].problem(), 1), noise=Noise("thermal"), synthesis="drawn")
     for basket in drawn:
         model = {"model": "thermal", "seed": (basket.seed + basket.instance) % 2**32}
+        if design.circuit == AUTHORS:
+            model["idle"] = False
         for layers, shots in dict.fromkeys(points):
             for series, postselect in (("post-selected", True), ("unfiltered", False)):
                 settings = _cobyla(shots, postselect=postselect)
@@ -163,7 +168,7 @@ def noise(design: Design, baskets: Baskets) -> Plan:
                 yield {"series": series, "shots": shots}, task
 
 
-PLANS: dict[str, Callable[[Design, Baskets], Plan]] = {
+PLANS: dict[str, Callable[[Design, Baskets], LabelledTasks]] = {
     "landscape": landscape,
     "traces": traces,
     "optimizers": optimizers,

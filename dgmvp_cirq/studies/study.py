@@ -9,10 +9,12 @@ from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from dgmvp_cirq.files import write_atomically
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.files import aside, read_json, write_together
 from dgmvp_cirq.market import MarketData
 from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
+from dgmvp_cirq.studies.basket_file import ListedBasket
 from dgmvp_cirq.studies.baskets import Baskets
 from dgmvp_cirq.studies.design import Design
 from dgmvp_cirq.studies.figures import draw_figures, figure_names
@@ -30,19 +32,28 @@ _DATA_KEYS = ("assets", "observations", "covariance_of", "start", "end", "source
 
 def study_files(name: str, folder: Path) -> list[Path]:
     """Every file that the study may write."""
-    figures = [f"{figure}.png" for figure in figure_names(name)]
-    return [folder / file for file in (STORE, f"{name}.json", f"{name}.md", *figures)]
+    return [folder / file for file in (STORE, *_summary_files(name))]
+
+
+def _summary_files(name: str) -> list[str]:
+    return [f"{name}.json", f"{name}.md", *(f"{figure}.png" for figure in figure_names(name))]
 
 
 class Study:
     """Several studies may share a folder, and then share the tasks that they have in common."""
 
     def __init__(
-        self, name: str, design: Design, market: MarketData, seed: int, folder: Path
+        self,
+        name: str,
+        design: Design,
+        market: MarketData,
+        seed: int,
+        folder: Path,
+        listed: Sequence[ListedBasket] = (),
     ) -> None:
         self.name, self.design, self.folder = name, design, folder
         self.store = Store(folder / STORE)
-        self._baskets = Baskets(market, seed, design.instances)
+        self._baskets = Baskets(market, seed, design.instances, design.circuit, listed)
         self._plan = list(PLANS[name](design, self._baskets))
         self.tasks = list({task.name: task for _, task in self._plan}.values())
 
@@ -78,41 +89,79 @@ class Study:
             if task.name in rows
         )
 
-    def write(self) -> Record:
-        """Write the summary, tables and figures of the results so far; return the summary."""
-        store, baskets, points = self.store, self._baskets, self.points()
+    def write(self, note: Callable[[str], None] = lambda _: None) -> Record:
+        """Write the summary, tables and figures of the results so far; return the summary.
+
+        Earlier ones that these would not repeat or complete move to a subfolder, with a `note`.
+        """
+        points, market = self.points(), self._baskets.market
+        summary = self._summary(points)
+        figures = dict(draw_figures(self.name, points, self.design)) if points else {}
+        parts = [
+            f"<!-- format {FORMAT} -->\n# {self.name}",
+            markdown_text(f"{market.summary()}: {', '.join(market.assets)}."),
+            f"The `{self.design.circuit}` circuit, on {self._baskets.factor:,g} × that covariance. "
+            f"{summary['tasks']['done']:,} of {len(self.tasks):,} tasks are done. "
+            "± is one standard error.",
+            *(markdown_text(f"Note: {line}.") for line in summary["notes"]),
+            *(f"![{name}]({name}.png)" for name in figures),
+            *map(markdown_table, summary_tables(summary)),
+        ]
+        contents: dict[str, str | bytes] = {
+            f"{self.name}.json": json.dumps(summary, indent=1) + "\n",
+            f"{self.name}.md": "\n\n".join(parts) + "\n",
+            **{f"{name}.png": picture for name, picture in figures.items()},
+        }
+        earlier = {} if self._continues(summary) else aside(self.folder, _summary_files(self.name))
+        write_together({self.folder / name: data for name, data in contents.items()}, earlier)
+        if earlier:
+            place = next(iter(earlier.values())).parent
+            note(f"moved the earlier summary, which this run would not repeat, to {place}")
+        return summary
+
+    def _continues(self, summary: Record) -> bool:
+        """Whether the folder's summary is empty, or of the same tasks with no more of them done."""
+        try:
+            earlier = read_json(self.folder / f"{self.name}.json")
+            done = earlier["tasks"]["done"]
+            return not done or (
+                earlier["plan"] == summary["plan"] and done <= summary["tasks"]["done"]
+            )
+        except (InputError, KeyError, TypeError):
+            return False
+
+    def _summary(self, points: list[Point]) -> Record:
+        store, baskets = self.store, self._baskets
         done = [task.name for task in self.tasks if task.name in store.rows]
         errors = Counter(store.errors[t.name] for t in self.tasks if t.name in store.errors)
         data = baskets.market.to_dict()
-        summary: Record = {
+        return {
             "format": FORMAT,
             "study": self.name,
             "design": asdict(self.design),
             "seed": baskets.seed,
+            "plan": Task(self.name, {"tasks": [task.name for task in self.tasks]}).name,
             "data": {key: data[key] for key in _DATA_KEYS},
+            "covariance_factor": baskets.factor,
+            "listed_baskets": baskets.listed_sizes,
             "tasks": {"total": len(self.tasks), "done": len(done), "failed": errors.total()},
             "errors": dict(errors),
             "cpu_seconds": round(sum(store.seconds[name] for name in done), 3),
             "points": [point.to_dict() for point in points],
             "fits": scaling_fits(points, self.design),
             "warm_starts": baskets.warm_starts,
-            "notes": [*baskets.notes, *self._store_notes(done)],
+            "notes": [*self.notes(), *self._store_notes(done)],
             "versions": versions(),
         }
-        write_atomically(self.folder / f"{self.name}.json", json.dumps(summary, indent=1) + "\n")
-        figures = dict(draw_figures(self.name, points, self.design)) if points else {}
-        for name, picture in figures.items():
-            write_atomically(self.folder / f"{name}.png", picture)
-        parts = [
-            f"<!-- format {FORMAT} -->\n# {self.name}",
-            markdown_text(f"{baskets.market.summary()}: {', '.join(baskets.market.assets)}."),
-            f"{len(done):,} of {len(self.tasks):,} tasks are done. ± is one standard error.",
-            *(markdown_text(f"Note: {note}.") for note in summary["notes"]),
-            *(f"![{name}]({name}.png)" for name in figures),
-            *map(markdown_table, summary_tables(summary)),
-        ]
-        write_atomically(self.folder / f"{self.name}.md", "\n\n".join(parts) + "\n")
-        return summary
+
+    def notes(self) -> list[str]:
+        """What the user should know of the data and the baskets before the run."""
+        baskets = self._baskets
+        if not (baskets.listed and baskets.drawn_sizes):
+            return baskets.notes
+        sizes = "; ".join(f"{n} and {bits}" for n, bits in dict.fromkeys(baskets.drawn_sizes))
+        drawn = f"baskets are drawn at random where the file has none, at assets and bits {sizes}"
+        return [*baskets.notes, drawn]
 
     def _store_notes(self, done: list[str]) -> list[str]:
         notes = []

@@ -6,11 +6,19 @@ from dgmvp_cirq.studies.tasks import Record
 
 _ALPHAS = [("alpha_mean", "mean"), ("alpha_min", "mean"), ("alpha_min", "median")]
 _CHANCES = [("p_global_min", "mean"), ("p_global_min", "median")]
+_WITH_SHOTS = ("mean_gradient_shots", "largest_gradient_shots")
 # The columns for each kind of task, or for a study that has its own.
 _COLUMNS = {
     "scan": [
         (metric, "mean")
-        for metric in ("mean_gradient", "largest_gradient", "minimum", "range", "valleys")
+        for metric in (
+            "mean_gradient",
+            "largest_gradient",
+            *_WITH_SHOTS,
+            "minimum",
+            "range",
+            "valleys",
+        )
     ],
     "trace": [("regret", "mean"), ("regret", "median"), ("evaluations", "median")],
     "train": [*_ALPHAS, *_CHANCES, ("shots_spent", "median")],
@@ -29,6 +37,7 @@ def summary_tables(summary: Record) -> list[Table]:
         chosen = [point for point in points if point["kind"] == kind]
         labels = [label for label in chosen[0] if label not in _NOT_LABELS]
         columns = _COLUMNS.get(study, _COLUMNS[kind])
+        columns = [c for c in columns if c[0] not in _WITH_SHOTS or c[0] in chosen[0]["metrics"]]
         rows = [
             [
                 *(str(point[label]) for label in (*labels, "instances")),

@@ -7,15 +7,18 @@ from dataclasses import asdict
 import numpy as np
 
 from dgmvp_cirq import optimize
-from dgmvp_cirq.ansatz import Ansatz
+from dgmvp_cirq.ansatz import Ansatz, AuthorsAnsatz
 from dgmvp_cirq.problem import Problem, compute_metrics
 from dgmvp_cirq.problem.metrics import approximation_ratio, is_optimal
 from dgmvp_cirq.simulate import Noise, make_simulator, summarize
 from dgmvp_cirq.simulate.subspace import SubspaceSimulator
+from dgmvp_cirq.studies.design import AUTHORS
 from dgmvp_cirq.studies.tasks import Finished, Record, Task
 
 _CURVE_POINTS = 251
 _TRACE_POINTS = 400
+# Probabilities held at a time.
+_BATCH = 2**18
 # Smaller steps of α along a landscape are rounding.
 _FLAT = 1e-12
 
@@ -33,9 +36,9 @@ def run_task(task: Task) -> Finished:
 
 def _ansatz(inputs: Record) -> Ansatz:
     problem = Problem(inputs["covariance"], inputs["bits"])
-    return Ansatz(
-        problem, inputs["layers"], inputs["initial_lots"], inputs["reach"], inputs["cost_scale"]
-    )
+    family = AuthorsAnsatz if inputs.get("circuit") == AUTHORS else Ansatz
+    scale = inputs["cost_scale"] or Ansatz(problem).cost_scale
+    return family(problem, inputs["layers"], inputs["initial_lots"], inputs["reach"], scale)
 
 
 def _bounds(problem: Problem) -> tuple[float, float]:
@@ -80,39 +83,49 @@ def _train(task: Task) -> list[Record]:
 
 def _alpha_along(
     simulator: SubspaceSimulator, angles: np.ndarray, layer: int, betas: np.ndarray
-) -> np.ndarray:
-    """The exact mean α as one layer's β runs through `betas`."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The exact mean and variance of α as one layer's β runs through `betas`."""
     problem = simulator.ansatz.problem
     batch = np.repeat(angles[:, None], len(betas), axis=1)
     batch[1, :, layer] = betas
     alpha = approximation_ratio(problem.costs, *_bounds(problem))
-    return simulator.expectation(batch[0], batch[1], alpha)
+    parts = np.array_split(batch, min(len(betas), 1 + len(betas) * len(alpha) // _BATCH), axis=1)
+    powers = np.column_stack([alpha, alpha**2])
+    mean, square = np.vstack([simulator.probabilities(*part) @ powers for part in parts]).T
+    return mean, np.maximum(square - mean**2, 0)
 
 
 def _scan(task: Task) -> list[Record]:
     """The landscape of one β, with all other angles at π/4."""
     inputs = task.inputs
-    simulator = SubspaceSimulator(_ansatz(inputs), threads=1)
+    ansatz = _ansatz(inputs)
+    simulator = SubspaceSimulator(ansatz, threads=1)
     betas = np.linspace(0, 2 * np.pi, inputs["steps"] + 1)
     angles = np.full((2, inputs["layers"]), np.pi / 4)
-    alpha = _alpha_along(simulator, angles, inputs["scanned_layer"] - 1, betas)
+    alpha, variance = _alpha_along(simulator, angles, inputs["scanned_layer"] - 1, betas)
     gradient = np.abs(np.diff(alpha) / np.diff(betas))
     row = {
         "mean_gradient": gradient.mean(),
         "largest_gradient": gradient.max(),
         "minimum": alpha.min(),
         "range": np.ptp(alpha),
-        "valleys": count_valleys(alpha),
+        "valleys": count_valleys(alpha, periodic=ansatz.angle_share == 1),
         "curve": alpha[:: max(1, inputs["steps"] // (_CURVE_POINTS - 1))].round(6).tolist(),
     }
+    if shots := inputs.get("shots"):
+        # The mean of millions of shots is normal.
+        estimates = np.random.default_rng(task.seed).normal(alpha, np.sqrt(variance / shots))
+        gradient = np.abs(np.diff(estimates) / np.diff(betas))
+        row |= {"mean_gradient_shots": gradient.mean(), "largest_gradient_shots": gradient.max()}
     return [row]
 
 
-def count_valleys(curve: np.ndarray) -> int:
-    """The local minima of one period of a curve whose last point repeats its first."""
+def count_valleys(curve: np.ndarray, periodic: bool = True) -> int:
+    """A curve's local minima. Its ends count only if it is `periodic`, and then as one point."""
     steps = np.diff(curve)
     rising = steps[np.abs(steps) > _FLAT] > 0
-    return int(np.count_nonzero(rising & ~np.roll(rising, 1)))
+    turns = rising & ~np.roll(rising, 1)
+    return int(np.count_nonzero(turns if periodic else turns[1:]))
 
 
 def _trace(task: Task) -> list[Record]:
@@ -123,18 +136,24 @@ def _trace(task: Task) -> list[Record]:
     angles = shared.uniform(0, 2 * np.pi, (2, ansatz.layers))
     rng, shots, visits = np.random.default_rng(task.seed), inputs["shots"], []
 
+    def wrapped(beta: float) -> float:
+        """Into the period that is centred on [0, 2π]: half angles make it 4π long."""
+        period = 2 * np.pi / ansatz.angle_share
+        margin = period / 2 - np.pi
+        return float((beta + margin) % period - margin)
+
     def estimate(point: np.ndarray) -> float:
         betas = np.concatenate([point, angles[1, 1:]])
         shares = simulator.probabilities(angles[0], betas)
         cost = rng.multinomial(shots, shares / shares.sum()) @ ansatz.problem.costs / shots
-        visits.append((point[0] % (2 * np.pi), cost))
+        visits.append((wrapped(point[0]), cost))
         return float(cost / ansatz.cost_scale)
 
     optimizer = optimize.cobyla if inputs["optimizer"] == "cobyla" else optimize.dual_annealing
     best, _ = optimizer(estimate, angles[1, :1], inputs["evaluations"], rng)
-    final = float(best[0] % (2 * np.pi))
+    final = wrapped(best[0])
     grid = np.linspace(0, 2 * np.pi, _CURVE_POINTS)
-    *curve, alpha = _alpha_along(simulator, angles, 0, np.append(grid, final))
+    *curve, alpha = _alpha_along(simulator, angles, 0, np.append(grid, final))[0]
     least, span = min(*curve, alpha), np.ptp([*curve, alpha])
     row = {
         "beta": final,

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import signal
 import subprocess
@@ -8,6 +9,11 @@ import time
 import psutil
 import pytest
 
+from dgmvp_cirq.market import read_market
+from dgmvp_cirq.studies.basket_file import read_baskets
+from dgmvp_cirq.studies.design import choose_design
+from dgmvp_cirq.studies.study import Study
+from dgmvp_cirq.studies.work import run_task
 from tests.studies.test_runners import cluster
 
 SMALL = ("study", "initial-states", "--bits", 4, "--layers", 1, "--json")
@@ -22,7 +28,8 @@ def test_results_depend_on_neither_workers_nor_order_nor_dask(dgmvp, tmp_path):
     local, remote = tmp_path / "local", tmp_path / "remote"
     expected = dgmvp(*SMALL, "--instances", 2, "--out", local, "--workers", 2).json
     assert expected["tasks"] == {"total": 8, "done": 8, "failed": 0}
-    assert expected["data"]["covariance_of"] == "prices"
+    assert expected["data"]["covariance_of"] == "returns"
+    assert (expected["design"]["circuit"], expected["covariance_factor"]) == ("authors", 200 * 252)
 
     # Three results in another order and a half-written fourth; Dask does the other five.
     remote.mkdir()
@@ -71,11 +78,48 @@ def test_zero_minutes_runs_nothing_and_asset_names_stay_text(dgmvp, tmp_path):
     assert r"&lt;b&gt;, \*x\*" in (tmp_path / "optimizers.md").read_text()
 
 
+def test_a_covariance_file_and_a_file_of_baskets(dgmvp, tmp_path):
+    covariance, baskets = tmp_path / "covariance.csv", tmp_path / "baskets.csv"
+    (252 * read_market().covariance).to_csv(covariance)
+    baskets.write_text("assets\nPG KO AAPL\n")
+    small = ("--n", 3, "--bits", 2, "--layers", 1, "--instances", 1, "--out", tmp_path, "--json")
+    study = ("study", "optimizers", covariance, "--baskets", baskets, *small)
+    summary = dgmvp(*study, "--workers", 1).json
+    assert summary["listed_baskets"] == [{"n": 3, "bits": 2, "set": "all"}]
+    assert summary["covariance_factor"] == 200 and summary["notes"] == []
+    assert json.loads(stored(tmp_path)[0])["inputs"]["assets"] == ["PG", "KO", "AAPL"]
+
+    other = dgmvp(*study, "--minutes", 0, "--n", 4)
+    assert other.err.count("drawn at random where the file has none") == 1
+    assert str(tmp_path / "earlier-1") in other.err
+    assert json.loads((tmp_path / "earlier-1" / "optimizers.json").read_text()) == summary
+
+
+@pytest.mark.slow
+def test_the_authors_landscapes_are_those_of_the_papers_table(real_data, tmp_path):
+    folder = real_data / "authors"
+    market = read_market(folder / "covariance.csv")
+    listed = read_baskets(folder / "baskets.csv", market.assets)
+    study = Study("landscape", choose_design("landscape", "paper"), market, 0, tmp_path, listed)
+    study.run(lambda tasks: (run_task(task) for task in tasks if task.kind == "scan"))
+    printed = {
+        "M1": {"range": (0.051, 0.003), "valleys": (4.2, 0.1)},
+        "M2": {"range": (0.022, 0.002), "valleys": (6.3, 0.1)},
+    }
+    assert [len(point.rows) for point in study.points()] == [100, 100]
+    for point in study.points():
+        for metric, (value, error) in printed[point.labels["series"]].items():
+            ours = point.statistics(metric)
+            assert abs(ours["mean"] - value) < 2 * math.hypot(error, ours["error"])
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ("scale", "unknown study 'scale'; use landscape"),
         ("scaling --preset big", "unknown preset"),
+        ("scaling --circuit rounding", "use authors or paper"),
+        ("scaling --baskets absent.csv", "cannot read absent.csv"),
         ("scaling --shots 16", "--shots does not apply"),
         ("noise --training paper", "--training does not apply"),
         ("scaling --training ours", "unknown training"),
