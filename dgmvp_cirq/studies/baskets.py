@@ -14,7 +14,7 @@ from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.studies.basket_file import ALL, WARM_START_MISSES, ListedBasket
 from dgmvp_cirq.studies.design import AUTHORS
-from dgmvp_cirq.studies.tasks import Record
+from dgmvp_cirq.studies.tasks import Entries
 
 # The search for baskets whose warm start is not optimal ends after this many misses in a row.
 _PATIENCE = 1000
@@ -38,7 +38,9 @@ class Basket:
     def problem(self) -> Problem:
         return Problem(self.covariance, self.bits)
 
-    def inputs(self, layers: int, initial: str = "max-bias", reach: int = 1, **rest: Any) -> Record:
+    def inputs(
+        self, layers: int, initial: str = "max-bias", reach: int = 1, **rest: Any
+    ) -> Entries:
         """All that fixes an ansatz on this basket, and `rest`."""
         return {
             "instance": self.instance,
@@ -80,9 +82,9 @@ class Baskets:
     count: int
     circuit: str = AUTHORS
     listed: Sequence[ListedBasket] = ()
-    listed_sizes: list[Record] = field(default_factory=list)
+    listed_sizes: list[Entries] = field(default_factory=list)
     drawn_sizes: list[tuple[int, int]] = field(default_factory=list)
-    warm_starts: list[Record] = field(default_factory=list)
+    warm_starts: list[Entries] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:

@@ -10,11 +10,11 @@ from dgmvp_cirq.optimize import PAPER, Settings
 from dgmvp_cirq.simulate import Noise, make_simulator
 from dgmvp_cirq.studies.baskets import Basket, Baskets
 from dgmvp_cirq.studies.design import AUTHORS, Design
-from dgmvp_cirq.studies.tasks import Record, Task
+from dgmvp_cirq.studies.tasks import Entries, Task
 
 # Labels say where a task's rows belong in the study. They are no part of its name, so studies
 # that need the same task share it.
-LabelledTasks = Iterator[tuple[Record, Task]]
+LabelledTasks = Iterator[tuple[Entries, Task]]
 
 SCALING_BITS, SCALING_ASSETS = 3, 4
 _ANNEALING, _COBYLA = "dual-annealing", "cobyla"
@@ -135,7 +135,7 @@ def scaling(design: Design, baskets: Baskets) -> LabelledTasks:
     drawn.sort(key=lambda entry: entry[1].instance)
     for training in design.training or ():
         for initial, basket in drawn:
-            labels: Record = {"training": training, "start": initial}
+            labels: Entries = {"training": training, "start": initial}
             labels |= {"n": len(basket.assets), "bits": basket.bits}
             settings = _annealing(design, schedule="unfrozen")
             if training == "default":

@@ -10,7 +10,7 @@ import numpy as np
 from dgmvp_cirq.problem.feasible import count_portfolios
 from dgmvp_cirq.studies.design import Design
 from dgmvp_cirq.studies.plans import SCALING_ASSETS, SCALING_BITS
-from dgmvp_cirq.studies.tasks import Record
+from dgmvp_cirq.studies.tasks import Entries
 
 # A smaller probability is the square of a rounding error.
 NO_CHANCE = 1e-30
@@ -22,14 +22,14 @@ _AVERAGES: dict[str, Callable[..., Any]] = {"mean": np.mean, "median": np.median
 class Point:
     """The rows of all instances that share their labels and depth."""
 
-    labels: Record
-    rows: list[Record]
+    labels: Entries
+    rows: list[Entries]
 
     def values(self, metric: str) -> np.ndarray:
         """From the rows that have it: with no surviving shot there is no α."""
         return np.array([row[metric] for row in self.rows if _is_number(row.get(metric))], float)
 
-    def statistics(self, metric: str) -> Record:
+    def statistics(self, metric: str) -> Entries:
         values = self.values(metric)
         error = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else None
         quantiles = np.quantile(values, [0.25, 0.5, 0.75, 0.8]).tolist()
@@ -40,15 +40,15 @@ class Point:
             **dict(zip(("q25", "median", "q75", "q80"), quantiles, strict=True)),
         }
 
-    def to_dict(self) -> Record:
+    def to_dict(self) -> Entries:
         names = dict.fromkeys(name for row in self.rows for name in row if name != "layers")
         metrics = {name: self.statistics(name) for name in names if len(self.values(name))}
         return {**self.labels, "instances": len(self.rows), "metrics": metrics}
 
 
-def gather_points(results: Iterable[tuple[Record, list[Record]]]) -> list[Point]:
+def gather_points(results: Iterable[tuple[Entries, list[Entries]]]) -> list[Point]:
     """Points in the order of their labels' first appearance, then by depth."""
-    groups: dict[Any, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[Any, dict[int, list[Entries]]] = defaultdict(lambda: defaultdict(list))
     for labels, rows in results:
         for row in rows:
             groups[tuple(labels.items())][row.get("layers", 0)].append(row)
@@ -74,7 +74,7 @@ def portfolios_at(point: Point) -> int:
     return count_portfolios(point.labels["n"], 2 ** point.labels["bits"] - 1)
 
 
-def scaling_fits(points: Sequence[Point], design: Design) -> list[Record]:
+def scaling_fits(points: Sequence[Point], design: Design) -> list[Entries]:
     """1/P_gm = a·B^b at full depth, for each training, start, axis and kind of average."""
     fits = []
     for training in design.training or ():
@@ -90,14 +90,14 @@ def scaling_fits(points: Sequence[Point], design: Design) -> list[Record]:
     return fits
 
 
-def fit_power_law(sizes: Sequence[int], samples: Sequence[np.ndarray], average: str) -> Record:
+def fit_power_law(sizes: Sequence[int], samples: Sequence[np.ndarray], average: str) -> Entries:
     """Least squares of log(1/average chance) on log(size).
 
     `b_error` is the standard error from the scatter about the line, and `b_interval` the central
     95% of b when each size's instances are resampled. What a chance of zero leaves undefined is
     None.
     """
-    fit: Record = dict.fromkeys(("a", "b", "b_error", "b_interval"))
+    fit: Entries = dict.fromkeys(("a", "b", "b_error", "b_interval"))
     fit |= {"sizes": len(sizes), "least_instances": min(map(len, samples))}
     reduce, rng = _AVERAGES[average], np.random.default_rng(0)
     chances = np.array([reduce(sample) for sample in samples])

@@ -7,7 +7,7 @@ from typing import Self
 
 import dgmvp_cirq
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.studies.tasks import Finished, Record, Task
+from dgmvp_cirq.studies.tasks import Entries, Finished, Task
 
 FORMAT = 1
 _OPENING = b'{"format": '
@@ -26,7 +26,7 @@ class Store:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.rows: dict[str, list[Record]] = {}
+        self.rows: dict[str, list[Entries]] = {}
         self.errors: dict[str, str] = {}
         self.versions: dict[str, str] = {}
         self.seconds: dict[str, float] = {}

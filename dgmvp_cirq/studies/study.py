@@ -23,7 +23,7 @@ from dgmvp_cirq.studies.runners import Results
 from dgmvp_cirq.studies.statistics import Point, gather_points, scaling_fits
 from dgmvp_cirq.studies.store import Store
 from dgmvp_cirq.studies.tables import summary_tables
-from dgmvp_cirq.studies.tasks import Record, Task
+from dgmvp_cirq.studies.tasks import Entries, Task
 
 FORMAT = 1
 STORE = "tasks.jsonl"
@@ -89,7 +89,7 @@ class Study:
             if task.name in rows
         )
 
-    def write(self, note: Callable[[str], None] = lambda _: None) -> Record:
+    def write(self, note: Callable[[str], None] = lambda _: None) -> Entries:
         """Write the summary, tables and figures of the results so far; return the summary.
 
         Earlier ones that these would not repeat or complete move to a subfolder, with a `note`.
@@ -119,7 +119,7 @@ class Study:
             note(f"moved the earlier summary, which this run would not repeat, to {place}")
         return summary
 
-    def _continues(self, summary: Record) -> bool:
+    def _continues(self, summary: Entries) -> bool:
         """Whether the folder's summary is empty, or of the same tasks with no more of them done."""
         try:
             earlier = read_json(self.folder / f"{self.name}.json")
@@ -130,7 +130,7 @@ class Study:
         except (InputError, KeyError, TypeError):
             return False
 
-    def _summary(self, points: list[Point]) -> Record:
+    def _summary(self, points: list[Point]) -> Entries:
         store, baskets = self.store, self._baskets
         done = [task.name for task in self.tasks if task.name in store.rows]
         errors = Counter(store.errors[t.name] for t in self.tasks if t.name in store.errors)

@@ -2,7 +2,7 @@
 
 from dgmvp_cirq.report.digits import MISSING, figure
 from dgmvp_cirq.report.tables import Table
-from dgmvp_cirq.studies.tasks import Record
+from dgmvp_cirq.studies.tasks import Entries
 
 _ALPHAS = [("alpha_mean", "mean"), ("alpha_min", "mean"), ("alpha_min", "median")]
 _CHANCES = [("p_global_min", "mean"), ("p_global_min", "median")]
@@ -28,7 +28,7 @@ _COLUMNS = {
 _NOT_LABELS = ("kind", "instances", "metrics")
 
 
-def summary_tables(summary: Record) -> list[Table]:
+def summary_tables(summary: Entries) -> list[Table]:
     """A table for each kind of task, and one of the fits. Scaling shows its full depth only."""
     study, points, tables = summary["study"], summary["points"], []
     if study == "scaling":
@@ -55,14 +55,14 @@ def summary_tables(summary: Record) -> list[Table]:
     return tables
 
 
-def _cell(statistics: Record | None, average: str) -> str:
+def _cell(statistics: Entries | None, average: str) -> str:
     if statistics is None:
         return MISSING
     error = statistics["error"] if average == "mean" else None
     return figure(statistics[average]) + (f" ± {figure(error)}" if error else "")
 
 
-def _fit_cells(fit: Record) -> list[str]:
+def _fit_cells(fit: Entries) -> list[str]:
     if fit["b"] is None:
         return [MISSING] * 3
     error = "" if fit["b_error"] is None else f" ± {fit['b_error']:.2f}"

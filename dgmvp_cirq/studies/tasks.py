@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-Record = dict[str, Any]
+Entries = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Task:
     """`inputs` is plain JSON and holds all that the result depends on, the covariance included."""
 
     kind: str
-    inputs: Record
+    inputs: Entries
 
     @cached_property
     def name(self) -> str:
@@ -31,6 +31,6 @@ class Finished:
     """A task's rows of results, or the error that it ended in."""
 
     task: Task
-    rows: list[Record] | None = None
+    rows: list[Entries] | None = None
     error: str | None = None
     seconds: float = 0.0

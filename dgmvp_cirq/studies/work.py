@@ -13,7 +13,7 @@ from dgmvp_cirq.problem.metrics import approximation_ratio, is_optimal
 from dgmvp_cirq.simulate import Noise, make_simulator, summarize
 from dgmvp_cirq.simulate.subspace import SubspaceSimulator
 from dgmvp_cirq.studies.design import AUTHORS
-from dgmvp_cirq.studies.tasks import Finished, Record, Task
+from dgmvp_cirq.studies.tasks import Entries, Finished, Task
 
 _CURVE_POINTS = 251
 _TRACE_POINTS = 400
@@ -34,7 +34,7 @@ def run_task(task: Task) -> Finished:
     return Finished(task, rows, seconds=time.process_time() - start)
 
 
-def _ansatz(inputs: Record) -> Ansatz:
+def _ansatz(inputs: Entries) -> Ansatz:
     problem = Problem(inputs["covariance"], inputs["bits"])
     family = AuthorsAnsatz if inputs.get("circuit") == AUTHORS else Ansatz
     scale = inputs["cost_scale"] or Ansatz(problem).cost_scale
@@ -45,7 +45,7 @@ def _bounds(problem: Problem) -> tuple[float, float]:
     return float(problem.costs.min()), problem.max_variance
 
 
-def _train(task: Task) -> list[Record]:
+def _train(task: Task) -> list[Entries]:
     """One row for each stage: a layerwise run gives every depth on its way."""
     inputs, ansatz = task.inputs, _ansatz(task.inputs)
     problem, bounds = ansatz.problem, _bounds(ansatz.problem)
@@ -55,7 +55,7 @@ def _train(task: Task) -> list[Record]:
     rng, rows = np.random.default_rng([task.seed, 1]), []
     initial = problem.variance(ansatz.initial_lots)
     for stage in training.stages:
-        row: Record = {
+        row: Entries = {
             "layers": len(stage.betas),
             "gammas": stage.gammas,
             "betas": stage.betas,
@@ -95,7 +95,7 @@ def _alpha_along(
     return mean, np.maximum(square - mean**2, 0)
 
 
-def _scan(task: Task) -> list[Record]:
+def _scan(task: Task) -> list[Entries]:
     """The landscape of one β, with all other angles at π/4."""
     inputs = task.inputs
     ansatz = _ansatz(inputs)
@@ -128,7 +128,7 @@ def count_valleys(curve: np.ndarray, periodic: bool = True) -> int:
     return int(np.count_nonzero(turns if periodic else turns[1:]))
 
 
-def _trace(task: Task) -> list[Record]:
+def _trace(task: Task) -> list[Entries]:
     """Optimise β₁ alone from shots. Runs on one basket share their start and the other angles."""
     inputs, ansatz = task.inputs, _ansatz(task.inputs)
     simulator, bounds = SubspaceSimulator(ansatz, threads=1), _bounds(ansatz.problem)
