@@ -64,7 +64,7 @@ def load_ansatz(
 ) -> Chosen:
     """What the flags describe. A flag that `--result` or the angles would overrule is an error.
 
-    With `may_deepen`, `--layers` may ask for more layers than there are angles.
+    `may_deepen` is for `solve`: `--layers` may ask for more layers than there are angles.
     """
     if result is not None:
         return _from_result(data, flags, result, may_deepen)
@@ -82,12 +82,12 @@ def load_ansatz(
     if flags.expected_returns and flags.risk_aversion is None:
         raise InputError("--expected-returns has no effect without --risk-aversion")
 
-    from dgmvp_cirq.ansatz.choosing import family_named, make_ansatz
-
-    family = flags.circuit and family_named(flags.circuit)
     # The rounding circuit takes the whole example; the paper's only a few of its assets.
-    is_small = flags.circuit != "rounding" if family else flags.lots is None
+    is_small = flags.circuit != "rounding" if flags.circuit else flags.lots is None
     market = data.load(basket=is_small)
+
+    from dgmvp_cirq.ansatz.choosing import make_ansatz
+
     couplings: int | str | None = flags.couplings
     if flags.couplings and re.fullmatch("[0-9]{1,9}", flags.couplings):
         couplings = int(flags.couplings)
@@ -95,6 +95,7 @@ def load_ansatz(
         _problem(market, flags),
         flags.circuit,
         seed,
+        finds_angles=may_deepen and not gamma,
         layers=layers,
         initial=flags.initial,
         reach=flags.reach,
@@ -102,6 +103,8 @@ def load_ansatz(
         couplings=couplings,
         cost_scale=flags.cost_scale,
     )
+    if reason := getattr(ansatz, "why_this_start", None):
+        note(f"note: {reason}")
     angles = ansatz.with_layers(len(gamma)).parameters(gamma, beta) if gamma else None
     return Chosen(ansatz, angles, None, market)
 

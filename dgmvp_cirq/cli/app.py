@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from dgmvp_cirq.cli import output
+from dgmvp_cirq.cli.help import CommandList, GroupedCommand
 from dgmvp_cirq.errors import InputError
 
 # Each is a module of this package with a function `command`. They import the heavy libraries
@@ -34,6 +36,7 @@ def _root(
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=CommandList,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -42,7 +45,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        app.command(name)(import_module(f"dgmvp_cirq.cli.{name}").command)
+        app.command(name, cls=GroupedCommand)(import_module(f"dgmvp_cirq.cli.{name}").command)
     return app
 
 
@@ -57,6 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A pipe's encoding may lack α or µ.
+    output.said.clear()
     try:
         build_app()(arguments, prog_name="dgmvp")
     except SystemExit as stop:

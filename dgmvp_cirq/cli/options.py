@@ -64,16 +64,21 @@ Reach = Annotated[
 Initial = Annotated[
     str | None,
     Option(
+        metavar="STATE",
         help="max-bias, max-bias:ASSET, warm-start, equal, random, or lots such as 7,0,0.  "
-        "[default: max-bias]"
+        "[default: max-bias; in solve, warm-start if that cannot reach every asset]",
     ),
 ]
 CostScale = Annotated[
     float | None, Option(help="The cost's divisor; 1 is the paper's.  [default: the cost's spread]")
 ]
 
-Gammas = Annotated[str | None, Option(help="Cost angles, one for each layer: 0.1,0.2.")]
-Betas = Annotated[str | None, Option(help="Mixer angles, one for each layer: 0.3,0.4.")]
+Gammas = Annotated[
+    str | None, Option(metavar="LIST", help="Cost angles, one for each layer: 0.1,0.2.")
+]
+Betas = Annotated[
+    str | None, Option(metavar="LIST", help="Mixer angles, one for each layer: 0.3,0.4.")
+]
 ResultFile = Annotated[
     Path | None, Option("--result", help="A result.json: restores problem, ansatz and angles.")
 ]
@@ -90,4 +95,10 @@ Equivalence = Annotated[
     str | None,
     Option(help="What the compiler keeps: measured, feasible or unitary.  [default: measured]"),
 ]
-Minimize = Annotated[str | None, Option(help="Two-qubit gates or depth.  [default: gates]")]
+Minimize = Annotated[
+    str | None,
+    Option(
+        help="Two-qubit gates, two-qubit depth, or error by the calibration.  "
+        "[default: gates; error for rounding on a calibrated device]"
+    ),
+]

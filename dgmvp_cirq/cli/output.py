@@ -6,13 +6,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# What the running command has put on standard error.
+said: set[str] = set()
+
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
 def note(text: str) -> None:
-    print(text, file=sys.stderr)
+    """A `note:` that was given before the work is not given again with its result."""
+    if not (text.startswith("note:") and text in said):
+        said.add(text)
+        print(text, file=sys.stderr)
 
 
 def show(*renderables: Any) -> None:

@@ -69,14 +69,42 @@ def volatility(result: Result, variance: float) -> str:
     return digits.volatility(variance, (result.data or {}).get("units"))
 
 
+def volatility_label(result: Result) -> str:
+    """Says what period a volatility is for."""
+    data = result.data or {}
+    if data.get("covariance_of") == "prices":
+        return "volatility of prices"
+    period = data.get("period")
+    return f"volatility a {period if isinstance(period, str) else 'period'}"
+
+
+def periods_in_a_year(result: Result) -> float | None:
+    """None unless the dates showed it, and a volatility can be annualised by its square root."""
+    data = result.data or {}
+    count = data.get("periods_per_year")
+    usable = isinstance(count, int | float) and count > 1 and data.get("covariance_of") != "prices"
+    return count if usable else None
+
+
+def holdings_label(result: Result, lots: tuple[int, ...]) -> str:
+    """An outcome by asset; for the rounding circuit, as changes to plain rounding."""
+    if not (is_rounding(result) and result.warm_start):
+        return ", ".join(f"{name} {n}" for name, n in zip(result.assets, lots, strict=False) if n)
+    changes = zip(result.assets, lots, result.warm_start.lots, strict=False)
+    moved = sorted((old - new, name) for name, new, old in changes if new != old)
+    return ", ".join(f"{name} {-lost:+}" for lost, name in moved) or "plain rounding"
+
+
 def measure_rows(result: Result, columns: list[Any]) -> list[list[str]]:
     """The lines under a table of answers."""
     # Roundings of one optimum differ only in the later digits.
     form = ".7g" if is_rounding(result) else ".6g"
-    rows = [
-        ["volatility", *(volatility(result, answer.variance) for answer in columns)],
-        ["variance", *(format(answer.variance, form) for answer in columns)],
-    ]
+    rows = [[volatility_label(result), *(volatility(result, a.variance) for a in columns)]]
+    if periods := periods_in_a_year(result):
+        rows.append(
+            ["volatility a year", *(volatility(result, a.variance * periods) for a in columns)]
+        )
+    rows.append(["variance", *(format(answer.variance, form) for answer in columns)])
     if all(answer.expected_return is not None for answer in columns):
         rows.append(["expected return", *(format(a.expected_return, ".6g") for a in columns)])
         rows.append(["cost", *(format(answer.cost, form) for answer in columns)])

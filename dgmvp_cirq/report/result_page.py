@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -90,9 +91,8 @@ def _cards(result: Result) -> list[Card]:
             optimum = "the exact optimum"
         found = said.volatility(result, result.best.variance)
         among = f"; best of {result.final_run.shots:,} shots" if result.final_run else ""
-        label = (
-            "Best sampled volatility" if result.compilation or result.final_run else "Volatility"
-        )
+        sampled = "best sampled " * bool(result.compilation or result.final_run)
+        label = (sampled + said.volatility_label(result)).capitalize()
         cards.append(Card(label, found, (optimum or "unproven") + among))
     if result.metrics:
         guess = digits.typeset(digits.chance(result.p_uniform))
@@ -134,10 +134,12 @@ def _allocation(result: Result) -> Section | None:
     caption += ". " if said.is_rounding(result) else ", and the warm start is its rounding. "
     verdicts = "; ".join(text for _, text in said.classical_facts(result))
     caption += f"Classical {verdicts}. " * bool(verdicts) + said.unlisted(result)
+    # A wide plot goes below the table, which then has room for all its columns.
+    size = (9.6, 3.0) if len(answers) > 4 or len(rows) > 12 else (4.8, 3.4)
     return Section(
         "Allocation",
         tables=[Table(["asset", *answers], rows, caption=caption)],
-        plots=[plot(partial(solution.plot_allocation, result), "Weights")],
+        plots=[plot(partial(solution.plot_allocation, result), "Weights", size)],
     )
 
 
@@ -156,45 +158,39 @@ def _outcomes(result: Result) -> Section | None:
         if metrics:
             errors = (not label and run.standard_errors) or {}
             facts += [
-                (label + name, f"{getattr(metrics, key):.4g}" + _plus_minus(errors.get(key)))
-                for name, key in (
-                    ("chance of the optimum", "p_global_min"),
-                    ("mean α", "alpha_mean"),
-                    ("lowest α", "alpha_min"),
+                (label + name, form(getattr(metrics, key)) + _plus_minus(errors.get(key), form))
+                for name, key, form in (
+                    ("chance of the optimum", "p_global_min", digits.chance),
+                    ("mean α", "alpha_mean", digits.figure),
+                    ("lowest α", "alpha_min", digits.figure),
                 )
             ]
     facts += [(f"chance {name}", value) for name, value in said.control_facts(result)]
     optimum = result.exact.lots if result.exact else None
     rows = [
         [
-            _label(result, outcome.lots) + "  (optimum)" * (outcome.lots == optimum),
+            said.holdings_label(result, outcome.lots) + "  (optimum)" * (outcome.lots == optimum),
             digits.chance(outcome.probability),
             said.volatility(result, outcome.variance),
         ]
         for outcome in result.outcomes[:_LISTED_OUTCOMES]
     ]
-    caption = f"The likeliest portfolios, as lots of {', '.join(result.assets)}."
+    caption = "The likeliest portfolios, as the lots of each asset held."
     if said.is_rounding(result):
         caption = "The likeliest portfolios, as lots gained and lost against plain rounding."
     spread = partial(solution.plot_distribution, result)
     return Section(
         "What the circuit returns",
         facts=facts,
-        tables=[Table(["lots", "chance", "volatility"], rows, caption=caption)] if rows else [],
+        tables=[Table(["lots", "chance", said.volatility_label(result)], rows, caption=caption)]
+        if rows
+        else [],
         plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
     )
 
 
-def _label(result: Result, lots: tuple[int, ...]) -> str:
-    if not (said.is_rounding(result) and result.warm_start):
-        return " ".join(map(str, lots))
-    changes = zip(result.assets, lots, result.warm_start.lots, strict=False)
-    moved = sorted((old - new, name) for name, new, old in changes if new != old)
-    return ", ".join(f"{name} {-lost:+}" for lost, name in moved) or "plain rounding"
-
-
-def _plus_minus(error: object) -> str:
-    return f" ± {error:.2g}" if isinstance(error, float) else ""
+def _plus_minus(error: object, form: Callable[[float], str]) -> str:
+    return f" ± {form(error)}" if isinstance(error, float) else ""
 
 
 def _training(result: Result) -> Section | None:

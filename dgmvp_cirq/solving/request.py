@@ -33,7 +33,7 @@ def ansatz_and_start(
     elif saved:
         ansatz = saved.ansatz().resumed(problem, given)
     else:
-        ansatz = make_ansatz(problem, circuit, seed, **given)
+        ansatz = make_ansatz(problem, circuit, seed, finds_angles=start is None, **given)
     if isinstance(start, Result):
         start = start.parameters or (start.gammas, start.betas)
     starting_angles(start, ansatz)

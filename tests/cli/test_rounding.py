@@ -105,7 +105,7 @@ def test_a_warning_about_a_held_asset_is_repeated_beside_the_result(dgmvp, tmp_p
         ("--lots 100 --circuit paper --assets AAPL,JPM,MRK,XOM,KO,WMT,PG", "--assets"),
         ("--lots 100 --device ibm:manila", "--qubits K"),
         ("--lots 100 --couplings -1", "whole number or all"),
-        ("--expected-returns mu.csv", "--risk-aversion"),
+        ("--expected-returns .", "--risk-aversion"),
     ],
 )
 def test_bad_flags_exit_2(dgmvp, flags, cause):
@@ -171,3 +171,19 @@ def test_a_full_disk_leaves_the_earlier_run_whole(dgmvp, tmp_path, monkeypatch):
     run = dgmvp("solve", *SMALL, "--layers", 1, "--out", tmp_path)
     assert run.code == 2 and "No space left" in run.err and "best sampled" in run.out
     assert files_in(tmp_path) == before and len(list(tmp_path.iterdir())) == len(before)
+
+
+def test_a_default_start_that_cannot_reach_every_asset_gives_way_to_the_warm_start(dgmvp):
+    flags = ("solve", "--assets", "AAPL,AMD,BAC,BBY,CVX,GE,HD,JNJ", "--bits", 2, "--layers", 1)
+    run = dgmvp(*flags, "--evaluations", 50, "--json")
+    assert run.json["initial_lots"] == run.json["warm_start"]["lots"]
+    assert run.err.count("reach only 4 of the 8 assets") == 1 and "--lots" in run.err
+    named = dgmvp(*flags, "--evaluations", 50, "--initial", "max-bias", "--json").json
+    assert named["initial_lots"][0] == 3
+
+
+def test_a_volatility_has_its_period(dgmvp):
+    rows = [line.split() for line in dgmvp("solve", *SMALL).out.splitlines() if "volat" in line]
+    assert [row[:3] for row in rows] == [["volatility", "a", "day"], ["volatility", "a", "year"]]
+    daily, yearly = (float(row[3].rstrip("%")) for row in rows)
+    assert yearly / daily == pytest.approx(252**0.5, rel=0.01)

@@ -34,6 +34,7 @@ class Ansatz(BaseAnsatz):
     Attributes:
         initial_lots: The portfolio that `initial` stands for.
         angle_share: The share of γ and of β by which the gates turn.
+        why_this_start: A note, if `solve` chose another start than the default.
 
     Raises:
         InputError: If an argument is unusable, or the problem has a cap.
@@ -45,6 +46,7 @@ class Ansatz(BaseAnsatz):
 
     name = "paper"
     angle_share: ClassVar[float] = 1.0
+    why_this_start: str | None = None
 
     def __init__(
         self,
@@ -125,12 +127,14 @@ class Ansatz(BaseAnsatz):
     def notes(self) -> list[str]:
         reached = self.assets_reached()
         missed = [name for asset, name in enumerate(self.problem.assets) if asset not in reached]
+        chosen = [self.why_this_start] if self.why_this_start else []
         if not missed or not reached:
-            return []
+            return chosen
         named = ", ".join(missed[:6]) + (f" and {len(missed) - 6} more" if len(missed) > 6 else "")
         return [
+            *chosen,
             f"from this initial state no angles can bring a lot to {named}; "
-            "use more layers, a longer reach or another initial state"
+            "use more layers, a longer reach or another initial state",
         ]
 
     def for_training(self) -> BaseAnsatz:

@@ -82,6 +82,7 @@ def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_ylabel("weight")
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     style.legend_above(ax, bars, list(answers), 2 + (len(answers) > 4))
+    ax.set_xlim(-0.6, len(listed) - 0.4)
     return ax
 
 
@@ -172,7 +173,7 @@ def _require(present: object, what: str) -> None:
 def _asset_ticks(assets: Sequence[str]) -> tuple[np.ndarray, list[str], str]:
     count = len(assets)
     places = np.arange(0, count, 1 + (count - 1) // _MAX_LABELS)
-    size = "medium" if count <= 8 else "small" if count <= 16 else "xx-small"
+    size = "medium" if count <= 8 else "small" if count <= 28 else "xx-small"
     return places, [style.literal(assets[place], 14) for place in places.tolist()], size
 
 

@@ -55,6 +55,8 @@ class SubspaceSimulator:
         require_steps(ansatz)
         if threads is None:
             threads = vars(numba.config)["NUMBA_NUM_THREADS"]
+            if threads < 1:  # Importing Braket's SDK sets it to -1.
+                threads = vars(numba.config)["NUMBA_DEFAULT_NUM_THREADS"]
         self._threads = whole_number("threads", threads, 1)
         tiled = TiledKernel.takes(ansatz)
         self._use(ansatz, TiledKernel(cast(Ansatz, ansatz)) if tiled else StepwiseKernel(ansatz))

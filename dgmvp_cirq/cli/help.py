@@ -1,0 +1,76 @@
+"""How `--help` is laid out: flags under headings, an example, and whole summaries."""
+
+import inspect
+import re
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+from dgmvp_cirq.cli.preflight import check_quickly
+
+# A flag that is not listed goes under the last heading.
+HEADINGS = {
+    "Market data": "assets start end kind covariance-of",
+    "How a data file is written": "column sheet table date-order decimal encoding",
+    "Problem": "n bits lots min-weight max-weight risk-aversion expected-returns",
+    "Circuit": "circuit layers reach initial qubits couplings cost-scale gammas betas symbolic",
+    "Training": "train protocol objective cvar-share temperature optimizer schedule evaluations "
+    "train-ideal training",
+    "Running": "shots final-shots backend postselect",
+    "Device and compiler": "device gateset equivalence minimize synthesis verify drawn",
+    "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
+    "Reading counts": "bit-order layout",
+    "Size and time of the study": "preset instances workers scheduler minutes",
+    "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
+    "top json",
+    "Other": "",
+}
+EXAMPLES = {
+    "solve": "dgmvp solve prices.csv --lots 100 --max-weight 20% --device heavy-hex --out run",
+    "inspect": "dgmvp inspect prices.csv --assets AAPL,JPM --start 2022-06-01",
+    "simulate": "dgmvp simulate --result run --noise depolarizing --shots 1000",
+    "compile": "dgmvp compile --result run --device grid --qasm chip.qasm --verify",
+    "estimate": "dgmvp estimate --n 4,6 --bits 2 --device heavy-hex --html estimate.html",
+    "decode": "dgmvp decode counts.json --result run",
+    "devices": "dgmvp devices willow_pink",
+    "study": "dgmvp study landscape --out studies",
+}
+# What typer writes for a flag that names no placeholder, and what reads better, by first letter.
+_TYPE_NAME = re.compile(r"(?<= )<?(int|INTEGER|float|FLOAT|path|PATH|str|TEXT)\b[^>]*>?$")
+_PLACEHOLDERS = {"i": "N", "f": "X", "p": "FILE", "s": "NAME", "t": "NAME"}
+
+
+class CommandList(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Long summaries wrap, where the default would cut them off."""
+        rows = [
+            (name, inspect.cleandoc(command.help or "").split("\n\n")[0])
+            for name, command in self.commands.items()
+        ]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+        with formatter.section("Example"):
+            formatter.write_text("dgmvp solve --lots 100")
+
+
+class GroupedCommand(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        check_quickly(ctx.params)
+        return super().invoke(ctx)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        heading_of = {flag: name for name, flags in HEADINGS.items() for flag in flags.split()}
+        sections: dict[str, list[Any]] = {name: [] for name in ("Arguments", *HEADINGS)}
+        for parameter in self.get_params(ctx):
+            heading = "Arguments"
+            if parameter.param_type_name == "option":
+                heading = heading_of.get(parameter.opts[0].lstrip("-"), "Other")
+            if record := parameter.get_help_record(ctx):
+                flags = _TYPE_NAME.sub(lambda m: _PLACEHOLDERS[m[1][0].lower()], record[0])
+                sections[heading].append((flags, record[1]))
+        with formatter.section("Example"):
+            formatter.write(f"{'':{formatter.current_indent}}{EXAMPLES[str(self.name)]}\n")
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
