@@ -8,7 +8,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from dgmvp_cirq.cli.preflight import check_quickly
 
-# A flag that is not listed goes under the last heading.
+# A flag that is not listed names its heading as its `rich_help_panel`, or goes under the last.
 HEADINGS = {
     "Market data": "assets start end kind covariance-of",
     "How a data file is written": "column sheet table date-order decimal encoding",
@@ -19,6 +19,7 @@ HEADINGS = {
     "Running": "shots final-shots backend postselect",
     "Device and compiler": "device gateset equivalence minimize synthesis verify drawn",
     "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
+    "Assumptions": "target precision shot-delay",
     "Reading counts": "bit-order layout",
     "Size and time of the study": "preset instances workers scheduler minutes",
     "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
@@ -65,11 +66,14 @@ class GroupedCommand(TyperCommand):
             heading = "Arguments"
             if parameter.param_type_name == "option":
                 heading = heading_of.get(parameter.opts[0].lstrip("-"), "Other")
+                heading = getattr(parameter, "rich_help_panel", None) or heading
             if record := parameter.get_help_record(ctx):
                 flags = _TYPE_NAME.sub(lambda m: _PLACEHOLDERS[m[1][0].lower()], record[0])
-                sections[heading].append((flags, record[1]))
+                flags = flags.partition(" <")[0] if heading == "Arguments" else flags
+                sections.setdefault(heading, []).append((flags, record[1]))
         with formatter.section("Example"):
             formatter.write(f"{'':{formatter.current_indent}}{EXAMPLES[str(self.name)]}\n")
+        sections["Other"] = sections.pop("Other")
         for heading, records in sections.items():
             if records:
                 with formatter.section(heading):
