@@ -21,7 +21,7 @@ HEADINGS = {
     "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
     "Assumptions": "target precision shot-delay",
     "Reading counts": "bit-order layout",
-    "Size and time of the study": "preset instances workers scheduler minutes",
+    "Size and time of the study": "preset baskets instances workers scheduler minutes",
     "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
     "top json",
     "Other": "",
