@@ -41,6 +41,7 @@ def print_outcomes(
         print_json({**content, **fields, **summary.to_dict(), "notes": notes, "outcomes": rows})
         return
 
+    from dgmvp_cirq.report.digits import chance
     from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
     from transpile.text import printable
 
@@ -55,7 +56,7 @@ def print_outcomes(
                 *[f"{row['cost']:.7g}"] * has_returns,
                 f"{row['alpha']:.4f}" if encoding.reachable is problem else f"{row['alpha']:.2e}",
                 *([f"{row['count']:,}"] if "count" in row else []),
-                f"{row['probability']:.4g}",
+                chance(row["probability"]),
             ]
             for row in rows
         ]
@@ -99,6 +100,7 @@ def _listed(
         rows.append(
             {"lots": lots, "probability": share, "variance": variance, "cost": cost, "alpha": alpha}
         )
+        rows[-1]["holdings"] = {a: n for a, n in zip(problem.assets, lots, strict=True) if n}
         if outcomes.shots is not None:
             rows[-1]["count"] = round(share * outcomes.shots)
     return rows
@@ -115,30 +117,32 @@ def _added(encoding: Encoding, lots: Sequence[int]) -> str:
 
 
 def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
+    from dgmvp_cirq.report.digits import chance
+
     problem, errors = encoding.problem, summary.standard_errors or {}
 
     def figure(name: str, value: float) -> str:
         return f"{value:.4g}" + (f" ± {errors[name]:.2g}" if name in errors else "")
 
-    kept = f"{summary.p_postselect:.2%}"
+    kept = chance(summary.p_postselect) if summary.p_postselect else "0%"
     if summary.p_postselect_interval and summary.kept_shots != summary.shots:
         low, high = summary.p_postselect_interval
-        kept += f" ± {summary.p_postselect_error:.2%}" if summary.kept_shots else ""
-        kept += (
-            f" ({summary.kept_shots:,} of {summary.shots:,}; 95% interval {low:.2%} to {high:.2%})"
-        )
+        kept += f" ± {chance(summary.p_postselect_error)}" if summary.kept_shots else ""
+        interval = f"95% interval {chance(low)} to {chance(high)}"
+        kept += f" ({summary.kept_shots:,} of {summary.shots:,}; {interval})"
     facts = [("kept share", kept)]
     metrics, best = summary.metrics, summary.best
     if metrics is None or best is None or summary.mean_variance is None:
         return facts
     if not summary.postselect:
         facts.append(("post-selection", "off: the means take in outcomes that break the budget"))
-    optimum = figure("p_global_min", metrics.p_global_min)
+    optimum = chance(metrics.p_global_min)
+    optimum += f" ± {chance(errors['p_global_min'])}" if "p_global_min" in errors else ""
     if (
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:
-        optimum = f"not seen, so below {1 - 0.05 ** (1 / sample):.2g} at 95% confidence"
-    uniform = f"(guessing one portfolio: {1 / encoding.reachable.num_portfolios:.2g})"
+        optimum = f"not seen, so below {chance(1 - 0.05 ** (1 / sample))} at 95% confidence"
+    uniform = f"(guessing one portfolio: {chance(1 / encoding.reachable.num_portfolios)})"
     measure = "variance" if problem.risk_aversion is None else "cost"
     return [
         *facts,

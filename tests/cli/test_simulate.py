@@ -83,7 +83,11 @@ def test_post_selection_changes_the_metrics_and_not_the_list(simulate):
 def test_when_nothing_survives_the_output_says_so(simulate, shots):
     flags = ("--noise", "thermal", "--t1", 0.01, "--t2", 0.01, *shots)
     run = simulate(*flags)
-    assert (run.code, "no portfolio to report" in run.err, "0.00%" in run.out) == (0, True, True)
+    assert (run.code, "no portfolio to report" in run.err, "kept share" in run.out) == (
+        0,
+        True,
+        True,
+    )
     assert simulate(*flags, "--json").json["metrics"] is None
 
 

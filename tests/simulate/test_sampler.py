@@ -8,9 +8,13 @@ import cirq_google
 import cirq_ionq
 import numpy as np
 import pytest
+import qiskit_ionq
+from qiskit.circuit import Parameter
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import SamplerV2, fake_provider
+from qiskit_ionq.helpers import qiskit_circ_to_ionq_circ
 
 from dgmvp_cirq import Ansatz, InputError, Noise, Problem, Result, RoundingAnsatz, solve
 from dgmvp_cirq.optimize import Settings, train
@@ -59,6 +63,25 @@ class IonQService:
         return SimpleNamespace(results=lambda: result)
 
 
+class IonQBackend:
+    """qiskit-ionq's native Forte, whose own class asks IonQ's service for its size."""
+
+    __module__ = "qiskit_ionq.stand_in"
+    name, max_circuits = "forte", 1
+
+    def __init__(self):
+        self.target, turns = Target(num_qubits=4), Parameter("turns")
+        for gate in (qiskit_ionq.GPIGate, qiskit_ionq.GPI2Gate, qiskit_ionq.ZZGate):
+            self.target.add_instruction(gate(turns))
+
+    def run(self, circuits, shots):
+        gates = qiskit_circ_to_ionq_circ(circuits[0], "native")[0]
+        shares = ionq_distribution({"input": {"qubits": 4, "circuit": gates}})
+        drawn = np.random.default_rng(0).multinomial(shots, shares)
+        counts = {f"{outcome:04b}": int(count) for outcome, count in enumerate(drawn)}
+        return SimpleNamespace(result=lambda: SimpleNamespace(get_counts=lambda place: counts))
+
+
 SAMPLERS = {
     "cirq": (lambda: cirq.Simulator(seed=0), "line"),
     "google": (
@@ -70,6 +93,8 @@ SAMPLERS = {
     ),
     "cirq-ionq": (lambda: cirq_ionq.Sampler(IonQService(), "simulator", seed=0), "ionq:aria"),
     "qiskit": (lambda: StatevectorSampler(seed=0), "quantinuum:h1"),
+    "backend": (lambda: AerSimulator(seed_simulator=0), None),
+    "qiskit-ionq": (IonQBackend, None),
     "aer": (lambda: BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": 0}), None),
 }
 
@@ -178,9 +203,10 @@ def test_what_can_be_refused_is_refused_before_any_job(machine, options, cause):
     assert not sampler.sizes
 
 
-def test_a_qiskit_backend_is_no_sampler():
-    with pytest.raises(InputError, match="BackendSamplerV2"):
-        solve(SMALL, backend=AerSimulator())
+@pytest.mark.parametrize("thing", [cirq.Simulator, 7, None])
+def test_what_is_no_sampler_is_refused(thing):
+    with pytest.raises(InputError, match=r"expected a cirq\.Sampler"):
+        solve(SMALL, backend=thing)
 
 
 def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():

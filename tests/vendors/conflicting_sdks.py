@@ -23,7 +23,7 @@ from qiskit.quantum_info import average_gate_fidelity
 from qiskit_aer import AerSimulator
 
 from dgmvp_cirq import InputError, Problem, Result, solve
-from dgmvp_cirq.simulate import decode_counts
+from dgmvp_cirq.simulate import JobError, decode_counts
 from tests.transpile.braket_properties import IONS, LATTICE
 from tests.vendors.round_trip import CIRCUITS, SHOTS, check_return, dgmvp, round_trip
 from transpile import TranspileError, compile_circuit, load_device
@@ -126,7 +126,9 @@ def test_iqms_error_profile_gives_the_infidelities_of_its_noise_model():
 
 
 def test_iqms_backend_serves_as_a_sampler():
-    result = solve(PROBLEM, backend=BackendSamplerV2(backend=IQMFakeGarnet()), final_shots=500)
+    with pytest.raises(JobError, match="pass the backend itself"):
+        solve(PROBLEM, backend=BackendSamplerV2(backend=IQMFakeGarnet()), final_shots=20)
+    result = solve(PROBLEM, backend=IQMFakeGarnet(), final_shots=500)
     assert result.resources.gates.keys() == {"prx", "cz"}
     assert result.best == result.exact
 

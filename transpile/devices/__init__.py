@@ -4,6 +4,7 @@ import difflib
 import json
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -68,9 +69,19 @@ def _from_name(spec: str, qubits: int | None) -> Device:
     if name.endswith(".json") or os.path.exists(spec):
         return file.read_device(Path(spec))
     known = [*shapes.SHAPES, "grid:RxC", *NAMED_DEVICES, "ibm:NAME"]
-    near = difflib.get_close_matches(name, known, 1)
-    hint = f" (did you mean {near[0]}?)" if near else ""
+    near = _likely_meant(name) or difflib.get_close_matches(name, known, 1)
+    hint = f" (did you mean {' or '.join(near)}?)" if near else ""
     raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
+
+
+def _likely_meant(name: str) -> list[str]:
+    """The machines that share a word with a vendor's own spelling, such as ibm_fez or H2-1."""
+    words, machines = set(re.split(r"[^a-z0-9]+", name)), list(NAMED_DEVICES)
+    by_model = [machine for machine in machines if machine.split(":")[-1].split("_")[0] in words]
+    if not by_model and not words & {"quantinuum", "ionq", "iqm"}:
+        with suppress(TranspileError):
+            by_model = [f"ibm:{short}" for short in ibm.snapshots() if short in words]
+    return by_model or [machine for machine in machines if machine.partition(":")[0] in words]
 
 
 def _built_in(name: str, qubits: int | None) -> Device | None:

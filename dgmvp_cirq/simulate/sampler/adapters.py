@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import json
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +12,23 @@ if TYPE_CHECKING:
     from transpile import CompiledCircuit
 
 # Gates that our OpenQASM defines and that Qiskit has classes for.
+_TOO_MANY_ZEROS = 16
 _QISKIT_GATES = ("sx", "r", "u", "ecr", "rzz", "rxx")
 
 
 def is_sampler(thing: Any) -> bool:
-    return not isinstance(thing, type) and (_is_cirq(thing) or _is_qiskit(thing))
+    return not isinstance(thing, type) and (
+        _is_cirq(thing) or _is_backend(thing) or _is_qiskit(thing)
+    )
 
 
 def _is_cirq(thing: Any) -> bool:
     return hasattr(thing, "run_sweep") and hasattr(thing, "run_batch")
+
+
+def _is_backend(thing: Any) -> bool:
+    """A Qiskit `BackendV2`. Some vendors, such as IQM and IonQ, offer no sampler of their own."""
+    return hasattr(thing, "target") and hasattr(thing, "max_circuits") and hasattr(thing, "run")
 
 
 def _is_qiskit(thing: Any) -> bool:
@@ -29,19 +38,24 @@ def _is_qiskit(thing: Any) -> bool:
 
 def own_backend(sampler: Any) -> Any:
     """The Qiskit backend that the sampler runs on, or None."""
+    if _is_backend(sampler):
+        return sampler
     backend = None if _is_cirq(sampler) else getattr(sampler, "backend", None)
     backend = backend() if callable(backend) else backend
     return backend if hasattr(backend, "target") else None
 
 
-def takes_batches(sampler: Any) -> bool:
-    """Cirq's default `run_batch` makes a job of each circuit, and loses all if one fails."""
+def most_circuits(sampler: Any) -> float:
+    """In one job. Cirq's default `run_batch` makes a job of each, and loses all if one fails."""
     import cirq
 
-    return not _is_cirq(sampler) or any(
+    if _is_backend(sampler):
+        return sampler.max_circuits or math.inf
+    batches = not _is_cirq(sampler) or any(
         getattr(type(sampler), name, None) is not getattr(cirq.Sampler, name)
         for name in ("run_batch", "run_batch_async")
     )
+    return math.inf if batches else 1
 
 
 def programs(sampler: Any, circuits: Sequence[CompiledCircuit]) -> list[Any]:
@@ -55,8 +69,18 @@ def programs(sampler: Any, circuits: Sequence[CompiledCircuit]) -> list[Any]:
 
 def run_job(sampler: Any, listed: Sequence[Any], shots: int) -> list[Any]:
     """One result for each program."""
+    if _is_backend(sampler):
+        result = sampler.run(list(listed), shots=shots).result()
+        return [result.get_counts(place) for place in range(len(listed))]
     if not _is_cirq(sampler):
-        return list(sampler.run([(program,) for program in listed], shots=shots).result())
+        results = list(sampler.run([(program,) for program in listed], shots=shots).result())
+        wraps = type(sampler).__name__ == "BackendSamplerV2" and shots >= _TOO_MANY_ZEROS
+        if wraps and not any(result.data.c.array.any() for result in results):
+            raise ValueError(
+                "every bit is 0, as BackendSamplerV2 reports when its backend returns no single "
+                "shots; pass the backend itself"
+            )
+        return results
     if len(listed) == 1:
         return [sampler.run(listed[0], repetitions=shots)]
     return [results[0] for results in sampler.run_batch(listed, repetitions=shots)]

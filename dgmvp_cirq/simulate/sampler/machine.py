@@ -48,7 +48,7 @@ class Machine:
     Only the sampler contacts anyone. A bare sampler also does as a back end, with these defaults.
 
     Args:
-        sampler: A `cirq.Sampler`, or a Qiskit `SamplerV2`.
+        sampler: A `cirq.Sampler`, or a Qiskit `SamplerV2` or backend.
         record: A file that gets each job's counts as they arrive. Counts that it already holds
             for the same circuit and shots are used first, so the same call with the same seed
             goes on where a failed one stopped. Without it, a file is made only on a failure.
@@ -86,8 +86,7 @@ class Machine:
     ) -> None:
         if not adapters.is_sampler(sampler):
             raise InputError(
-                f"expected a cirq.Sampler or a Qiskit SamplerV2, not {sampler!r:.60}; wrap a "
-                "Qiskit backend in qiskit.primitives.BackendSamplerV2(backend=...)"
+                f"expected a cirq.Sampler, or a Qiskit SamplerV2 or backend, not {sampler!r:.60}"
             )
         self.sampler = sampler
         self.record = None if record is None else Path(record)
@@ -149,7 +148,7 @@ class Machine:
         Raises:
             JobError: If the sampler fails, or returns something else than was asked for.
         """
-        size = self.circuits_per_job if adapters.takes_batches(self.sampler) else 1
+        size = int(min(self.circuits_per_job, adapters.most_circuits(self.sampler)))
         found = []
         with self.budget({"in this call": shots * len(values)}):
             for first in range(0, len(values), size):
@@ -214,6 +213,6 @@ def _by_circuit(path: Path | None) -> dict[tuple[str, int], deque[record.Entry]]
 def _counts(result: Any, width: int) -> dict[str, int]:
     saved = find_outcomes(result)
     bits, weights, _, _ = tally(saved, width, decimal=False)
-    rows = bits[:, ::-1] if saved.vendor == "qiskit" else bits
+    rows = bits if saved.vendor == "cirq" else bits[:, ::-1]
     texts = ("".join(map(str, row)) for row in rows.tolist())
     return dict(sorted(zip(texts, map(int, weights), strict=True)))
