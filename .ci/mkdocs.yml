@@ -1,0 +1,33 @@
+site_name: dgmvp-cirq
+docs_dir: ../docs
+site_dir: ../build/site
+use_directory_urls: false
+strict: true
+exclude_docs: "*.py"
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [..]
+          options:
+            show_root_heading: true
+            show_source: false
+            members_order: source
+            filters: public
+            docstring_options:
+              # Arguments that share a description share a line; tests/test_structure.py checks them.
+              warnings: false
+nav:
+  - index.md
+  - tutorial.md
+  - How to: [cli.md, python.md, data.md, hardware.md, reports.md, studies.md]
+  - Explanations:
+      [algorithm.md, rounding.md, training.md, classical.md, engine.md, compiler.md, noise.md, paper.md]
+  - Reference: [reference.md, devices.md, formats.md, benchmarks.md, architecture.md]
