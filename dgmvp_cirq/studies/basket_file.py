@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,11 +78,18 @@ def _basket(cells: dict[str, str], known: Sequence[str]) -> ListedBasket:
             )
     if len(set(assets)) < max(2, len(assets)):
         raise InputError("a basket needs two or more assets, each named once")
-    if cells.get("n") and cells["n"] != str(len(assets)):
-        raise InputError(f"n is {cells['n'][:40]!r}, but it names {len(assets)} assets")
-    bits, group = cells.get("bits"), cells.get("set") or ALL
-    if bits and not (bits.isdecimal() and len(bits) < 3 and int(bits)):
-        raise InputError(f"bits must be a whole number from 1 to 99, not {bits[:40]!r}")
+    if (n := _count(cells, "n")) not in (None, len(assets)):
+        raise InputError(f"n is {n}, but it names {len(assets)} assets")
+    group = cells.get("set", "").lower() or ALL
     if group not in (ALL, WARM_START_MISSES):
         raise InputError(f"unknown set {group[:40]!r}; use {ALL} or {WARM_START_MISSES}")
-    return ListedBasket(assets, int(bits) if bits else None, group)
+    return ListedBasket(assets, _count(cells, "bits"), group)
+
+
+def _count(cells: dict[str, str], column: str) -> int | None:
+    if not (text := cells.get(column)):
+        return None
+    with suppress(ValueError):  # pandas writes 4.0 in a column with gaps.
+        if (number := float(text)).is_integer() and 0 < number < 1e6:
+            return int(number)
+    raise InputError(f"{column} must be a positive whole number, not {text[:40]!r}")

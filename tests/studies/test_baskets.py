@@ -89,7 +89,7 @@ def test_warm_starts_take_their_own_set_or_else_the_misses_among_all(market):
     [
         b"assets,bits\nA B,3\nC D|A,\n",
         b'\xef\xbb\xbf Bits ;note;Assets\r\n3;"x;y";A  B\r\n\r\n;;C D | A',
-        "n\tassets\tbits\tset\r2\tA B\t3\tall\r2\tC D|A\t\t\r".encode("utf-16"),
+        "n\tassets\tbits\tset\r2\tA B\t3.0\tALL\r2\tC D|A\t\t\r".encode("utf-16"),
     ],
 )
 def test_a_file_of_baskets_is_read_however_it_was_saved(tmp_path, data):
@@ -109,7 +109,7 @@ def test_a_file_of_baskets_is_read_however_it_was_saved(tmp_path, data):
         (b"assets\nA,B\n", "line 2: it has 2 cells"),
         (b"assets\nA B A\n", "each named once"),
         (b"assets\nA\n", "two or more"),
-        (b"assets,n\nA B,3\n", "n is '3', but it names 2"),
+        (b"assets,n\nA B,3\n", "n is 3, but it names 2"),
         (b"assets,bits\nA B,0\n", "bits must be"),
         (b"assets,bits\nA B,2.5\n", "bits must be"),
         (b"assets,set\nA B,misses\n", "unknown set"),
