@@ -1,8 +1,9 @@
-"""`dgmvp estimate`: resources over sizes, devices and gate sets."""
+"""`dgmvp estimate`: resources over circuits, sizes, devices and gate sets."""
 
 import json as jsonlib
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from os.path import isfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +13,7 @@ from typer import Context, Option
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
+from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target
 from dgmvp_cirq.errors import InputError
@@ -20,12 +22,16 @@ if TYPE_CHECKING:
     from dgmvp_cirq.estimation import Estimate
 
 
-def _sweep(flag: str, text: str) -> Any:
-    return Option(flag, metavar="LIST", help=text, show_default=False)
+def _sweep(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=f"{metavar},...", help=text, show_default=False)
 
 
 def _assumed(flag: str, metavar: str, what: str) -> Any:
     return Option(flag, metavar=metavar, help=f"Assume this {what}.  [default: the device's]")
+
+
+def _corrected(flag: str, metavar: str | None, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel="Fault tolerance")
 
 
 def _file(what: str) -> Any:
@@ -35,47 +41,137 @@ def _file(what: str) -> Any:
 Listed = list[str] | None
 
 
-def command(
-    context: Context,
-    n: Annotated[Listed, _sweep("--n", "Numbers of assets: 4,8 or 4-8.  [default: 4,8]")] = None,
-    bits: Annotated[Listed, _sweep("--bits", "Bits for each asset.  [default: 3]")] = None,
-    layers: Annotated[Listed, _sweep("--layers", "Numbers of layers.  [default: 3]")] = None,
-    reach: Annotated[Listed, _sweep("--reach", "Mixer reaches.  [default: 1]")] = None,
-    device: Annotated[
-        Listed, _sweep("--device", "Names from `dgmvp devices`, or files.  [default: all-to-all]")
-    ] = None,
-    gateset: Annotated[Listed, _sweep("--gateset", "Gate sets.  [default: the device's]")] = None,
+@dataclass(frozen=True)
+class SweepFlags:
+    circuit: Annotated[
+        Listed,
+        _sweep("--circuit", "NAME", "paper, authors or rounding.  [default: as in solve]"),
+    ] = None
+    n: Annotated[
+        Listed, _sweep("--n", "ASSETS", "Numbers of assets: 4,8 or 4-8.  [default: 4,8]")
+    ] = None
+    bits: Annotated[Listed, _sweep("--bits", "BITS", "Bits for each asset.  [default: 3]")] = None
+    lots: Annotated[
+        Listed,
+        _sweep("--lots", "LOTS", "Budgets, in place of --bits.  [default: 100 for rounding]"),
+    ] = None
+    layers: Annotated[
+        Listed, _sweep("--layers", "LAYERS", "Depths.  [default: 3; 2 for rounding]")
+    ] = None
+    reach: Annotated[Listed, _sweep("--reach", "REACH", "Mixer reaches.  [default: 1]")] = None
+    qubits: Annotated[
+        Listed, _sweep("--qubits", "QUBITS", "Rounding: undecided assets.  [default: --n]")
+    ] = None
+    couplings: Annotated[
+        Listed,
+        _sweep("--couplings", "PAIRS", "Rounding: pairs kept, or all.  [default: one a qubit]"),
+    ] = None
     initial: Annotated[
         str | None,
-        Option(metavar="STATE", help="max-bias, equal, random, or lots.  [default: max-bias]"),
-    ] = None,
+        Option(
+            metavar="STATE",
+            help="max-bias, equal, random, or lots.  [default: max-bias; warm-start with --result]",
+        ),
+    ] = None
+
+    def arguments(self, has_result: bool) -> dict[str, Any]:
+        """Those of `estimate`. With a result, circuit options go to the other circuits."""
+        given = {name: value for name, value in vars(self).items() if value}
+        fixed = [
+            f"--{name}" for name in given if name in ("n", "bits", "lots") or "circuit" not in given
+        ]
+        if has_result and fixed:
+            raise InputError(
+                f"--result restores the problem and ansatz; leave out {', '.join(fixed)}"
+            )
+        readers: dict[str, Any] = {"circuit": _names, "initial": str}
+        return {
+            name: readers.get(name, partial(number_list, name))(value)
+            for name, value in given.items()
+        }
+
+
+@dataclass(frozen=True)
+class AssumedFlags:
+    target: Annotated[
+        float, Option(metavar="CHANCE", help="The chance of an error-free shot to aim at.")
+    ] = 0.5
+    precision: Annotated[
+        float, Option(metavar="ERROR", help="Total synthesis error, for the T count.")
+    ] = 1e-3
+    shot_delay: Annotated[
+        float | None, Option(metavar="MICROSECONDS", help="Time between shots.  [default: 0]")
+    ] = None
+    two_qubit_error: Annotated[
+        float | None, _assumed("--two-qubit-error", "RATE", "two-qubit infidelity")
+    ] = None
+    one_qubit_error: Annotated[
+        float | None, _assumed("--one-qubit-error", "RATE", "one-qubit infidelity")
+    ] = None
+    readout_error: Annotated[float | None, _assumed("--readout-error", "RATE", "readout error")] = (
+        None
+    )
+    t1: Annotated[float | None, _assumed("--t1", "MICROSECONDS", "decay time")] = None
+    t2: Annotated[float | None, _assumed("--t2", "MICROSECONDS", "coherence time")] = None
+
+    def arguments(self, has_result: bool) -> dict[str, Any]:
+        if self.shot_delay is not None and not has_result:
+            raise InputError("--shot-delay has no effect without --result, which gives the shots")
+        timed = ("shot_delay", "t1", "t2")
+        return compile_options(**{k + "_us" * (k in timed): v for k, v in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class FaultTolerantFlags:
+    fault_tolerant: Annotated[
+        bool, _corrected("--fault-tolerant", None, "Add physical qubits and time, error-corrected.")
+    ] = False
+    physical_error: Annotated[
+        float | None, _corrected("--physical-error", "RATE", "Of each gate.  [default: 0.001]")
+    ] = None
+    gate_time: Annotated[
+        int | None, _corrected("--gate-time", "NANOSECONDS", "Of each gate.  [default: 50]")
+    ] = None
+    measurement_time: Annotated[
+        int | None,
+        _corrected("--measurement-time", "NANOSECONDS", "Of each measurement.  [default: 100]"),
+    ] = None
+    shot_failure: Annotated[
+        float | None,
+        _corrected(
+            "--shot-failure", "CHANCE", "The share of shots that may fail.  [default: 0.01]"
+        ),
+    ] = None
+
+    def machine_arguments(self) -> dict[str, Any]:
+        given = compile_options(**vars(self))
+        if not given.pop("fault_tolerant") and given:
+            flag = next(iter(given)).replace("_", "-")
+            raise InputError(f"--{flag} has no effect without --fault-tolerant")
+        return {name.replace("_time", "_ns"): value for name, value in given.items()}
+
+
+@with_flag_groups
+def command(
+    context: Context,
+    *,
+    sweep: SweepFlags,
     result: Annotated[
         Path | None,
-        Option(metavar="FILE", help="A result.json: its circuit, with shots and device time."),
+        Option(metavar="FILE", help="A result.json: its portfolio, with shots and device time."),
+    ] = None,
+    device: Annotated[
+        Listed,
+        _sweep("--device", "NAME", "Names from `dgmvp devices`, or files.  [default: all-to-all]"),
+    ] = None,
+    gateset: Annotated[
+        Listed, _sweep("--gateset", "NAME", "Gate sets.  [default: the device's]")
     ] = None,
     equivalence: options.Equivalence = None,
     minimize: options.Minimize = None,
     drawn: Annotated[bool, Option(help="Compile the paper's drawn circuit beside ours.")] = True,
-    target: Annotated[
-        float, Option(metavar="P", help="The chance of an error-free shot to aim at.")
-    ] = 0.5,
-    precision: Annotated[
-        float, Option(metavar="E", help="Total synthesis error, for the T count.")
-    ] = 1e-3,
-    shot_delay: Annotated[
-        float | None, Option(metavar="US", help="Time between shots, in µs.  [default: 0]")
-    ] = None,
-    two_qubit_error: Annotated[
-        float | None, _assumed("--two-qubit-error", "E", "two-qubit infidelity")
-    ] = None,
-    one_qubit_error: Annotated[
-        float | None, _assumed("--one-qubit-error", "E", "one-qubit infidelity")
-    ] = None,
-    readout_error: Annotated[
-        float | None, _assumed("--readout-error", "E", "readout error")
-    ] = None,
-    t1: Annotated[float | None, _assumed("--t1", "US", "T1, in µs")] = None,
-    t2: Annotated[float | None, _assumed("--t2", "US", "T2, in µs")] = None,
+    assumed: AssumedFlags,
+    corrected: FaultTolerantFlags,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write estimate.json, .csv, .md and .html here.")
     ] = None,
@@ -85,16 +181,9 @@ def command(
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
-    """Estimate resources over sizes, devices and gate sets, by compiling. Needs no data."""
-    sizes = {"n": n, "bits": bits, "layers": layers, "reach": reach}
-    fixed = [f"--{name}" for name, value in (sizes | {"initial": initial}).items() if value]
-    if result and fixed:
-        raise InputError(f"--result restores the problem and ansatz; leave out {', '.join(fixed)}")
-    if shot_delay is not None and not result:
-        raise InputError("--shot-delay has no effect without --result, which gives the shots")
-    swept: dict[str, Any] = {
-        name: number_list(name, texts) for name, texts in sizes.items() if texts
-    }
+    """Estimate what circuits cost on devices. Needs no data."""
+    arguments = sweep.arguments(bool(result)) | assumed.arguments(bool(result))
+    machine = corrected.machine_arguments()
     files = [
         (path, kind) for kind, path in (("csv", csv), ("md", markdown), ("html", html)) if path
     ]
@@ -102,7 +191,7 @@ def command(
     devices, gatesets = _names(device), _names(gateset)
     printed = check_destinations([path for path, _ in files], [result, *devices], json)
 
-    from dgmvp_cirq.estimation import estimate
+    from dgmvp_cirq.estimation import FaultTolerantMachine, estimate
     from dgmvp_cirq.solving import Result
 
     saved = Result.load(result) if result else None
@@ -111,21 +200,13 @@ def command(
     )
     with progress_bar("Compiling") as progress:
         report = estimate(
-            **swept,
+            **arguments,
             **compile_options(
                 devices=chosen.pop("device"), gatesets=chosen.pop("gateset"), **chosen
             ),
             result=saved,
-            initial=initial,
             drawn=drawn,
-            target=target,
-            precision=precision,
-            shot_delay_us=shot_delay or 0.0,
-            two_qubit_error=two_qubit_error,
-            one_qubit_error=one_qubit_error,
-            readout_error=readout_error,
-            t1_us=t1,
-            t2_us=t2,
+            fault_tolerant=corrected.fault_tolerant and FaultTolerantMachine(**machine),
             seed=(saved.seed if saved else 0) if seed is None else seed,
             progress=progress,
         )
@@ -146,9 +227,12 @@ def command(
     deliver_together({path: writers[kind]() for path, kind in files})
 
 
-def number_list(name: str, texts: list[str]) -> list[int]:
-    numbers: list[int] = []
+def number_list(name: str, texts: list[str]) -> list[int | str]:
+    numbers: list[int | str] = []
     for part in ",".join(texts).split(","):
+        if (name, part.strip()) == ("couplings", "all"):
+            numbers.append("all")
+            continue
         match = re.fullmatch(r"\s*([0-9]{1,9})(?:-([0-9]{1,9}))?\s*", part)
         span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
         if not 0 < len(span) <= 1000:
@@ -174,11 +258,12 @@ def _show(report: "Estimate") -> None:
     from rich.text import Text
 
     from dgmvp_cirq.report import estimate_text as text
+    from dgmvp_cirq.report.estimate_tables import tables
     from dgmvp_cirq.report.tables import rich_table
     from transpile.text import printable
 
     show(Constrain(Text(printable(text.scope(report))), 100))
-    for topic, table in text.tables(report).items():
+    for topic, table in tables(report).items():
         remarks = text.misfits(report) if topic == "size" else []
         caption = Constrain(Text(printable(table.caption), "dim"), 100)
         show("", Text(table.title, "bold"), rich_table(table), *remarks, caption)

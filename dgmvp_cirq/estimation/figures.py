@@ -42,6 +42,10 @@ _DERIVED_KEYS = (
     "t_count",
     "drawn",
     "shots",
+    "qubit_assets",
+    "couplings_kept",
+    "p_global_min",
+    "fault_tolerant",
 )
 
 
@@ -116,3 +120,13 @@ def shot_figures(
         "with_errors": noisy,
         "with_errors_seconds": noisy and seconds and noisy * seconds,
     }
+
+
+def corrected_shots(
+    design: dict[str, Any], p_global_min: float | None, assumptions: Assumptions
+) -> dict[str, Any]:
+    """The same on a fault-tolerant machine, where a shot that fails is not credited."""
+    chance = (p_global_min or 0.0) * (1 - design["shot_failure"])
+    shots = shots_for_confidence(chance, CONFIDENCE)
+    each = design["seconds"] + assumptions.shot_delay_us / 1e6
+    return {"shots": shots, "seconds_to_optimum": shots and shots * each}

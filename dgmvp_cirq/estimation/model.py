@@ -1,6 +1,7 @@
 """A finished resource estimate, and its files."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,16 @@ if TYPE_CHECKING:
     from transpile import Device
 
 FORMAT = 1
-SIZE_KEYS = ("n", "bits", "layers", "reach")
-CASE_KEYS = (*SIZE_KEYS, "device", "gateset")
+SIZE_KEYS = ("n", "bits", "lots", "couplings", "layers", "reach")
+CASE_KEYS = ("circuit", *SIZE_KEYS, "device", "gateset")
+_LABELS = {
+    "n": "{} assets",
+    "bits": "{} bits",
+    "lots": "{} lots",
+    "couplings": "{} couplings",
+    "layers": "{} layers",
+    "reach": "reach {}",
+}
 
 Row = dict[str, Any]
 
@@ -21,13 +30,17 @@ class Estimate:
     """What `estimate` returns.
 
     Attributes:
-        rows: One dict for each size, device and gate set; `fits` says whether it has figures.
+        rows: One dict for each circuit, size, device and gate set; `fits` says whether it has
+            figures for that device.
         settings: The compile options and assumptions that all rows share.
-        result: From a solved result: `assets`, `p_global_min`, `confidence` and `uniform_shots`.
+        result: From a result with a chance of the optimum: `assets`, `p_global_min`, `confidence`
+            and `uniform_shots`.
         notes: What a reader should know about the devices and the result.
         versions: Of the packages that the figures depend on.
         command: The command line that made it, if one did.
         devices: The device of each row; None where the row does not fit.
+        assets: The result's, which each row's `qubit_assets` index.
+        classical: How the result's problem fares without a quantum computer.
     """
 
     rows: tuple[Row, ...]
@@ -37,6 +50,13 @@ class Estimate:
     versions: dict[str, str] = field(default_factory=dict)
     command: str | None = None
     devices: "tuple[Device | None, ...]" = field(default=(), compare=False)
+    assets: tuple[str, ...] | None = None
+    classical: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        vars(self)["rows"] = tuple(_completed(row, self.result) for row in self.rows)
+        if self.assets is None and self.result:
+            vars(self)["assets"] = tuple(self.result["assets"])
 
     @property
     def fitting(self) -> list[Row]:
@@ -83,16 +103,36 @@ class Estimate:
         return renderer("estimate_page", "estimate_html")(self)
 
 
-def varying(rows: "list[Row] | tuple[Row, ...]") -> list[str]:
-    """The keys of `CASE_KEYS` that tell these rows apart."""
+def varying(rows: Sequence[Row]) -> list[str]:
+    """The keys of `CASE_KEYS` that tell these rows apart, without those that others imply."""
+
+    def follows(key: str, other: str) -> bool:
+        return len({(row[key], row[other]) for row in rows}) == len({row[other] for row in rows})
+
     keys = [key for key in CASE_KEYS if len({row[key] for row in rows}) > 1]
-    pairs = {(row["device"], row["gateset"]) for row in rows}
-    if "gateset" in keys and len(pairs) == len({device for device, _ in pairs}):
-        keys.remove("gateset")
-    return keys
+    implied = {key for key in SIZE_KEYS if follows(key, "circuit")}
+    implied |= {"gateset"} if follows("gateset", "device") else set()
+    in_bits = all(row["bits"] and row["lots"] == 2 ** row["bits"] - 1 for row in rows)
+    return [key for key in keys if key not in {*implied, "lots" if in_bits else "bits"}]
 
 
-def case_label(row: Row, keys: "list[str] | tuple[str, ...]") -> str:
-    """As in `n=4, l=3, grid`."""
-    forms = {"n": "n={}", "bits": "l={}", "layers": "p={}", "reach": "L={}"}
-    return ", ".join(forms.get(key, "{}").format(row[key]) for key in keys)
+def case_label(row: Row, keys: Sequence[str]) -> str:
+    """As in `4 assets, 1 layer, grid`. What the row's circuit does not have is left out."""
+    forms = [(_LABELS.get(key, "{}"), row[key]) for key in keys if row[key] is not None]
+    return ", ".join((form.rstrip("s") if n == 1 else form).format(n) for form, n in forms)
+
+
+def distinct_circuits(rows: Sequence[Row]) -> list[Row]:
+    """One row for each circuit and size, for the figures that no device changes."""
+    return list({tuple(row[key] for key in ("circuit", *SIZE_KEYS)): row for row in rows}.values())
+
+
+def _completed(row: Row, result: dict[str, Any] | None) -> Row:
+    """A row that was stored when the paper's was the only circuit."""
+    if "circuit" in row:
+        return row
+    n, bits = row["n"], row["bits"]
+    owners = [qubit // bits for qubit in range(n * bits)] if row["fits"] else None
+    lacking = dict.fromkeys(("couplings", "couplings_kept", "fault_tolerant"))
+    lacking["p_global_min"] = result and result["p_global_min"]
+    return row | lacking | {"circuit": "paper", "lots": 2**bits - 1, "qubit_assets": owners}

@@ -1,39 +1,31 @@
-"""Compile every combination of sizes, devices and gate sets."""
+"""Compile every combination of circuits, sizes, devices and gate sets."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
-from itertools import product
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz
-from dgmvp_cirq.ansatz.base import MAX_CIRCUIT_QUBITS, MAX_LAYERS
+from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz, RoundingAnsatz
+from dgmvp_cirq.ansatz.base import takes_option
 from dgmvp_cirq.errors import InputError, whole_number
-from dgmvp_cirq.estimation import figures
-from dgmvp_cirq.estimation.model import SIZE_KEYS, Estimate, Row, case_label, varying
-from dgmvp_cirq.problem import Problem, shots_for_confidence
-from dgmvp_cirq.problem.model import MAX_BITS
+from dgmvp_cirq.estimation import cases, figures, solved
+from dgmvp_cirq.estimation.cases import EstimateCase
+from dgmvp_cirq.estimation.fault_tolerant import (
+    FaultTolerantMachine,
+    fault_tolerant_figures,
+    load_estimator,
+)
+from dgmvp_cirq.estimation.model import Estimate, Row
+from dgmvp_cirq.estimation.notes import fault_tolerant_notes, unreached_notes
 from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.solving.result import Result
-from transpile import Device, TranspileError, load_device
+from transpile import CompiledCircuit, Device, TranspileError, load_device
 from transpile.analysis.reliability import Hardware
 from transpile.compiler import check_options
 from transpile.devices.model import DeviceTooSmallError
 from transpile.gatesets import get_gateset
 
-MAX_ROWS = 1000
-MAX_ASSETS = 10**6
-
 Counts = int | Iterable[int] | None
-
-
-class _Size(NamedTuple):
-    n: int
-    bits: int
-    layers: int
-    reach: int
 
 
 def estimate(
@@ -42,6 +34,10 @@ def estimate(
     layers: Counts = None,
     reach: Counts = None,
     *,
+    circuit: str | type[BaseAnsatz] | Sequence[str | type[BaseAnsatz]] | None = None,
+    lots: Counts = None,
+    qubits: Counts = None,
+    couplings: int | str | Iterable[int | str] | None = None,
     devices: Any = "all-to-all",
     gatesets: str | Sequence[str] | None = None,
     result: Result | None = None,
@@ -57,66 +53,118 @@ def estimate(
     readout_error: float | None = None,
     t1_us: float | None = None,
     t2_us: float | None = None,
+    fault_tolerant: bool | FaultTolerantMachine = False,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Estimate:
-    """Resources by really compiling, with no market data and no simulation.
+    """Resources by really compiling, for invented problems or for a result's.
 
     Args:
-        n, bits, layers, reach: One number or several; by default (4, 8), 3, 3 and 1.
+        n, bits, layers, reach: One number or several; by default (4, 8), 3, the circuit's own
+            depth and 1.
+        circuit: One or several of `paper`, `authors`, `rounding` and families of your own. The
+            default is the result's, `rounding` if any of the next three is given, or `paper`.
+        lots: Budgets, in place of `bits`; 100 by default if the only circuit is `rounding`.
+        qubits: The rounding circuit's undecided assets; by default `n`. With a result, the most.
+        couplings: The pairs that its cost layers keep, or `all`; by default one for each qubit.
         devices: One or a list of what `transpile.load_device` takes.
         gatesets: One or several; by default each device's own.
-        result: A solved result, in place of sizes and `initial`. It adds shots and device time.
-        initial: `max-bias` (the default), `equal`, `random`, or lots.
+        result: Fixes the problem and its own circuit, and adds shots and time to the optimum.
+            Other circuits are built for the same problem, and solved if they are small.
+        initial: `max-bias`, `equal`, `random`, or lots. The default is the first, or with a
+            result `warm-start`.
         equivalence, minimize, seed: As in `transpile.compile_circuit`.
-        drawn: Whether to compile the paper's drawn circuit too.
+        drawn: Whether to compile the paper's circuit as it is drawn there too.
         target: The chance of an error-free shot that the required error rates aim at.
         precision: The whole circuit's synthesis error, for the T count.
         shot_delay_us: Reset and waiting time between shots.
         two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us: Assumed everywhere in place
             of the devices' own values.
+        fault_tolerant: True or a machine: add physical qubits and time under a surface code.
+            This needs the `fault-tolerant` extra, whose telemetry it switches off.
         progress: Called with the work done and the total.
 
     Returns:
-        A row for each size, device and gate set.
+        A row for each circuit, size, device and gate set.
 
     Raises:
         InputError: If a value is unusable, or the sweep has more than 1,000 rows.
+
+    >>> [row["qubits"] for row in estimate(3, lots=5, circuit=["paper", "rounding"], layers=1).rows]
+    [9, 3]
     """
     hardware = Hardware(two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us)
     assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware)
     check_options(equivalence=equivalence, minimize=minimize)
     seed = whole_number("seed", seed, 0)
     options = {"equivalence": equivalence, "minimize": minimize, "seed": seed}
-    if result is None:
-        sizes, start = _sizes(n, bits, layers, reach), _start(initial)
-    elif any(value is not None for value in (n, bits, layers, reach, initial)):
-        raise InputError("a result fixes n, bits, layers, reach and initial; leave them out")
-    else:
-        sizes = [_Size(len(result.assets), result.bits, result.layers, result.reach or 1)]
-        start = list(result.initial_lots)
-    targets = _targets(devices, gatesets)
-    _require_few(len(sizes) * len(targets))
-    ansatzes = [result.ansatz() if result else _generic_ansatz(size, start, seed) for size in sizes]
-    solved, notes = _from_result(result) if result else (None, [])
+    given = {"n": n, "bits": bits, "lots": lots, "layers": layers, "reach": reach}
+    axes = cases.checked_axes(given | {"qubits": qubits, "couplings": couplings})
+    machine, targets = _machine(fault_tolerant), _targets(devices, gatesets)
+    chosen, start = _cases(circuit, axes, initial, result, seed, len(targets))
 
-    rows, placed = [], []
+    sweep = _Sweep(targets, options, assumptions, drawn, machine)
     report = progress or (lambda done, total: None)
-    # Compile time grows about as the cost layers' terms do, on top of a fixed part.
-    work = [500 + s.layers * min(s.n * s.bits, MAX_CIRCUIT_QUBITS) ** 2 for s in sizes]
-    done, total = 0, sum(work) * len(targets)
+    done, total = 0, sum(case.work for case in chosen) * len(targets)
     report(done, total)
-    for (size, ansatz, share), aim in product(zip(sizes, ansatzes, work, strict=True), targets):
-        row, device = _row(size, ansatz, aim, options, assumptions, drawn)
-        if device and solved:
-            row["shots"] = figures.shot_figures(row, solved["p_global_min"], assumptions)
-        rows.append(row)
-        placed.append(device)
-        notes += device.caveats(aim.gateset) if device else []
-        report(done := done + share, total)
+    rows, placed, results, notes, caveats = [], [], [], [], []
+    for case in chosen:
+        results.append(solved.solved_case(case, result, seed) if result else None)
+        notes += solved.chance_notes(case, results[-1], result) if result else []
+        for row, device in sweep.rows(case, solved.ideal_chance(results[-1])):
+            rows.append(row)
+            placed.append(device)
+            caveats += device.caveats(row["gateset"]) if device else []
+            report(done := done + case.work, total)
+    notes += fault_tolerant_notes(rows) if machine else []
     settings = {"initial": start, **options, **asdict(assumptions)}
-    unique_notes = tuple(dict.fromkeys([*_unreached(rows, equivalence), *notes]))
-    return Estimate(tuple(rows), settings, solved, unique_notes, versions(), None, tuple(placed))
+    return Estimate(
+        rows=tuple(rows),
+        settings=settings | {"fault_tolerant": machine and asdict(machine)},
+        result=solved.result_summary(result) if result else None,
+        notes=tuple(dict.fromkeys([*unreached_notes(rows, equivalence), *notes, *caveats])),
+        versions=versions() | ({"qdk": version("qdk")} if machine else {}),
+        devices=tuple(placed),
+        assets=result.assets if result else None,
+        classical=solved.classical_summary(result, results) if result else None,
+    )
+
+
+def _machine(fault_tolerant: Any) -> FaultTolerantMachine | None:
+    if not isinstance(fault_tolerant, bool | FaultTolerantMachine):
+        raise InputError(
+            f"fault_tolerant must be True, False or a FaultTolerantMachine, not {fault_tolerant!r}"
+        )
+    if fault_tolerant is False:
+        return None
+    load_estimator()
+    return FaultTolerantMachine() if fault_tolerant is True else fault_tolerant
+
+
+def _cases(
+    circuit: Any,
+    axes: dict[str, list[Any]],
+    initial: Any,
+    result: Result | None,
+    seed: int,
+    targets: int,
+) -> tuple[list[EstimateCase], str | list[int] | None]:
+    """The circuits, and the initial state of those that have a choice of one."""
+    if result is not None and not isinstance(result, Result):
+        raise InputError("result must be a Result; Result.load reads a file")
+    families = cases.chosen_families(circuit, axes, result)
+    free = [family for family in families if not result or family.name != result.circuit]
+    if result:
+        given = [*axes, *["initial"] * (initial is not None)]
+        if fixed := [name for name in given if not free or name in ("n", "bits", "lots")]:
+            raise InputError(f"a result fixes {', '.join(fixed)}; leave them out")
+    cases.require_effect(free, axes, initial)
+    start = cases.checked_start(initial, has_data=result is not None)
+    shown = start if any(takes_option(family, "initial") for family in free) else None
+    if result is None:
+        return cases.swept_cases(families, axes, start, seed, targets), shown
+    own = result.ansatz().options().get("initial") if len(free) < len(families) else None
+    return cases.result_cases(result, families, axes, start, seed, targets), shown or own
 
 
 class _Target(NamedTuple):
@@ -144,114 +192,72 @@ def _targets(devices: Any, gatesets: str | Sequence[str] | None) -> list[_Target
     return targets
 
 
-def _row(
-    size: _Size,
-    ansatz: BaseAnsatz | str,
-    target: _Target,
-    options: dict[str, Any],
-    assumptions: figures.Assumptions,
-    drawn: bool,
-) -> tuple[Row, Device | None]:
-    case = size._asdict() | {"device": target.name, "gateset": target.gateset}
-    row: Row = case | {"fits": False, "note": None} | figures.no_figures() | case
-    row["qubits"] = size.n * size.bits if isinstance(ansatz, str) else ansatz.num_qubits
-    if isinstance(ansatz, str):
-        return row | {"note": ansatz}, None
-    try:
-        device = load_device(target.spec, row["qubits"])
-        compiled = ansatz.compile(device, gateset=target.gateset, **options)
-    except DeviceTooSmallError:
-        has = len(load_device(target.spec).graph)
-        return row | {"note": f"does not fit: needs {row['qubits']} qubits, has {has}"}, None
-    except (InputError, TranspileError) as error:
-        return row | {"note": str(error)}, None
-    row |= figures.circuit_figures(compiled, assumptions) | case | {"fits": True}
-    row["assets_reached"] = len(ansatz.assets_reached()) if isinstance(ansatz, Ansatz) else size.n
-    if drawn:
-        baseline = ansatz.compile(device, gateset=target.gateset, synthesis="drawn", **options)
-        row["drawn"] = figures.drawn_figures(baseline, assumptions)
-    return row, device
+@dataclass(frozen=True)
+class _Sweep:
+    """What all the rows of one estimate share."""
+
+    targets: list[_Target]
+    options: dict[str, Any]
+    assumptions: figures.Assumptions
+    drawn: bool
+    machine: FaultTolerantMachine | None
+
+    def rows(self, case: EstimateCase, chance: float | None) -> Iterable[tuple[Row, Device | None]]:
+        """One circuit on each target, with the device where it fits."""
+        logical = self._logical(case) if self.machine else None
+        shared = {"qubits": case.qubits, "p_global_min": chance, **_structure(case.ansatz)}
+        if self.machine and logical:
+            if design := fault_tolerant_figures(logical, self.machine):
+                design |= figures.corrected_shots(design, chance, self.assumptions)
+            shared["fault_tolerant"] = design
+        for target in self.targets:
+            names = case.size._asdict() | {"device": target.name, "gateset": target.gateset}
+            row: Row = names | {"fits": False, "note": None} | figures.no_figures() | shared
+            found, device = self._figures(case, target, logical)
+            row |= found | names
+            if device and chance is not None:
+                row["shots"] = figures.shot_figures(row, chance, self.assumptions)
+            yield row, device
+
+    def _logical(self, case: EstimateCase) -> CompiledCircuit | None:
+        """A surface code routes for itself, and its CNOTs need no T gates."""
+        if case.ansatz is None:
+            return None
+        try:
+            return case.ansatz.compile("all-to-all", gateset="cx", **self.options)
+        except (InputError, TranspileError):
+            return None  # Each target's row meets the same error, and says so.
+
+    def _figures(
+        self, case: EstimateCase, target: _Target, logical: CompiledCircuit | None
+    ) -> tuple[Row, Device | None]:
+        ansatz, options = case.ansatz, {"gateset": target.gateset, **self.options}
+        if ansatz is None:
+            return {"note": case.obstacle}, None
+        try:
+            ansatz.require_qubits()
+            device = load_device(target.spec, case.qubits)
+            if logical and (target.spec, target.gateset) == ("all-to-all", "cx"):
+                compiled = logical
+            else:
+                compiled = ansatz.compile(device, **options)
+        except DeviceTooSmallError:
+            has = len(load_device(target.spec).graph)
+            return {"note": f"does not fit: needs {case.qubits} qubits, has {has}"}, None
+        except (InputError, TranspileError) as error:
+            return {"note": str(error)}, None
+        row = figures.circuit_figures(compiled, self.assumptions) | {"fits": True}
+        reached = ansatz.assets_reached() if isinstance(ansatz, Ansatz) else range(case.size.n)
+        row["assets_reached"] = len(reached)
+        if self.drawn and isinstance(ansatz, Ansatz):
+            baseline = ansatz.compile(device, synthesis="drawn", **options)
+            row["drawn"] = figures.drawn_figures(baseline, self.assumptions)
+        return row, device
 
 
-def _sizes(n: Counts, bits: Counts, layers: Counts, reach: Counts) -> list[_Size]:
-    axes = []
-    for name, given, default, least, most in (
-        ("n", n, (4, 8), 2, MAX_ASSETS),
-        ("bits", bits, 3, 1, MAX_BITS),
-        ("layers", layers, 3, 1, MAX_LAYERS),
-        ("reach", reach, 1, 1, MAX_ASSETS),
-    ):
-        values: Any = default if given is None else given
-        listed = (
-            values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-        )
-        axes.append(dict.fromkeys(whole_number(name, value, least, most) for value in listed))
-        if not axes[-1]:
-            raise InputError(f"give at least one value of {name}")
-    _require_few(math.prod(map(len, axes)))
-    return [_Size(*values) for values in product(*axes)]
-
-
-def _require_few(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"the sweep has {rows:,} rows, past the limit of {MAX_ROWS:,}; split it")
-
-
-def _start(initial: str | Sequence[int] | None) -> str | list[int]:
-    if initial is None:
-        return "max-bias"
-    if not isinstance(initial, str):
-        return [whole_number("lots", lots, 0) for lots in initial]
-    if initial == "warm-start" or ":" in initial:
-        raise InputError(
-            f"the initial state {initial} depends on market data; give its lots, or a result"
-        )
-    return initial
-
-
-def _generic_ansatz(size: _Size, initial: str | Sequence[int], seed: int) -> Ansatz | str:
-    """An ansatz with no zero or repeated covariance, as from real data; or why there is none."""
-    if size.n * size.bits > MAX_CIRCUIT_QUBITS:
-        return f"past the compiler's limit of {MAX_CIRCUIT_QUBITS} qubits"
-    if size.reach > size.n // 2:
-        return f"the reach of {size.n} assets is at most {size.n // 2}"
-    factors = np.random.default_rng(0).normal(1.0, 1.0, (size.n, size.n + 2))
-    problem = Problem(factors @ factors.T / size.n, size.bits)
-    return Ansatz(problem, size.layers, initial, size.reach, seed=seed)
-
-
-def _unreached(rows: list[Row], equivalence: str) -> list[str]:
-    """Such a circuit is cheap because it leaves part of the problem out."""
-    keys = [key for key in varying(rows) if key in SIZE_KEYS] or ["n"]
-    short = dict.fromkeys(
-        f"{row['assets_reached']} at {case_label(row, keys)}"
-        for row in rows
-        if row["fits"] and row["assets_reached"] < row["n"]
-    )
-    listed = "; ".join(list(short)[:6]) + ("; …" if len(short) > 6 else "")
-    dropped = ", so their gates are dropped and the counts understate the whole problem's cost"
-    text = (
-        f"From this initial state the mixers reach only some of the assets ({listed}). The others "
-        f"can never hold a lot{dropped if equivalence == 'measured' else ''}. More layers or a "
-        "longer reach bring them in."
-    )
-    return [text] if short else []
-
-
-def _from_result(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
-    noisy = result.final_run is not None and result.final_run.noise is not None
-    metrics = result.ideal_metrics or (None if noisy else result.metrics)
-    if metrics is None:
-        return None, ["the result has no ideal chance of the optimum, so shots are left out"]
-    uniform = result.p_uniform
-    if uniform is None:
-        uniform = 1 / result.problem().num_portfolios
-    if not (0 <= metrics.p_global_min <= 1 and 0 <= uniform <= 1):
-        raise InputError("the result's p_global_min and p_uniform must lie between 0 and 1")
-    solved = {
-        "assets": list(result.assets),
-        "p_global_min": metrics.p_global_min,
-        "confidence": figures.CONFIDENCE,
-        "uniform_shots": shots_for_confidence(uniform, figures.CONFIDENCE),
+def _structure(ansatz: BaseAnsatz | None) -> Row:
+    kept = len(ansatz.design.couplings) if isinstance(ansatz, RoundingAnsatz) else None
+    return {
+        "qubit_assets": ansatz and list(ansatz.encoding.qubit_assets),
+        "couplings_kept": kept,
     }
-    return solved, []

@@ -10,6 +10,7 @@ from dgmvp_cirq.lazy import lazy_exports
 if TYPE_CHECKING:
     from dgmvp_cirq.estimation.model import Estimate
     from dgmvp_cirq.estimation.sweep import estimate
+    from dgmvp_cirq.report.plots.fault_tolerant import plot_fault_tolerant
     from dgmvp_cirq.report.plots.resources import (
         plot_breakdown,
         plot_error_budget,
@@ -37,6 +38,7 @@ __all__ = [
     "plot_device",
     "plot_distribution",
     "plot_error_budget",
+    "plot_fault_tolerant",
     "plot_layout",
     "plot_scaling",
     "solve_report",
@@ -47,6 +49,7 @@ __getattr__, __dir__ = lazy_exports(
     {
         "dgmvp_cirq.estimation": ["Estimate", "estimate"],
         ".result_page": ["solve_report"],
+        ".plots.fault_tolerant": ["plot_fault_tolerant"],
         ".plots.resources": ["plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"],
         ".plots.solution": [
             "plot_allocation",

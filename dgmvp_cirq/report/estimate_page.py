@@ -13,8 +13,11 @@ from dgmvp_cirq.estimation.model import (
 )
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import estimate_text as text
+from dgmvp_cirq.report.estimate_tables import tables as estimate_tables
 from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import resources
+from dgmvp_cirq.report.plots.fault_tolerant import plot_fault_tolerant
+from transpile import Device
 
 # A layout of about this many qubits shows the structure and can still be read.
 _READABLE_QUBITS = 32
@@ -22,13 +25,16 @@ _MAX_LAYOUTS = 12
 
 
 def estimate_page(estimate: Estimate) -> str:
-    tables = text.tables(estimate)
+    tables = estimate_tables(estimate)
     plots = _plots(estimate) if estimate.fitting else {}
+    if any(row["fault_tolerant"] for row in estimate.rows):
+        draw = partial(plot_fault_tolerant, estimate)
+        plots["fault_tolerant"] = [plot(draw, "Physical qubits against time", (9.6, 3.8))]
     sections = [
         Section(table.title, tables=[table], plots=plots.get(topic, []))
         for topic, table in tables.items()
     ]
-    if estimate.fitting:
+    if any(estimate.devices):
         sections.append(
             Section(
                 "Assets on the device",
@@ -50,8 +56,8 @@ def estimate_page(estimate: Estimate) -> str:
 
 
 def estimate_html(estimate: Estimate) -> str:
-    tables = text.tables(estimate)
-    shown = [tables[topic] for topic in ("size", "errors", "shots") if topic in tables]
+    tables = estimate_tables(estimate)
+    shown = [tables[topic] for topic in tables if topic not in ("drawn", "breakdown", "rotations")]
     sections = [Section(table.title, tables=[table]) for table in shown]
     return render("inline", lead=text.scope(estimate), notes=estimate.notes, sections=sections)
 
@@ -67,9 +73,7 @@ def _cards(estimate: Estimate) -> list[Card]:
     best = max(estimate.fitting, key=lambda row: row["log10_success"])
     which = case_label(best, varying(estimate.fitting))
     return [
-        Card(
-            "Qubits", span(lambda row: row["qubits"], digits.count), "one for each bit, no others"
-        ),
+        Card("Qubits", span(lambda row: row["qubits"], digits.count), "routing uses no others"),
         Card(
             "Two-qubit gates",
             span(lambda row: row["two_qubit_gates"], digits.count),
@@ -82,14 +86,10 @@ def _cards(estimate: Estimate) -> list[Card]:
         ),
         Card(
             "Two-qubit error needed",
-            span(lambda row: row["required_two_qubit_error"], _percent),
+            span(lambda row: row["required_two_qubit_error"], digits.rate),
             f"at most, for {digits.chance(estimate.settings['target'])} error-free shots",
         ),
     ]
-
-
-def _percent(rate: float) -> str:
-    return f"{100 * rate:.2g}%"
 
 
 def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
@@ -122,16 +122,17 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
 
 
 def _layouts(estimate: Estimate) -> list[Plot]:
-    placed = [(row, on) for row, on in zip(estimate.rows, estimate.devices, strict=True) if on]
-    assets = estimate.result["assets"] if estimate.result else None
+    placed: dict[tuple[str, str], list[tuple[Row, Device]]] = {}
+    for row, device in zip(estimate.rows, estimate.devices, strict=False):
+        if device:
+            placed.setdefault((row["circuit"], row["device"]), []).append((row, device))
     plots = []
-    for name in list(dict.fromkeys(row["device"] for row, _ in placed))[:_MAX_LAYOUTS]:
-        row, device = min(
-            (pair for pair in placed if pair[0]["device"] == name),
-            key=lambda pair: abs(pair[0]["qubits"] - _READABLE_QUBITS),
-        )
-        draw = partial(resources.draw_assets, device, row["initial_layout"], row["n"], assets)
-        caption = f"{name}: {case_label(row, ('n', 'bits', 'layers'))}, {row['qubits']} qubits"
+    for pairs in list(placed.values())[:_MAX_LAYOUTS]:
+        row, device = min(pairs, key=lambda pair: abs(pair[0]["qubits"] - _READABLE_QUBITS))
+        layout, owners = row["initial_layout"], row["qubit_assets"]
+        draw = partial(resources.draw_assets, device, layout, owners, estimate.assets)
+        label = case_label(row, ("circuit", "n", "bits", "layers"))
+        caption = f"{row['device']}: {label}, {row['qubits']} qubits"
         caption += "; red is unusable" if device.unusable else ""
         plots.append(plot(draw, caption, (4.8, 4.2)))
     return plots

@@ -86,7 +86,7 @@ def test_unnamed_devices_stay_apart_and_repeats_merge():
 
 
 def test_a_circuit_that_leaves_assets_out_says_so(found):
-    assert "4 at n=9" in report.estimate(9, 1, 1, drawn=False).notes[0]
+    assert "4 of 9" in report.estimate(9, 1, 1, drawn=False).notes[0]
     assert not found.notes
 
 

@@ -72,6 +72,8 @@ def _pauli_angles(op: Op) -> tuple[Angle, ...]:
 
 
 def _kind(angle: Angle) -> str:
+    if isinstance(angle, Linear) and all(abs(size) < 1e-13 for _, size in angle.terms):
+        angle = angle.constant  # The symbols cancelled, but for rounding.
     if isinstance(angle, Linear) or abs(math.remainder(angle, math.pi / 4)) > 1e-9:
         return "arbitrary"
     return "t" if round(angle / (math.pi / 4)) % 2 else "clifford"

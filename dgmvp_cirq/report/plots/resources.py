@@ -18,7 +18,7 @@ from transpile import CompiledCircuit, Device
 from transpile.display.drawing import MUTED, draw_graph, new_axes
 
 MAX_BARS = 48
-AXES = {"n": "assets n", "bits": "bits l", "layers": "layers p", "reach": "reach L"}
+AXES = {key: key for key in SIZE_KEYS} | {"n": "assets"}
 _QUANTITIES = {
     "two_qubit_gates": "two-qubit gates",
     "two_qubit_depth": "two-qubit depth",
@@ -32,6 +32,7 @@ _QUANTITIES = {
     "t_count": "T count",
 }
 _MAX_LEGEND = 16
+_MAX_NAMED_ASSETS = 25
 
 
 def plot_scaling(
@@ -47,7 +48,8 @@ def plot_scaling(
         estimate: What `estimate` gave.
         quantity: A key of the rows, such as `two_qubit_depth` or `t_count`.
         ax: Where to draw; by default a new figure.
-        against: `n`, `bits`, `layers` or `reach`; by default the first that was swept.
+        against: `n`, `bits`, `lots`, `couplings`, `layers` or `reach`; by default the first that
+            was swept.
 
     Returns:
         The axes.
@@ -61,26 +63,30 @@ def plot_scaling(
     for name, known in ((quantity, _QUANTITIES), (against, AXES)):
         if name not in known:
             raise InputError(f"cannot plot {name!r}; use one of {', '.join(known)}")
+    x = "couplings_kept" if against == "couplings" else against
+    rows = [row for row in rows if row[x] is not None]
+    if not rows:
+        raise InputError(f"no circuit of this estimate has {against} to plot against")
     ax = style.tidy(new_axes(ax), "both")
     targets = [key for key in keys if key not in SIZE_KEYS] or ["device"]
     sizes = [key for key in keys if key in SIZE_KEYS and key != against]
     series: dict[tuple[str, str], list[Row]] = {}
-    for row in sorted(rows, key=lambda row: row[against]):
+    for row in sorted(rows, key=lambda row: row[x]):
         series.setdefault((case_label(row, targets), case_label(row, sizes)), []).append(row)
     colours = dict(zip(dict.fromkeys(name for name, _ in series), cycle(style.SERIES)))
     markers = dict(zip(dict.fromkeys(name for _, name in series), cycle("os^Dv<>P")))
     legend = {name: Line2D([], [], color=colour) for name, colour in colours.items()}
     legend |= {n: Line2D([], [], color=MUTED, marker=m, ls="") for n, m in markers.items() if n}
     for (target, size), points in series.items():
-        xs = [row[against] for row in points]
+        xs = [row[x] for row in points]
         look: dict[str, Any] = {"color": colours[target], "marker": markers[size], "markersize": 4}
         ax.plot(xs, [row[quantity] or np.nan for row in points], linewidth=1.6, **look)
         if quantity in (points[0]["drawn"] or ()):
             drawn = [row["drawn"][quantity] for row in points]
             ax.plot(xs, drawn, ls="--", linewidth=1, alpha=0.6, markerfacecolor="white", **look)
             legend["paper's drawn"] = Line2D([], [], color=MUTED, ls="--", linewidth=1)
-    ticks = sorted({row[against] for row in rows})
-    ax.set_xscale("log" if ticks[-1] >= 4 * ticks[0] else "linear")
+    ticks = sorted({row[x] for row in rows})
+    ax.set_xscale("log" if ticks[-1] >= 4 * ticks[0] > 0 else "linear")
     ax.set_xticks(ticks[:: 1 + len(ticks) // 12], [str(t) for t in ticks[:: 1 + len(ticks) // 12]])
     ax.set_xticks([], minor=True)
     ax.set(xlabel=AXES[against], ylabel=_QUANTITIES[quantity])
@@ -162,23 +168,26 @@ def plot_layout(
     layout = compiled.final_layout if final else compiled.initial_layout
     if not len(assets) or len(layout) % len(assets):
         raise InputError(f"{len(layout)} qubits cannot be shared among {len(assets)} assets")
-    return draw_assets(compiled.device, layout, len(assets), assets, ax)
+    owners = np.repeat(range(len(assets)), len(layout) // len(assets)).tolist()
+    return draw_assets(compiled.device, layout, owners, assets, ax)
 
 
 def draw_assets(
-    device: Device, layout: Sequence[int], n: int, assets: Sequence[str] | None, ax: Axes | None
+    device: Device,
+    layout: Sequence[int],
+    owners: Sequence[int],
+    assets: Sequence[str] | None,
+    ax: Axes | None,
 ) -> Axes:
+    """Logical qubit j sits on `layout[j]`, and belongs to the asset of index `owners[j]`."""
     ax = new_axes(ax)
     shades = [mpl.colors.to_hex(mpl.colormaps["tab20"](i)) for i in range(20)]
-    palette = [*style.SERIES, *shades[1::2]]
-    colours = [palette[asset % len(palette)] for asset in range(n)]
-    bits = len(layout) // n
-    draw_graph(
-        device, {q: (str(j // bits + 1), colours[j // bits]) for j, q in enumerate(layout)}, ax
-    )
-    if assets is not None and n <= _MAX_LEGEND:
-        dots = [Line2D([], [], color=colour, marker="o", ls="") for colour in colours]
-        labels = [f"{t} {style.literal(str(name), 10)}" for t, name in enumerate(assets, 1)]
+    colours = dict(zip(sorted(set(owners)), cycle([*style.SERIES, *shades[1::2]])))
+    marks = {q: (str(t + 1), colours[t]) for q, t in zip(layout, owners, strict=True)}
+    draw_graph(device, marks, ax)
+    if assets is not None and len(colours) <= _MAX_NAMED_ASSETS:
+        dots = [Line2D([], [], color=colour, marker="o", ls="") for colour in colours.values()]
+        labels = [f"{t + 1} {style.literal(str(assets[t]), 10)}" for t in colours]
         style.legend_above(ax, dots, labels, 5 if max(map(len, labels)) <= 7 else 3)
     return ax
 
@@ -221,7 +230,7 @@ def _shares(
         bars.append(ax.barh(places, share, 0.72, left, color=colour))
         labels = [f"{part:.0%}" if part >= 0.12 else "" for part in share]
         ax.bar_label(bars[-1], labels, label_type="center", color="white", fontsize="small")
-    keys = varying(rows) or ["n", "device"]
+    keys = varying(rows) or ["circuit", "device"]
     ax.set_yticks(places, [style.literal(case_label(row, keys), 44) for row in rows])
     cut = f" (the first {len(rows)} rows)" if len(rows) < len(estimate.fitting) else ""
     ax.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))

@@ -1,0 +1,266 @@
+"""The circuits that an estimate compiles: invented ones for a sweep, or those of a result."""
+
+import inspect
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
+from dgmvp_cirq.ansatz.base import MAX_CIRCUIT_QUBITS, MAX_LAYERS, takes_option
+from dgmvp_cirq.ansatz.choosing import family_named, make_ansatz
+from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.problem import Problem
+from dgmvp_cirq.problem.model import MAX_BITS, MAX_LOTS
+from dgmvp_cirq.solving.result import Result
+
+MAX_ROWS = 1000
+MAX_ASSETS = 10**6
+_BOUNDS = {
+    "n": (2, MAX_ASSETS),
+    "bits": (1, MAX_BITS),
+    "lots": (1, MAX_LOTS),
+    "layers": (0, MAX_LAYERS),
+    "reach": (1, MAX_ASSETS),
+    "qubits": (2, MAX_ASSETS),
+    "couplings": (0, None),
+}
+# The axes that are arguments of some family's constructor; the others describe the problem.
+_OPTIONS = ("layers", "reach", "qubits", "couplings")
+
+Family = type[BaseAnsatz]
+
+
+class CircuitSize(NamedTuple):
+    """The keys that name a row, but for its device. None where a family has no such thing."""
+
+    n: int
+    bits: int | None
+    layers: int | None
+    reach: int | None
+    circuit: str
+    lots: int
+    couplings: int | str | None
+
+
+@dataclass(frozen=True)
+class EstimateCase:
+    """One circuit for all targets. Without an `ansatz`, `obstacle` says why there is none."""
+
+    size: CircuitSize
+    qubits: int
+    ansatz: BaseAnsatz | None = None
+    obstacle: str | None = None
+
+    @property
+    def work(self) -> int:
+        """Compile time grows about as the cost layers' terms do, on top of a fixed part."""
+        return 500 + (self.ansatz.layers * self.qubits**2 if self.ansatz else 0)
+
+
+def checked_axes(given: dict[str, Any]) -> dict[str, list[Any]]:
+    """Each axis that was given, as a list without repeats."""
+    axes = {}
+    for name, values in given.items():
+        if values is None:
+            continue
+        axes[name] = list(dict.fromkeys(_checked(name, value) for value in _listed(values)))
+        if not axes[name]:
+            raise InputError(f"give at least one value of {name}")
+    if axes.keys() >= {"bits", "lots"}:
+        raise InputError("bits and lots both set the budget; give only one of them")
+    return axes
+
+
+def chosen_families(
+    circuit: Any, axes: dict[str, list[Any]], result: Result | None
+) -> list[Family]:
+    """By default the result's, or `rounding` if its words are used, as in `solve`."""
+    if circuit is None:
+        rounds = axes.keys() & {"lots", "qubits", "couplings"}
+        circuit = result.circuit if result else "rounding" if rounds else "paper"
+    families = list(dict.fromkeys(map(family_named, _listed(circuit))))
+    if not families:
+        raise InputError("give at least one circuit")
+    return families
+
+
+def checked_start(initial: str | Sequence[int] | None, has_data: bool) -> str | list[int]:
+    if initial is None:
+        return "warm-start" if has_data else "max-bias"
+    if not isinstance(initial, str):
+        return [whole_number("lots", lots, 0) for lots in initial]
+    if not has_data and (initial == "warm-start" or ":" in initial):
+        raise InputError(
+            f"the initial state {initial} depends on market data; give its lots, or a result"
+        )
+    return initial
+
+
+def require_effect(families: Sequence[Family], axes: dict[str, list[Any]], initial: Any) -> None:
+    """Refuse what none of these families would use."""
+    names = " or ".join(family.name for family in families)
+    given = [name for name in _OPTIONS if name in axes] + ["initial"] * (initial is not None)
+    for name in given:
+        if not any(takes_option(family, name) for family in families):
+            owner = "rounding" if takes_option(RoundingAnsatz, name) else "paper"
+            raise InputError(
+                f"the {names} circuit has no {name} option; leave it out, or add --circuit {owner}"
+            )
+    for layers in axes.get("layers", ()):
+        whole_number("layers", layers, min(family.least_layers for family in families), MAX_LAYERS)
+    if axes.keys() >= {"n", "qubits"} and all(map(_rounds, families)):
+        raise InputError(
+            "without data the rounding circuit has a qubit for each asset; give n or qubits"
+        )
+
+
+def swept_cases(
+    families: Sequence[Family], axes: dict[str, list[Any]], start: Any, seed: int, targets: int
+) -> list[EstimateCase]:
+    """Every combination of the axes that each family has, on invented problems."""
+    default = {"lots": [100]} if all(map(_rounds, families)) else {"bits": [3]}
+    budgets = {name: axes[name] for name in ("bits", "lots") if name in axes} or default
+    grids = []
+    for family in families:
+        grid = {"n": axes.get("n", [4, 8])} | budgets | _own_axes(family, axes)
+        grid["n"] = grid.pop("qubits", grid["n"])
+        grids.append((family, grid))
+    return [_invented(family, point, start, seed) for family, point in _points(grids, targets)]
+
+
+def result_cases(
+    result: Result,
+    families: Sequence[Family],
+    axes: dict[str, list[Any]],
+    start: Any,
+    seed: int,
+    targets: int,
+) -> list[EstimateCase]:
+    """The result's own circuit as it ran, and every other family's for the same problem."""
+    grids = [(f, {} if f.name == result.circuit else _own_axes(f, axes)) for f in families]
+    problem, cases = result.problem(), []
+    for family, point in _points(grids, targets):
+        size = _size(family, problem.num_assets, problem.total_lots, point)
+        if family.name == result.circuit:
+            cases.append(_built(result.ansatz(), None))
+        elif obstacle := _obstacle(family, size) or _refusal(family, problem):
+            cases.append(EstimateCase(size, size.n * (size.bits or 1), obstacle=obstacle))
+        else:
+            cases.append(_made(family, problem, point, start, seed))
+    return cases
+
+
+def rounding_problem(n: int, lots: int) -> Problem:
+    """A market and its stocks' own risks, whose continuous optimum leaves all `n` undecided.
+
+    The expected returns are those that make a chosen portfolio, with no whole holding, optimal.
+    """
+    rng = np.random.default_rng(0)
+    exposures, sectors = rng.uniform(0.5, 1.5, n), rng.normal(0, 0.3, (n, 4))
+    own = np.diag(rng.uniform(0.5, 1.5, n))
+    covariance = np.outer(exposures, exposures) + sectors @ sectors.T + own
+    while True:
+        weights = rng.dirichlet(np.full(n, 4.0))
+        if np.abs(weights * lots - np.rint(weights * lots)).min() > 1e-5:
+            returns = 2 * covariance @ weights
+            return Problem(covariance, lots=lots, expected_returns=returns, risk_aversion=1.0)
+
+
+def _dense_problem(n: int, lots: int) -> Problem:
+    """No covariance is zero or repeated, as in real data."""
+    factors = np.random.default_rng(0).normal(1.0, 1.0, (n, n + 2))
+    return Problem(factors @ factors.T / n, lots=lots)
+
+
+def _listed(values: Any) -> Iterable[Any]:
+    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
+def _checked(name: str, value: Any) -> int | str:
+    is_all = name == "couplings" and isinstance(value, str) and value == "all"
+    return value if is_all else whole_number(name, value, *_BOUNDS[name])
+
+
+def _rounds(family: Family) -> bool:
+    return issubclass(family, RoundingAnsatz)
+
+
+def _own_axes(family: Family, axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    return {name: axes[name] for name in _OPTIONS if name in axes and takes_option(family, name)}
+
+
+def _points(
+    grids: Sequence[tuple[Family, dict[str, list[Any]]]], targets: int
+) -> list[tuple[Family, dict[str, Any]]]:
+    rows = targets * sum(math.prod(map(len, grid.values())) for _, grid in grids)
+    if rows > MAX_ROWS:
+        raise InputError(f"the sweep has {rows:,} rows, past the limit of {MAX_ROWS:,}; split it")
+    return [
+        (family, dict(zip(grid, values, strict=True)))
+        for family, grid in grids
+        for values in product(*grid.values())
+    ]
+
+
+def _invented(family: Family, point: dict[str, Any], start: Any, seed: int) -> EstimateCase:
+    n, lots = point["n"], point.get("lots") or 2 ** point["bits"] - 1
+    size = _size(family, n, lots, point)
+    qubits = n * (size.bits or 1)
+    if qubits > MAX_CIRCUIT_QUBITS:
+        limit = f"past the compiler's limit of {MAX_CIRCUIT_QUBITS} qubits"
+        return EstimateCase(size, qubits, obstacle=limit)
+    if obstacle := _obstacle(family, size):
+        return EstimateCase(size, qubits, obstacle=obstacle)
+    problem = (rounding_problem if _rounds(family) else _dense_problem)(n, lots)
+    return _made(family, problem, point, start, seed)
+
+
+def _size(family: Family, n: int, lots: int, point: dict[str, Any]) -> CircuitSize:
+    """What can be said of a circuit that has not been built."""
+    layers = point.get("layers", _default(family, "layers"))
+    reach = point.get("reach", _default(family, "reach"))
+    bits = None if _rounds(family) else lots.bit_length()
+    return CircuitSize(n, bits, layers, reach, family.name, lots, point.get("couplings"))
+
+
+def _default(family: Family, name: str) -> int | None:
+    parameter = inspect.signature(family).parameters.get(name)
+    return parameter.default if parameter and type(parameter.default) is int else None
+
+
+def _obstacle(family: Family, size: CircuitSize) -> str | None:
+    if size.reach and size.reach > size.n // 2:
+        return f"the reach of {size.n} assets is at most {size.n // 2}"
+    if size.layers is not None and size.layers < family.least_layers:
+        return f"the {family.name} circuit needs a layer"
+    return None
+
+
+def _refusal(family: Family, problem: Problem) -> str | None:
+    """Why the family cannot take this problem whatever its options, as with a cap."""
+    try:
+        make_ansatz(problem, family)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _made(
+    family: Family, problem: Problem, point: dict[str, Any], start: Any, seed: int
+) -> EstimateCase:
+    options = {name: point[name] for name in _OPTIONS if name in point}
+    if takes_option(family, "initial"):
+        options["initial"] = start
+    return _built(make_ansatz(problem, family, seed, **options), point.get("couplings"))
+
+
+def _built(ansatz: BaseAnsatz, couplings: int | str | None) -> EstimateCase:
+    problem, reach = ansatz.problem, ansatz.options().get("reach")
+    bits = None if isinstance(ansatz, RoundingAnsatz) else problem.bits
+    n, lots = problem.num_assets, problem.total_lots
+    size = CircuitSize(n, bits, ansatz.layers, reach, ansatz.name, lots, couplings)
+    return EstimateCase(size, ansatz.num_qubits, ansatz)

@@ -1,0 +1,119 @@
+"""What a result adds to an estimate: chances of the optimum, and the classical ways to it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.estimation.cases import EstimateCase
+from dgmvp_cirq.estimation.figures import CONFIDENCE
+from dgmvp_cirq.problem import Portfolio, shots_for_confidence
+from dgmvp_cirq.problem.metrics import is_optimal
+from dgmvp_cirq.solving.job import solve
+from dgmvp_cirq.solving.result import Result
+
+# A circuit that is only there for comparison is solved if that takes seconds.
+MAX_TRAINED_PORTFOLIOS = 20_000
+MAX_SIMULATED_PORTFOLIOS = 200_000
+
+
+def solved_case(case: EstimateCase, result: Result, seed: int) -> Result | None:
+    """The result itself for its own circuit; another circuit is solved now, if it is small."""
+    ansatz = case.ansatz
+    if case.size.circuit == result.circuit:
+        return result
+    if ansatz is None or not case.qubits:
+        return None
+    trains = ansatz.preset() is None
+    most = MAX_TRAINED_PORTFOLIOS if trains else MAX_SIMULATED_PORTFOLIOS
+    if ansatz.encoding.reachable.num_portfolios > most:
+        return None
+    return solve(ansatz.problem, circuit=ansatz, train=trains, seed=seed)
+
+
+def ideal_chance(result: Result | None) -> float | None:
+    """That of the whole problem's optimum, without noise."""
+    if result is None:
+        return None
+    noisy = result.final_run is not None and result.final_run.noise is not None
+    metrics = result.ideal_metrics or (None if noisy else result.metrics)
+    if metrics is None:
+        return 0.0 if _out_of_reach(result) else None
+    return _checked(metrics.p_global_min, "p_global_min")
+
+
+def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> list[str]:
+    """Why a circuit has no shots, or where they come from."""
+    name = f"the {case.size.circuit} circuit"
+    if case.ansatz is None or not case.qubits:
+        return []
+    if solved is None:
+        return [
+            f"{name} is too large to solve just for this comparison, so its chance of the optimum "
+            "and its shots are unknown"
+        ]
+    if _out_of_reach(solved):
+        return [
+            f"the optimum lies outside the reach of {name}, so no number of shots would show it"
+        ]
+    if ideal_chance(solved) is None:
+        return ["the result has no ideal chance of the optimum, so shots are left out"]
+    if solved is not given and solved.training:
+        return [f"{name} was trained for this comparison, on exact states with default settings"]
+    return []
+
+
+def result_summary(result: Result) -> dict[str, Any] | None:
+    chance = ideal_chance(result)
+    if chance is None:
+        return None
+    return {
+        "assets": list(result.assets),
+        "p_global_min": chance,
+        "confidence": CONFIDENCE,
+        "uniform_shots": shots_for_confidence(_uniform_chance(result), CONFIDENCE),
+    }
+
+
+def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[str, Any]:
+    """The ways to the same optimum without a quantum computer; None for what the result lacks."""
+    search = result.classical
+    controls = [r.controls.random_rounding for r in (result, *others) if r and r.controls]
+    random = max((_checked(c, "random_rounding") for c in controls if c is not None), default=None)
+    guessing = None if ideal_chance(result) is None else _uniform_chance(result)
+    return {
+        "branch_and_bound": search and {"seconds": search.seconds, "proven": search.proven},
+        "plain_rounding_is_optimal": _is_optimum(result.warm_start, result),
+        "local_search_is_optimal": _is_optimum(result.local_search, result),
+        "random_rounding": _draws(random),
+        "guessing": _draws(guessing),
+    }
+
+
+def _draws(chance: float | None) -> dict[str, Any] | None:
+    if chance is None:
+        return None
+    return {"chance": chance, "draws": shots_for_confidence(chance, CONFIDENCE)}
+
+
+def _is_optimum(portfolio: Portfolio | None, result: Result) -> bool | None:
+    if portfolio is None or result.exact is None:
+        return None
+    problem = result.problem()
+    cost, least = (float(problem.cost(answer.lots)) for answer in (portfolio, result.exact))
+    return bool(is_optimal(cost, least, problem.max_cost))
+
+
+def _out_of_reach(result: Result) -> bool:
+    return result.restriction is not None and not result.restriction.holds_optimum
+
+
+def _uniform_chance(result: Result) -> float:
+    if result.p_uniform is not None:
+        return _checked(result.p_uniform, "p_uniform")
+    return 0.0 if _out_of_reach(result) else 1 / result.ansatz().encoding.reachable.num_portfolios
+
+
+def _checked(chance: float, key: str) -> float:
+    if not 0 <= chance <= 1:
+        raise InputError(f"the result's {key} must lie between 0 and 1")
+    return chance
