@@ -9,6 +9,7 @@ from typing import Any, Self
 import cirq
 
 from transpile.analysis.resources import Resources, count_resources
+from transpile.circuit.elementary import moved
 from transpile.circuit.model import NativeCircuit
 from transpile.display.facts import circuit_html
 from transpile.errors import TranspileError
@@ -32,6 +33,7 @@ class CompiledCircuit(NativeCircuit):
         final_layout: The device qubit on which each logical qubit ends and is measured.
         parameters: The source's symbols that are still unbound, sorted.
         strategy: The placement that won.
+        merges_on_bind: Whether `bind` also merges gates, which may leave fewer two-qubit ones.
         measurements: The source's measurements, each a key and its logical qubits in order.
             If the source has none, the key `c` reads every qubit in logical order.
 
@@ -50,6 +52,7 @@ class CompiledCircuit(NativeCircuit):
     strategy: str
     _derivation: Derivation | None = None
     _bound: Mapping[str, float] = field(default_factory=dict)
+    merges_on_bind: bool = field(default=False, kw_only=True)
 
     def to_cirq(self, measure: bool = True) -> cirq.Circuit:
         """The circuit on the device's Cirq qubits, bound or not.
@@ -125,6 +128,11 @@ class CompiledCircuit(NativeCircuit):
         return verify(self, self._derivation, self._bound, seed, simulate)
 
     def _bound_to(self, named: Mapping[str, float], **changes: Any) -> Self:
+        if self.merges_on_bind and self.parameters and self._derivation:
+            derivation = self._derivation.tightened_at(named, self.native_gates.gateset)
+            gates = moved(derivation.ordered, derivation.qubits)
+            ops = self.native_gates.translate(gates, self.equivalence == "measured")
+            changes |= {"ops": ops, "_derivation": derivation}
         return replace(self, _bound={**self._bound, **named}, **changes)
 
     def __repr__(self) -> str:

@@ -44,6 +44,7 @@ def compile_circuit(
     synthesis: str = "fused",
     budget: Budget | None = None,
     seed: int = 0,
+    merge_on_bind: bool = False,
 ) -> CompiledCircuit:
     """Compile a circuit, symbolic or not. Logical qubit i is the i-th of its sorted qubits.
 
@@ -63,6 +64,8 @@ def compile_circuit(
             but not simplified, which makes the equivalence `unitary`.
         budget: The sum that the circuit conserves, if any.
         seed: Seeds the routing search.
+        merge_on_bind: Have `bind` merge the gates on each pair again once their angles are
+            numbers. That is slower, and may save two-qubit gates; the layouts stay.
 
     Returns:
         The circuit in the device's native gates, on its qubits, with its symbols unbound.
@@ -114,6 +117,7 @@ def compile_circuit(
         parameters=read_symbols(source, whole),
         measurements=read_measurements(source),
         strategy="",
+        merges_on_bind=bool(merge_on_bind) and synthesis == "fused",
     )
     finished = (
         compiled

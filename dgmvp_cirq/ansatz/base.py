@@ -166,6 +166,18 @@ class BaseAnsatz(ABC):
         """
         return []
 
+    def for_device(self, device: str | Device | Any, gateset: str | None = None) -> Self:
+        """The circuit of this family that suits a device best. `solve` calls it.
+
+        Args:
+            device: Anything that `transpile.load_device` takes.
+            gateset: By default the device's.
+
+        Returns:
+            By default this ansatz itself.
+        """
+        return self
+
     def for_training(self) -> BaseAnsatz:
         """The ansatz that a search should run on.
 
@@ -295,7 +307,7 @@ class BaseAnsatz(ABC):
 
         Args:
             device: Anything that `transpile.load_device` takes.
-            **options: Those of `transpile.compile_circuit`.
+            **options: Those of `transpile.compile_circuit`, over `compile_defaults`.
 
         Returns:
             The compiled circuit; `bind(ansatz.parameters(…))` gives it angles.
@@ -303,10 +315,25 @@ class BaseAnsatz(ABC):
         Raises:
             TranspileError: If the device is too small or an option is unknown.
         """
-        from transpile import Budget, compile_circuit
+        from transpile import Budget, compile_circuit, load_device
 
         budget = Budget(tuple(self.encoding.registers.values()), self.encoding.spare_lots)
-        return compile_circuit(self.circuit(), device, budget=budget, **options)
+        circuit = self.circuit()
+        target = load_device(device, self.num_qubits)
+        options = self.compile_defaults(target) | options
+        return compile_circuit(circuit, target, budget=budget, **options)
+
+    def compile_defaults(self, device: Device) -> dict[str, Any]:
+        """The compiler's options that suit this family.
+
+        Args:
+            device: The target.
+
+        Returns:
+            Arguments of `transpile.compile_circuit`. The rounding circuit merges gates when it is
+            bound, and minimises `error` if the device is calibrated.
+        """
+        return {}
 
     def require_qubits(self) -> None:
         """Refuse to go on with a circuit that has nothing to decide.

@@ -92,20 +92,21 @@ def command(
     target = saved_target(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
-    symbolic = compile_ansatz(ansatz, **target, synthesis=synthesis, seed=seed)
+    ansatz, symbolic = compile_ansatz(ansatz, saved, **target, synthesis=synthesis, seed=seed)
     for text in ansatz.notes():
         note(f"note: {printable(text)}")
     if equivalence not in (None, symbolic.equivalence):
         note(f"note: the drawn circuit is not simplified, so it keeps more than {equivalence}")
-    check = symbolic.verify(seed=seed) if verify else None
-    failed = check is not None and not check.passed
     compiled = symbolic if angles is None else symbolic.bind(angles)
+    # Random angles are the harder test, but merging on binding makes other gates.
+    checked = compiled if symbolic.merges_on_bind else symbolic
+    check = checked.verify(seed=seed) if verify else None
+    failed = check is not None and not check.passed
     if not failed:
         version = f"qasm{qasm_version or (2 if bound else 3)}"
         _export(compiled, {output: file_format, qasm: version, cirq_json: "cirq"}, saved)
 
-    # Folding angles into a device's range changes the one-qubit gates.
-    counts = (compiled if compiled.native_gates.angle_range else symbolic).resources()
+    counts = compiled.resources()
     if json:
         about = {"assets": list(ansatz.problem.assets), "bits": ansatz.problem.bits}
         about |= {"layers": ansatz.layers, "parameters": list(compiled.parameters)}

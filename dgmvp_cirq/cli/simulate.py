@@ -68,11 +68,13 @@ def command(
         gateset=gateset, equivalence=equivalence, minimize=minimize, synthesis=synthesis
     )
     notes, target = [], None
+    if device and chosen.result is None:
+        ansatz = ansatz.for_device(device, gateset)
     if backend == "subspace" and (device or flags):
         check_target(device, ansatz.num_qubits, **flags)
         notes.append(
-            "without noise every target gives the same outcomes, so nothing was compiled; "
-            "--backend qsim runs the compiled circuit"
+            "without noise every target gives the same outcomes for one circuit, so nothing was "
+            "compiled; --backend qsim runs the compiled circuit"
         )
     elif model or device or flags:
         flags = saved_target(chosen.result, device, **flags) | {"seed": seed}
@@ -92,7 +94,7 @@ def command(
     )
     circuit = None
     if target is not None:
-        compiled = simulator.compiled
+        compiled = simulator.compiled.bind(ansatz.parameters(vector))
         gates = sum(len(op.qubits) == 2 for op in compiled.ops)
         circuit = {"device": target.name, "gateset": compiled.gateset, "two_qubit_gates": gates}
         heading += f": {gates:,} {compiled.gateset} gates on {target.name}"

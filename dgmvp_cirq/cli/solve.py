@@ -83,6 +83,7 @@ def command(
     from dgmvp_cirq.problem.metrics import FINAL_SHOTS
     from dgmvp_cirq.solving import solve
     from dgmvp_cirq.solving.measures import EXACT_TRAINING
+    from dgmvp_cirq.solving.outline import suited
 
     tuning = {
         "objective": objective,
@@ -105,6 +106,7 @@ def command(
         saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
     )
     target["device"] = target_for(ansatz, target["device"], target["gateset"])
+    ansatz = suited(ansatz, target["device"], target["gateset"], saved)
     if out is not None:
         check_format(target["device"], target["gateset"])
     try:

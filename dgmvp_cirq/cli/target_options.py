@@ -71,25 +71,41 @@ def check_format(device: Device, gateset: str | None) -> None:
         require_own_gateset(device, gateset or device.gateset)
 
 
-def compile_ansatz(ansatz: BaseAnsatz, device: Any, **flags: Any) -> CompiledCircuit:
-    """The symbolic circuit for `--device` and the compile flags, each None if not given."""
+def compile_ansatz(
+    ansatz: BaseAnsatz, saved: Result | None, device: Any, **flags: Any
+) -> tuple[BaseAnsatz, CompiledCircuit]:
+    """The ansatz for `--device` and its symbolic circuit; a flag is None if it was not given."""
+    from dgmvp_cirq.solving.outline import suited
+
     target = target_for(ansatz, device, flags.get("gateset"))
-    return ansatz.compile(target, **compile_options(**flags))
+    fitted = suited(ansatz, target, flags.get("gateset"), saved)
+    if saved is None:
+        ansatz = fitted
+    elif fitted is not ansatz:
+        note(
+            "note: this is the result's own circuit; dgmvp solve with this --result and --device "
+            "lays it out for the device, usually with fewer errors"
+        )
+    return ansatz, ansatz.compile(target, **compile_options(**flags))
 
 
 def saved_target(result: Result | None, device: Any, **flags: Any) -> dict[str, Any]:
     """`device` and the compile flags, with what the result was compiled for filling the gaps.
 
     The saved gate set belongs to the saved device, so another `--device` does not inherit it.
+    Nor does it inherit the goal `gates`, as its own default may be `error`.
     """
     from transpile import TranspileError, load_device
 
     saved = result.compilation if result else None
     if saved is None:
         return {"device": device, **flags}
-    kept: dict[str, Any] = {"equivalence": saved.equivalence, "minimize": saved.minimize}
-    if device in (None, saved.device):
+    kept: dict[str, Any] = {"equivalence": saved.equivalence}
+    is_same = device in (None, saved.device)
+    if is_same:
         kept["gateset"] = saved.gateset
+    if is_same or saved.minimize != "gates":
+        kept["minimize"] = saved.minimize
     if device is None:
         device = saved.device_file or saved.device
         try:

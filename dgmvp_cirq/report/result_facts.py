@@ -6,6 +6,8 @@ from dgmvp_cirq.problem.feasible import describe_count
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.solving import Result
+from dgmvp_cirq.solving.depth import best_depth
+from dgmvp_cirq.solving.records import FinalRun
 from transpile.display.facts import Facts
 
 # With more assets than this, those that no answer holds are left out of tables and plots.
@@ -126,6 +128,27 @@ def control_facts(result: Result) -> Facts:
         ("by random rounding", digits.chance(controls.random_rounding) + tuned),
         ("by a uniform rounding", digits.chance(controls.uniform)),
     ]
+
+
+def depth_facts(result: Result) -> Facts:
+    """Which depth the device's calibration favours."""
+    if not result.depths:
+        return []
+    best = best_depth(result.depths)
+    advice = digits.counted(best.layers, "layer") if best.layers else "no layers"
+    if best.layers != result.layers:
+        advice += f" (--layers {best.layers})"
+    chances = ", ".join(digits.chance(row.chance) for row in result.depths)
+    return [
+        ("best depth there", f"{advice}, by its calibration"),
+        ("", f"optimal, error-free shots from p = 0 up: {chances}"),
+    ]
+
+
+def how_run(run: FinalRun) -> str:
+    if run.backend == "sampler":
+        return "Run on a sampler."
+    return f"Simulated {'with' if run.noise else 'without'} noise."
 
 
 def classical_facts(result: Result) -> Facts:

@@ -71,7 +71,7 @@ def result_html(result: Result) -> str:
 def _content(result: Result, sections: list[Section | None]) -> dict[str, object]:
     lead = said.scope(result)
     if result.final_run:
-        lead += f" Simulated {'with' if result.final_run.noise else 'without'} noise."
+        lead += f" {said.how_run(result.final_run)}"
     stopped = ["Training was interrupted; these are its best angles so far."] * result.interrupted
     return {
         "lead": lead,
@@ -98,7 +98,7 @@ def _cards(result: Result) -> list[Card]:
         guess = digits.typeset(digits.chance(result.p_uniform))
         chance = digits.chance(result.metrics.p_global_min)
         run = result.final_run
-        kept = " among kept shots" if run and run.noise and run.postselect else ""
+        kept = " among kept shots" if run and run.noisy and run.postselect else ""
         beside = f"uniform guessing: {guess}"
         if result.controls and result.controls.random_rounding is not None:
             beside = f"classical random rounding: {digits.chance(result.controls.random_rounding)}"
@@ -150,11 +150,10 @@ def _outcomes(result: Result) -> Section | None:
     source = "the whole distribution" if run.exact else "those shots"
     facts = [("final run", f"{run.shots:,} shots on {run.backend}; the figures are from {source}")]
     if run.noise:
-        facts += [
-            ("noise", Noise(**run.noise).describe()),
-            ("within budget", f"{digits.chance(result.p_postselect)} of the shots"),
-        ]
-    for label, metrics in (("", result.metrics), ("ideal ", run.noise and result.ideal_metrics)):
+        facts.append(("noise", Noise(**run.noise).describe()))
+    if run.noisy:
+        facts.append(("within budget", f"{digits.chance(result.p_postselect)} of the shots"))
+    for label, metrics in (("", result.metrics), ("ideal ", run.noisy and result.ideal_metrics)):
         if metrics:
             errors = (not label and run.standard_errors) or {}
             facts += [
@@ -233,6 +232,7 @@ def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None
     chance = digits.typeset(digits.chance_from_log(budget.log10_success))
     facts = resource_facts(count_resources(compiled))
     facts.append(("error-free shots", f"{chance}, estimated from {basis}"))
+    facts += said.depth_facts(result)
     if compiled.device.unusable:
         facts.append(("drawn in red", "qubits and couplers that are dead or cut off"))
     if result.compilation and result.compilation.agreement is not None:

@@ -43,14 +43,14 @@ def _outcome(result: Result) -> Facts:
 
     seen = f"seen in {run.best_count:,} of {run.shots:,} final shots"
     facts = [("best sampled", seen if result.best else "none: no final shot kept the budget")]
-    if run.noise:
-        kept = chance(result.p_postselect, "p_postselect")
-        facts.append(("kept share", f"{kept} under {run.noise['model']} noise"))
+    if run.noisy:
+        where = f"under {run.noise['model']} noise" if run.noise else "on the sampler"
+        facts.append(("kept share", f"{chance(result.p_postselect, 'p_postselect')} {where}"))
     if metrics:
         optimum = chance(metrics.p_global_min, "p_global_min")
         mean = f"{metrics.alpha_mean:.4g}"
         mean += f" ± {errors['alpha_mean']:.2g}" if "alpha_mean" in errors else ""
-        if run.noise:
+        if run.noisy:
             optimum += " of kept shots" if run.postselect else " of all shots"
         controls = said.control_facts(result)
         beside = f" (uniform guessing: {digits.chance(result.p_uniform)})" * (not controls)
@@ -78,7 +78,7 @@ def _training(result: Result) -> Facts:
     if training.shots:
         spent = f"{training.evaluations:,} estimates, {training.shots:,} shots"
         spent += f" ({training.kept_shots:,} kept)" * training.noisy
-    where = training.backend + " with noise" * training.noisy
+    where = training.backend + " with noise" * (training.noisy and training.backend != "sampler")
     return [
         ("training", method.format(**training.settings)),
         ("", f"{spent}, {digits.duration(training.seconds)} on {where}"),
@@ -95,4 +95,4 @@ def _circuit(result: Result) -> Facts:
         facts.append(("", f"on qsim it agrees with the simulated state to {target.agreement:.6f}"))
     elif result.final_run:
         facts.append(("", "too large to check on qsim here; see `dgmvp compile --verify`"))
-    return facts
+    return facts + said.depth_facts(result)

@@ -26,10 +26,17 @@ from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving import measures
 from dgmvp_cirq.solving.classical import with_classical_answers, with_guessing
 from dgmvp_cirq.solving.controls import with_controls
-from dgmvp_cirq.solving.outline import fitting_device, outline, with_bound_circuit, with_circuit
+from dgmvp_cirq.solving.depth import with_depths
+from dgmvp_cirq.solving.outline import (
+    fitting_device,
+    outline,
+    suited,
+    with_bound_circuit,
+    with_circuit,
+)
 from dgmvp_cirq.solving.request import ansatz_and_start, fixed_angles
 from dgmvp_cirq.solving.result import Result
-from transpile import CompiledCircuit
+from transpile import CompiledCircuit, Device
 
 NOISY_FINAL_SHOTS = 1024
 MAX_FINAL_SHOTS = 10**8
@@ -57,7 +64,7 @@ def solve(
     device: Any = "all-to-all",
     gateset: str | None = None,
     equivalence: str = "measured",
-    minimize: str = "gates",
+    minimize: str | None = None,
     seed: int = 0,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Result:
@@ -85,7 +92,8 @@ def solve(
         final_shots: `best` is the best of these: 65,536, or 1,024 where each noisy shot is
             simulated or a sampler runs. Noisy shots are simulated past 12 qubits, and if these or
             training shots are given.
-        device, gateset, equivalence, minimize: As for `Ansatz.compile`.
+        device, gateset, equivalence, minimize: As for `Ansatz.compile`. Unless `circuit` is an
+            ansatz, the circuit is first laid out for the device (`for_device`).
         seed: Seeds the training, the shots, the routing and the `random` initial state.
         progress: Called with the name of a step, and how much of it is done out of how much.
 
@@ -110,8 +118,13 @@ def solve(
         raise InputError(f"settings must be a Settings, not {settings!r}")
     if train is None:
         train = settings is not None or ansatz.with_layers(1).preset() is None
-    options = {"gateset": gateset, "equivalence": equivalence, "minimize": minimize, "seed": seed}
     machine = None if choose_backend(backend, None) != "sampler" else as_machine(backend)
+    target = fitting_device(ansatz, device_for(machine, device) if machine else device)
+    if not isinstance(circuit, BaseAnsatz):
+        ansatz = suited(ansatz, target, gateset, start if isinstance(start, Result) else None)
+    if minimize is None:
+        minimize = ansatz.compile_defaults(target).get("minimize", "gates")
+    options = {"gateset": gateset, "equivalence": equivalence, "minimize": minimize, "seed": seed}
     job = _Job(
         ansatz=ansatz,
         settings=settings or Settings(),
@@ -124,7 +137,7 @@ def solve(
         report=progress or (lambda step, done, total: None),
     )
     job.check()
-    return job.run(angles, device_for(machine, device) if machine else device)
+    return job.run(angles, target)
 
 
 @dataclass
@@ -182,11 +195,10 @@ class _Job:
         if self.trains:
             self.ansatz.encoding.reachable.feasible.require_enumerable()
 
-    def run(self, start: Start, device: Any) -> Result:
+    def run(self, start: Start, target: Device) -> Result:
         ansatz, qubits = self.ansatz, self.ansatz.num_qubits
         unknown = self.trains and qubits
         vector = np.zeros(len(ansatz.parameter_names)) if unknown else fixed_angles(ansatz, start)
-        target = fitting_device(ansatz, device)
         result = outline(ansatz, vector, self.options["seed"])
         if not qubits:
             return with_classical_answers(result, ansatz)
@@ -293,7 +305,7 @@ class _Job:
         angles = result.angles_for(ansatz)
         outcomes = state = ideal and ideal.run(angles)
         if ideal:
-            result = with_controls(result, ideal)
+            result = with_depths(with_controls(result, ideal), ideal, self.options)
         if ideal and noisy:
             result = measures.with_ideal_metrics(result, ansatz, state)
         if noisy:

@@ -48,6 +48,14 @@ def fitting_device(ansatz: BaseAnsatz, device: Any) -> Device:
         raise DeviceTooSmallError(f"{error}; or {ansatz.how_to_shrink}") from None
 
 
+def suited(
+    ansatz: BaseAnsatz, device: Device, gateset: str | None, saved: Result | None
+) -> BaseAnsatz:
+    """The ansatz laid out for the device, unless it is the one that `saved` already ran there."""
+    ran = saved and saved.compilation and (saved.compilation.device, saved.circuit_options)
+    return ansatz if ran == (device.name, ansatz.options()) else ansatz.for_device(device, gateset)
+
+
 def with_circuit(
     result: Result, symbolic: CompiledCircuit, values: Mapping[str, float], minimize: str
 ) -> Result:
@@ -64,7 +72,7 @@ def with_circuit(
         agreement=None,
         device_file=to_dict(device) if own_device else None,
     )
-    result = replace(result, resources=symbolic.resources(), compilation=compilation)
+    result = replace(result, compilation=compilation)
     return with_bound_circuit(result, symbolic, values)
 
 
@@ -72,6 +80,5 @@ def with_bound_circuit(
     result: Result, symbolic: CompiledCircuit, values: Mapping[str, float]
 ) -> Result:
     bound = symbolic.bind(values)
-    # Folding angles into a device's range changes the one-qubit gates.
-    counts = bound.resources() if bound.native_gates.angle_range else result.resources
-    return replace(result, resources=counts, compiled=bound)
+    # Binding may fold angles into a device's range, and merge gates.
+    return replace(result, resources=bound.resources(), compiled=bound)

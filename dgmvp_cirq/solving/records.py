@@ -144,6 +144,24 @@ class Restriction:
 
 
 @dataclass(frozen=True)
+class DepthChance:
+    """An estimate for the rounding circuit at one depth, with preset angles, on one device.
+
+    Attributes:
+        layers: The depth.
+        ideal: The chance of the optimum without noise.
+        error_free: The chance that a shot has no error, by the device's calibration.
+        chance: Their product: that a shot, kept or not, is optimal. It leaves out the shots that
+            are optimal in spite of an error.
+    """
+
+    layers: int
+    ideal: float
+    error_free: float
+    chance: float
+
+
+@dataclass(frozen=True)
 class Controls:
     """The chance of the optimum from three ways of rounding that need no quantum computer.
 

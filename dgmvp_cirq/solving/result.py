@@ -69,6 +69,7 @@ class Result:
         metrics: Those of the final run, for the optimum of the whole problem.
         ideal_metrics: The same without noise, if the final run had some.
         controls: For the rounding circuit, the chance of the optimum by classical means.
+        depths: For it, on a calibrated device, the estimated chance a shot at each depth.
         p_postselect: The share of shots that keep the budget.
         p_uniform: The chance of the optimum when guessing among the circuit's portfolios.
         shots_for_99: Shots, discarded ones counted, that show the optimum at 99% confidence.
@@ -111,6 +112,7 @@ class Result:
     metrics: Metrics | None = None
     ideal_metrics: Metrics | None = None
     controls: records.Controls | None = None
+    depths: tuple[records.DepthChance, ...] = ()
     p_postselect: float | None = None
     p_uniform: float | None = None
     shots_for_99: int | None = None

@@ -47,3 +47,25 @@ def test_a_bad_target_is_refused_even_if_nothing_is_compiled(dgmvp, flag):
     run = dgmvp("simulate", "--bits", 1, "--gammas", 1, "--betas", 1, flag, "nonsense")
     assert run.code == 2
     assert "nonsense" in run.err
+
+
+def test_every_command_lays_the_rounding_circuit_out_alike(dgmvp, tmp_path):
+    problem = ("--assets", "AAPL,JPM,XOM,KO,PG,MRK,WMT,PEP", "--lots", 100)
+    target, out = ("--device", "iqm:garnet"), tmp_path / "out"
+    solved = dgmvp("solve", *problem, *target, "--out", out, "--json").json
+    assert solved["compilation"]["minimize"] == "error"
+    gates = solved["resources"]["two_qubit_gates"]
+    for source in ((*problem, *target), ("--result", out)):
+        compiled = dgmvp("compile", *source, "--verify", "--json").json
+        assert compiled["two_qubit_gates"] == gates
+        assert compiled["final_layout"] == solved["compilation"]["final_layout"]
+        simulated = dgmvp("simulate", *source, "--noise", "device", "--shots", 5, "--json").json
+        assert simulated["circuit"]["two_qubit_gates"] == gates
+    assert dgmvp("compile", "--result", out, "--symbolic", "--json").json["two_qubit_gates"] > gates
+
+    plain = tmp_path / "plain"
+    dgmvp("solve", *problem, "--out", plain)
+    assert "lays it out" in dgmvp("compile", "--result", plain, *target).err
+    moved = dgmvp("solve", "--result", plain, *target, "--json").json
+    assert moved["circuit_options"] == solved["circuit_options"]
+    assert moved["compilation"]["minimize"] == "error"

@@ -89,3 +89,17 @@ def test_ions_keep_the_logical_order():
     circuit = cirq.Circuit(chain_circuit(5, [(1, 4)]))
     compiled = compile_circuit(circuit, "ionq:forte", minimize="error", seed=3)
     assert compiled.final_layout == (0, 1, 2, 3, 4)
+
+
+@pytest.mark.parametrize("device", ["line", "ionq:forte", "willow_pink"])
+@pytest.mark.parametrize("angle", [0.0, 1e-9, 0.7, np.pi])
+def test_merging_on_binding_saves_gates_and_keeps_the_layout(device, angle):
+    source = chain_circuit(6, [(2, 3)])
+    plain, merging = (compile_circuit(source, device, merge_on_bind=on) for on in (False, True))
+    assert merging.ops == plain.ops
+    values = dict.fromkeys(plain.parameters, angle)
+    bound = merging.bind(values)
+    assert bound.final_layout == plain.final_layout
+    assert (verdict := bound.verify()), verdict.detail
+    saved = plain.resources().two_qubit_gates - bound.resources().two_qubit_gates
+    assert saved >= (12 if angle == 0.7 else 0)

@@ -62,9 +62,9 @@ class NativeCircuit:
             values: A number for each of `parameters`, by name or by symbol.
 
         Returns:
-            A circuit with the same two-qubit gates and layouts, and no `parameters`. Where the
-            device limits its two-qubit angles they are folded into range, which changes
-            one-qubit gates.
+            A circuit with the same layouts and no `parameters`. It has the same two-qubit gates,
+            or fewer if it was compiled with `merge_on_bind`. Where the device limits its
+            two-qubit angles they are folded into range, which changes one-qubit gates.
 
         Raises:
             TranspileError: If a value is missing, unknown to the circuit or not finite.

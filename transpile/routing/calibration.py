@@ -14,6 +14,9 @@ from transpile.routing.embedding import PlacingCosts, cheapest_embeddings, embed
 from transpile.routing.placement import has_equal_ions
 from transpile.routing.region import Region
 
+# Only sets a scale: on such a device all couplers are alike.
+_UNCALIBRATED = 1e-3
+
 
 class ErrorRates:
     """A device's errors, with the median wherever it has none. About one pulse goes with a gate."""
@@ -29,23 +32,36 @@ class ErrorRates:
         self._idle = {
             q: step_us * (0.25 / t1[q] + 0.5 / t2[q]) if t1[q] and t2[q] else 0.0 for q in graph
         }
+        for qubit in self._idle.keys() & device.memory_error.keys():
+            self._idle[qubit] += device.memory_error[qubit]
         tables = (self._coupler, self._pulse, self._readout, self._idle)
         self.uniform = all(len(set(table.values())) <= 1 for table in tables)
 
+    def of_coupler(self, a: int, b: int) -> float:
+        return self._coupler[min(a, b), max(a, b)]
+
+    def of_qubit(self, qubit: int, gates: float, waits: float) -> float:
+        """Its readout, the pulses for its two-qubit `gates`, and the steps that it `waits`."""
+        return self._readout[qubit] + gates * self._pulse[qubit] + waits * self._idle[qubit]
+
+    def of_one_more_gate(self, qubits: int) -> float:
+        """What a typical gate adds, if every second one makes this many qubits wait a step."""
+        gate = _median(self._coupler) or _UNCALIBRATED
+        return 1.25 * gate + 3 * _median(self._pulse) + qubits / 2 * _median(self._idle)
+
     def in_gates(self, pattern: nx.Graph, share: float) -> PlacingCosts:
         """`share` of the errors of each part of a pattern, in units of a typical gate's error."""
-        scale = share / (_median(self._coupler) or 1e-3)
+        scale = share / (_median(self._coupler) or _UNCALIBRATED)
         uses = {(a, b): edge["uses"] for a in pattern for b, edge in pattern[a].items()}
         gates = dict(pattern.degree(weight="uses"))
         # The busiest qubit works about two steps in three.
         depth = 1.5 * max(gates.values())
 
         def node(node: int, qubit: int) -> float:
-            waiting = (depth - gates[node]) * self._idle[qubit]
-            return scale * (self._readout[qubit] + gates[node] * self._pulse[qubit] + waiting)
+            return scale * self.of_qubit(qubit, gates[node], depth - gates[node])
 
         def edge(a: int, b: int, p: int, q: int) -> float:
-            return scale * uses[a, b] * self._coupler[min(p, q), max(p, q)]
+            return scale * uses[a, b] * self.of_coupler(p, q)
 
         return PlacingCosts(node, edge, self.uniform)
 

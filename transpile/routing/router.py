@@ -25,7 +25,7 @@ from transpile.routing.gather import gathering_swaps, node_mask
 from transpile.routing.plan import Layout, Move, Phase, Plan, Run, Swap
 from transpile.routing.prices import PERMUTATIONS, swap_prices
 from transpile.routing.region import Region
-from transpile.routing.segments import Job, Segment
+from transpile.routing.segments import Job, ProgramSegment
 from transpile.routing.starts import FREE, PINNED, ZERO, StartChooser
 from transpile.routing.sweeps import retirement_order, sweep_network
 
@@ -144,7 +144,7 @@ class Router:
             endings.append((spent + costs[state] + ahead, form, end, rows[state]))
         return _Attempt(*min(endings), history, phase)
 
-    def _best_form(self, segment: Segment, layout: list[int]) -> tuple[float, int]:
+    def _best_form(self, segment: ProgramSegment, layout: list[int]) -> tuple[float, int]:
         """The estimated cost of the coming phase from this layout, and its cheapest form."""
         options = []
         for form, qubits in enumerate(segment.phase.coupled if segment.phase else ()):
@@ -154,11 +154,11 @@ class Router:
             options.append((price + 4 * self._rng.random(), form))
         return min(options, default=(0.0, 0))
 
-    def _phase_estimate(self, segment: Segment, form: int) -> float:
+    def _phase_estimate(self, segment: ProgramSegment, form: int) -> float:
         count = len(segment.phase.coupled[form]) if segment.phase else 0
         return _CNOTS_A_PAIR * self._job.gateset.counts[0] * count * count / 2
 
-    def _finish(self, progress: _Progress, segment: Segment, attempt: _Attempt) -> _Progress:
+    def _finish(self, progress: _Progress, segment: ProgramSegment, attempt: _Attempt) -> _Progress:
         """Joins an attempt to the plan with a parity network, and gathers for the next one."""
         start, moves = self._trace(segment, attempt, progress.zero.tolist())
         zero = progress.zero.copy()
@@ -178,7 +178,7 @@ class Router:
         return _Progress(plan, end, zero, attempt.form, self._score(plan) + ahead)
 
     def _trace(
-        self, segment: Segment, attempt: _Attempt, zero: list[int]
+        self, segment: ProgramSegment, attempt: _Attempt, zero: list[int]
     ) -> tuple[Layout, list[Move]]:
         """The layout that an attempt started from, and its moves."""
         layout, row = list(attempt.end), attempt.row
@@ -202,7 +202,7 @@ class Router:
         return tuple(layout), moves[::-1]
 
     def _gather(
-        self, segment: Segment, attempt: _Attempt, zero: np.ndarray
+        self, segment: ProgramSegment, attempt: _Attempt, zero: np.ndarray
     ) -> tuple[Layout, list[Swap]]:
         qubits = segment.phase.coupled[attempt.form] if segment.phase else ()
         layout, swaps = list(attempt.end), []

@@ -11,7 +11,7 @@ from transpile.routing.prices import PERMUTATIONS, SHAPE_NAMES, block_prices
 
 
 @dataclass(frozen=True, eq=False)
-class Segment:
+class ProgramSegment:
     """Blocks on two or three qubits, then the phase that ends them (None at the program's end).
 
     `operands` and `prices` are the blocks as the kernels read them.
@@ -27,7 +27,7 @@ class Segment:
 class Job:
     """What is to be routed. With `from_zero`, a qubit is in |0⟩ until its first block."""
 
-    segments: list[Segment]
+    segments: list[ProgramSegment]
     registers: Sequence[Sequence[int]]
     gateset: GateSet
     from_zero: bool
@@ -35,7 +35,7 @@ class Job:
 
 def split_segments(
     program: list[Block], registers: Sequence[Sequence[int]], gateset: GateSet
-) -> list[Segment]:
+) -> list[ProgramSegment]:
     owner = {qubit: number for number, register in enumerate(registers) for qubit in register}
     segments = []
     blocks: list[Block] = []
@@ -45,7 +45,7 @@ def split_segments(
             operands = np.array([(*b.qubits, -1)[:3] for b in ordered], np.int64).reshape(-1, 3)
             prices = np.array([block_prices(b, gateset) for b in ordered])
             prices = prices.reshape(-1, len(SHAPE_NAMES), len(PERMUTATIONS))
-            segments.append(Segment(ordered, block, operands, prices))
+            segments.append(ProgramSegment(ordered, block, operands, prices))
             blocks = []
         elif len(block.qubits) > 1:
             blocks.append(block)

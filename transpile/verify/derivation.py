@@ -1,13 +1,18 @@
 """The stages that a circuit went through, kept so that each can be checked against the last."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import cirq
 
+from transpile.circuit.angle import Linear, evaluate
 from transpile.circuit.budget import Budget
 from transpile.circuit.elementary import Gate
+from transpile.circuit.model import term_value
+from transpile.gatesets import GateSet
 from transpile.program.blocks import Block
 from transpile.routing.emit import Step
+from transpile.tighten.passes import tighten
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +31,14 @@ class Derivation:
     merged: list[Gate] = field(default_factory=list)
     ordered: list[Gate] = field(default_factory=list)
     qubits: tuple[int, ...] = ()
+
+    def tightened_at(self, named: Mapping[str, float], gateset: GateSet) -> "Derivation":
+        """With the steps merged and ordered again, for these values of the symbols."""
+        gates = [gate for step in self.steps for gate in step.gates]
+        angles = (gate.value for gate in gates if isinstance(gate.value, Linear))
+        terms = {term for angle in angles for term, _ in angle.terms}
+        values = {term: term_value(term, named) for term in terms}
+        # `evaluate` returns anything but a symbolic angle as it is.
+        numeric = [gate._replace(value=evaluate(gate.value, values)) for gate in gates]
+        merged, ordered = tighten(numeric, gateset)
+        return replace(self, merged=merged, ordered=ordered)

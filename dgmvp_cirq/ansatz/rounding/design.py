@@ -115,12 +115,16 @@ def _chain(
     return pairs, tuple(np.arcsin(np.sqrt(np.clip(shares, 0, 1))).tolist())
 
 
+def coupling_strengths(couplings: np.ndarray, marginals: np.ndarray) -> np.ndarray:
+    """A coupling matters as far as it is large and both of its bits are in doubt."""
+    doubt = np.sqrt(marginals * (1 - marginals))
+    return np.abs(couplings) * doubt[:, None] * doubt
+
+
 def _strongest(
     couplings: np.ndarray, marginals: np.ndarray, count: int
 ) -> tuple[tuple[int, int], ...]:
-    """A coupling matters as far as it is large and both of its bits are in doubt."""
-    doubt = np.sqrt(marginals * (1 - marginals))
     first, second = np.nonzero(np.triu(couplings))
-    strength = np.abs(couplings[first, second]) * doubt[first] * doubt[second]
+    strength = coupling_strengths(couplings, marginals)[first, second]
     kept = np.sort(np.argsort(-strength.astype(np.float32), kind="stable")[:count])
     return tuple(zip(first[kept].tolist(), second[kept].tolist(), strict=True))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseS
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.typed_json import from_json
+
+if TYPE_CHECKING:
+    from transpile import Device
 
 # Preset gammas are about ten times the betas.
 _GAMMA_STEP = 1.0
@@ -72,6 +76,8 @@ class RoundingAnsatz(BaseAnsatz):
         elif not isinstance(design, RoundingDesign):
             design = from_json(RoundingDesign, design, "design.")
         self.design = design
+        # A stored design with another count has had its couplings chosen already.
+        self._may_prune = couplings is None and len(design.couplings) == len(design.qubit_assets)
         self.encoding = Encoding(problem, design.base_lots, design.qubit_assets)
         if sum(design.start_bits) != self.encoding.spare_lots:
             raise InputError("the rounding circuit's starting bits do not keep the budget")
@@ -83,6 +89,44 @@ class RoundingAnsatz(BaseAnsatz):
             f"<RoundingAnsatz: {self.num_qubits} qubits, {len(self.design.couplings)} couplings, "
             f"{self.layers} layers, for {self.problem!r}>"
         )
+
+    def for_device(self, device: str | Device | Any, gateset: str | None = None) -> Self:
+        """The same start, with exchanges that follow a device's couplers, and fewer couplings.
+
+        The chain becomes a tree on the device's good qubits, with strongly coupled qubits close.
+        On a calibrated device, couplings that would lose more to noise than they gain are dropped,
+        unless their number was chosen. The result may need swaps on other devices.
+
+        Args:
+            device: Anything that `transpile.load_device` takes. For `all-to-all` nothing changes.
+            gateset: By default the device's.
+
+        Returns:
+            An ansatz with the same encoding, start state and preset angles.
+
+        Raises:
+            TranspileError: If the device is too small or unknown.
+        """
+        from dgmvp_cirq.ansatz.rounding.layout import laid_out
+        from transpile import load_device
+        from transpile.gatesets import get_gateset
+
+        loaded = load_device(device, max(self.num_qubits, 1))
+        native = get_gateset(gateset or loaded.gateset)
+        if self.num_qubits < 3:
+            return self
+        target = load_device(loaded.calibrated_for(native.name), self.num_qubits)
+        cost = spin_cost(self.encoding.qubo() / self._unit, self.encoding.spare_lots)
+        design = laid_out(self.design, cost.couplings, target, native, self._may_prune)
+        if design == self.design:
+            return self
+        other = copy.copy(self)
+        other.design = design
+        other._may_prune &= other.design.couplings == self.design.couplings
+        return other
+
+    def compile_defaults(self, device: Device) -> dict[str, Any]:
+        return {"merge_on_bind": True, "minimize": "error" if device.two_qubit_error else "gates"}
 
     def start_bits(self) -> tuple[int, ...]:
         return self.design.start_bits

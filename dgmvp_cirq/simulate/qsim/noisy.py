@@ -29,8 +29,9 @@ class NoisyRun:
         self._program = lower(add_noise(compiled, noise))
         self._noise = noise
         self._cores = cores
-        # Folding angles into range changes the one-qubit gates, and so where the noise falls.
-        self._refolds = bool(compiled.parameters and compiled.native_gates.angle_range)
+        # Folding angles into range, or merging, changes the gates and so where the noise falls.
+        changes = compiled.native_gates.angle_range or compiled.merges_on_bind
+        self._refolds = bool(compiled.parameters and changes)
 
     def distribution(self, values: Mapping[str, float], progress: Progress = None) -> np.ndarray:
         """The exact chance of every outcome."""
