@@ -1,17 +1,21 @@
-"""The compiler beside Qiskit, TKET and Cirq; what each technique saves; compile times.
+"""The compiler beside other compilers; what each technique saves; compile times.
 
-python benchmarks/compiler.py [peers] [other] [techniques] [time]
+    python benchmarks/compiler.py [paper] [techniques] [time] [--keep FOLDER]
+    python benchmarks/compiler.py rounding --market MARKET_FILE
+
+The peers take about half an hour; `--keep` stores their figures for the next run.
 """
 
 import argparse
 import resource
 import time
+from pathlib import Path
 
 import cirq
 import networkx as nx
 import numpy as np
 
-from dgmvp_cirq import Ansatz, Problem
+from dgmvp_cirq import Ansatz, Problem, RoundingAnsatz, read_market
 from transpile import CompiledCircuit, QuadraticPhaseGate, compile_circuit, load_device
 
 SHAPES = ("all-to-all", "grid", "line", "heavy-hex")
@@ -50,23 +54,54 @@ def header(*names: str) -> None:
     row(*["---"] * len(names))
 
 
-def against_peers(cases: list[tuple[int, int, str, str]]) -> None:
-    from peers import PEERS, peer_sizes
+def peer_cells(sizes: dict[str, tuple[int, int]]) -> list[str]:
+    """The fewest gates and the least depth of any peer, each with the peer's name."""
+    best = (min(sizes, key=lambda name, i=i: sizes[name][i]) for i in range(2))
+    return [f"{sizes[name][i]} {name}" for i, name in enumerate(best)]
 
-    header("n, l", "start", "graph", *PEERS, "`measured`", "share", "`unitary`", "share")
-    for n, bits, initial, name in cases:
+
+def share(ours: tuple[int, int], sizes: dict[str, tuple[int, int]]) -> str:
+    return f"{ours[0] / min(sizes.values())[0]:.2f}"
+
+
+def paper_circuit(flags: argparse.Namespace) -> None:
+    from peers import PEERS, SLOW_PEERS, Peers
+
+    everyone = Peers(PEERS, flags.keep)
+    quick = Peers([name for name in PEERS if name not in SLOW_PEERS], flags.keep)
+    ours = ("`measured`", "share", "`unitary`", "share")
+    header("n, l", "start", "graph", "best peer's gates", "depth", *ours)
+    for n, bits, initial, name in MAIN_CASES + OTHER_CASES:
         ansatz = ansatz_for(n, bits, initial)
         spec = nx.random_regular_graph(3, 30, seed=0) if name == "random 3-regular" else name
         graph = load_device(spec, n * bits).graph
-        peers = peer_sizes(ansatz, graph).values()
-        ours: list[object] = []
+        sizes = (everyone if (n, bits) == (4, 3) else quick).sizes(ansatz.circuit(), graph)
+        cells: list[object] = []
         for equivalence in ("measured", "unitary"):
             size = size_of(ansatz.compile(graph, equivalence=equivalence))
-            ours += [size, f"{size[0] / min(peers)[0]:.2f}"]
-        row(f"{n}, {bits}", initial, name, *peers, *ours)
+            cells += [size, share(size, sizes)]
+        row(f"{n}, {bits}", initial, name, *peer_cells(sizes), *cells)
 
 
-def techniques() -> None:
+def rounding_circuit(flags: argparse.Namespace) -> None:
+    from peers import PEERS, SLOW_PEERS, Peers, generic_angles
+
+    if flags.market is None:
+        raise SystemExit("the rounding table needs --market, such as OR-Library's port2.txt")
+    plain = RoundingAnsatz(Problem(read_market(flags.market).covariance, lots=100))
+    peers = Peers([name for name in PEERS if name not in SLOW_PEERS], flags.keep)
+    print(f"\n{plain!r}")
+    header("graph", "chain", "best peer's gates", "depth", "symbolic", "bound", "share")
+    for name in SHAPES:
+        graph = load_device(name, plain.num_qubits).graph
+        for ansatz in dict.fromkeys([plain, plain.for_device(graph)]):
+            sizes, compiled = peers.sizes(ansatz.circuit(), graph), ansatz.compile(graph)
+            bound = size_of(compiled.bind(generic_angles(ansatz.circuit())))
+            chain = "plain" if ansatz is plain else "laid out"
+            row(name, chain, *peer_cells(sizes), size_of(compiled), bound, share(bound, sizes))
+
+
+def techniques(_: argparse.Namespace) -> None:
     ansatz = ansatz_for(4, 4)
 
     def term_by_term(shape: str) -> CompiledCircuit:
@@ -104,7 +139,7 @@ def _zz_terms(op: cirq.Operation, shape: str) -> list[cirq.Operation]:
     return sorted(terms, key=lambda term: term.qubits) if shape == "line" else terms
 
 
-def timings() -> None:
+def timings(_: argparse.Namespace) -> None:
     ansatz_for(3, 2).compile("line")  # Loads the numba kernels.
     header("n, l", "start", "device", "gates / depth", "compile", "bind", "peak memory")
     cases = [(4, 4, "max-bias", shape) for shape in (*SHAPES, "willow_pink")]
@@ -126,14 +161,17 @@ def timings() -> None:
 
 
 PARTS = {
-    "peers": lambda: against_peers(MAIN_CASES),
-    "other": lambda: against_peers(OTHER_CASES),
+    "rounding": rounding_circuit,
+    "paper": paper_circuit,
     "techniques": techniques,
     "time": timings,
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    for part in parser.parse_args().parts or PARTS:
-        PARTS.get(part, lambda: parser.error("unknown part"))()
+    parser.add_argument("--market", help="the covariance for `rounding`")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="store the peers' figures here")
+    flags = parser.parse_args()
+    for part in flags.parts or list(PARTS)[flags.market is None :]:
+        PARTS.get(part, lambda _: parser.error("unknown part"))(flags)
