@@ -19,7 +19,7 @@ from dgmvp_cirq.optimize.scipy_optimizers import cobyla, dual_annealing
 from dgmvp_cirq.optimize.settings import Settings
 from dgmvp_cirq.optimize.space import idle_parameters, make_space
 from dgmvp_cirq.simulate.protocol import Simulator
-from dgmvp_cirq.simulate.sampler.machine import JobError
+from dgmvp_cirq.simulate.sampler.failure import JobError
 
 _FROM_SCIPY = {"dual-annealing": dual_annealing, "cobyla": cobyla}
 _COOLING_GUESSES = 32

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from dgmvp_cirq.simulate.protocol import Outcomes, Simulator
     from dgmvp_cirq.simulate.qsim.ideal import compiled_probabilities
     from dgmvp_cirq.simulate.qsim.simulator import QsimSimulator
-    from dgmvp_cirq.simulate.sampler.machine import JobError, Machine
+    from dgmvp_cirq.simulate.sampler.failure import JobError
+    from dgmvp_cirq.simulate.sampler.machine import Machine
     from dgmvp_cirq.simulate.subspace import SubspaceSimulator
     from dgmvp_cirq.simulate.summary import Summary, summarize
 
@@ -43,7 +44,8 @@ __getattr__, __dir__ = lazy_exports(
         ".protocol": ["Outcomes", "Simulator"],
         ".qsim.ideal": ["compiled_probabilities"],
         ".qsim.simulator": ["QsimSimulator"],
-        ".sampler.machine": ["JobError", "Machine"],
+        ".sampler.failure": ["JobError"],
+        ".sampler.machine": ["Machine"],
         ".subspace": ["SubspaceSimulator"],
         ".summary": ["Summary", "summarize"],
     },

@@ -71,7 +71,7 @@ def test_a_result_tells_its_own_bit_order(result):
     ("counts", "order"),
     [
         ({"histogram": {"21": 3, "3": 1}}, "ionq"),
-        ({"data": {"histogram": {"21": 0.75, "3": 0.25}}, "shots": 4}, "ionq"),
+        ({"data": {"histogram": {"21": 0.75, "3": 0.25}}, "shots": 4.0}, "ionq"),
         ({"617a1f8b-59d4-435d-aa33-695433d7155e": {"21": 3, "3": 1}}, "ionq"),
         ({"histogram": {"registers": {"output_all": {"101010": 3, "110000": 1}}}}, "cirq"),
         ({"results": {"c": ["010101"] * 3 + ["000011"]}}, "quantinuum"),

@@ -121,6 +121,6 @@ def _shots(weights: np.ndarray, stated: Any) -> int | None:
         )
     if whole and weights.sum() > 1:
         return int(weights.sum())
-    if type(stated) is int and 0 < stated <= _MAX_COUNT:
-        return stated
+    if type(stated) in (int, float) and 0 < stated <= _MAX_COUNT and stated == int(stated):
+        return int(stated)
     return 1 if whole else None

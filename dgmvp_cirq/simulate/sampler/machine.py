@@ -16,26 +16,10 @@ from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.simulate.decoding.containers import find_outcomes
 from dgmvp_cirq.simulate.decoding.keys import tally
 from dgmvp_cirq.simulate.sampler import adapters, record
+from dgmvp_cirq.simulate.sampler.failure import JobError
 
 if TYPE_CHECKING:
     from transpile import CompiledCircuit
-
-
-class JobError(RuntimeError):
-    """A job failed. What was paid for until then is saved.
-
-    Args:
-        message: What failed, and where the counts are.
-        record: The file with those counts, or None if there were none. It is also an attribute.
-
-    Attributes:
-        partial: The best angles so far: a `Training` from `train`, a `Result` from `solve`.
-    """
-
-    def __init__(self, message: str, record: Path | None = None) -> None:
-        super().__init__(message)
-        self.record = record
-        self.partial: Any = None
 
 
 def _to_standard_error(text: str) -> None:

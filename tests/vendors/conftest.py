@@ -1,0 +1,2 @@
+# It needs SDKs that this environment lacks; test_round_trips.py runs it in another.
+collect_ignore = ["conflicting_sdks.py"]
