@@ -125,7 +125,10 @@ class CompiledCircuit(NativeCircuit):
         """
         if self._derivation is None:
             raise TranspileError("only a circuit from compile_circuit can be verified")
-        return verify(self, self._derivation, self._bound, seed, simulate)
+        # The gates to check are these, not those that binding would merge them into.
+        return verify(
+            replace(self, merges_on_bind=False), self._derivation, self._bound, seed, simulate
+        )
 
     def _bound_to(self, named: Mapping[str, float], **changes: Any) -> Self:
         if self.merges_on_bind and self.parameters and self._derivation:

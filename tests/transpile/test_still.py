@@ -100,6 +100,7 @@ def test_merging_on_binding_saves_gates_and_keeps_the_layout(device, angle):
     values = dict.fromkeys(plain.parameters, angle)
     bound = merging.bind(values)
     assert bound.final_layout == plain.final_layout
-    assert (verdict := bound.verify()), verdict.detail
+    for circuit in (merging, bound):
+        assert (verdict := circuit.verify()), verdict.detail
     saved = plain.resources().two_qubit_gates - bound.resources().two_qubit_gates
     assert saved >= (12 if angle == 0.7 else 0)
