@@ -147,7 +147,7 @@ def test_training_without_the_machine_pays_only_for_the_final_run(capsys):
     assert "at most 1,024 shots" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("named", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_a_failed_job_loses_nothing_and_nothing_is_paid_twice(tmp_path, monkeypatch, named):
     monkeypatch.chdir(tmp_path)
 
@@ -209,6 +209,7 @@ def test_what_is_no_sampler_is_refused(thing):
         solve(SMALL, backend=thing)
 
 
+@pytest.mark.slow
 def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():
     problem = Problem(np.diag(np.linspace(1, 2, 40)), lots=100)
 

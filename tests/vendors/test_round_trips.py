@@ -29,7 +29,7 @@ JUDGES = {
     "quantinuum:h1": partial(judges.by_quantinuum, machine="H1-1"),
     "ionq:aria": judges.by_ionq,
 }
-QUICK = {("willow_pink", "paper"), ("quantinuum:h2", "rounding"), ("ionq:forte", "rounding")}
+QUICK = {("quantinuum:h2", "rounding"), ("ionq:forte", "rounding")}
 
 
 @pytest.mark.parametrize(

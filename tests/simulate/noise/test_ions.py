@@ -1,4 +1,3 @@
-import cirq
 import numpy as np
 import pytest
 
@@ -6,8 +5,10 @@ from dgmvp_cirq import InputError
 from dgmvp_cirq.simulate import Noise, noisy_circuit
 from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
 from tests.simulate.support import by_cirq, exact, fits
+from tests.transpile.handmade import handmade
 from tests.transpile.test_export import CIRCUIT, VALUES
 from transpile import compile_circuit
+from transpile.circuit.native import Op
 
 
 @pytest.mark.parametrize("device", ["quantinuum:helios", "ionq:aria", "ionq:forte", "iqm:garnet"])
@@ -20,17 +21,14 @@ def test_device_noise_falls_on_the_gates_that_are_exported(device):
 
 
 def test_a_waiting_ion_dephases_once_for_each_layer():
-    a, b, c = cirq.LineQubit.range(3)
-    chain = [(cirq.ZZ**0.3)(b, c), cirq.rx(0.4)(b)] * 5
-    circuit = cirq.Circuit(
-        cirq.H(a), cirq.CZ(a, b), chain, cirq.rx(-2.0)(b), (cirq.ZZ**1e-9)(a, b), cirq.H(a)
-    )
+    # Qubit 0 is turned out and back around seven layers, of which it joins the first and last.
+    layers = [Op("rzz", pair, (0.0,)) for pair in [(0, 1), *[(1, 2)] * 5, (0, 1)]]
+    ops = [Op("prx", (0,), (np.pi / 2, 0.0)), *layers, Op("prx", (0,), (-np.pi / 2, 0.0))]
     edges = [[0, 1], [1, 2], [0, 2]]
     exactly = {"two_qubit_error": 0, "one_qubit_error": 0, "readout_error": 0}
     trap = {"edges": edges, "gateset": "rzz", "trapped_ions": True, "memory_error": 0.02, **exactly}
-    compiled = compile_circuit(circuit, trap, equivalence="unitary")
-    assert compiled.resources().two_qubit_depth == 7
-    # Seven phase flips of chance 3/2 × 0.02 each, between two Hadamard gates.
+    compiled = handmade(ops, trap, "rzz")
+    # Seven phase flips of chance 3/2 × 0.02 each.
     flipped = (1 - (1 - 2 * 0.03) ** 7) / 2
     assert exact(compiled, Noise("device"))[1::2].sum() == pytest.approx(flipped, abs=1e-5)
     assert exact(compiled, Noise("device", idle=False))[1::2].sum() < 1e-6
