@@ -2,10 +2,17 @@
 
     python benchmarks/success_estimate.py
 
-Each case is trained without noise on the bundled example, then run on a density matrix.
+The paper's circuit is trained without noise on the bundled example, and the rounding circuit takes
+its preset angles. Each then runs on a density matrix. The ideal part is the
+least ratio of noisy to ideal probability over the outcomes of at least 1%.
 """
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from dgmvp_cirq import Ansatz, Problem
+from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.optimize import train
 from dgmvp_cirq.simulate import Noise, QsimSimulator, SubspaceSimulator
@@ -23,27 +30,32 @@ CASES = (
 )
 
 
+def circuits() -> Iterator[tuple[str, BaseAnsatz, np.ndarray]]:
+    for n, bits, layers in SIZES:
+        ansatz = Ansatz(Problem(read_market(assets=ASSETS[:n]).covariance, bits), layers)
+        yield f"{n}, {bits}, {layers}", ansatz, train(SubspaceSimulator(ansatz), seed=0).parameters
+    rounding = RoundingAnsatz(Problem(read_market(), lots=100))
+    yield "rounding", rounding, rounding.preset()
+
+
 def main() -> None:
     print("| n, l, p | device | noise | estimate | ideal part | optimum left | budget kept |")
     print("|---|---|---|--:|--:|--:|--:|")
-    for n, bits, layers in SIZES:
-        problem = Problem(read_market(assets=ASSETS[:n]).covariance, bits)
-        ansatz = Ansatz(problem, layers)
-        engine = SubspaceSimulator(ansatz)
-        trained = train(engine, seed=0).stages[-1]
-        ideal = engine.probabilities(trained.gammas, trained.betas)
-        likely, optimum = ideal >= 0.01, problem.costs.argmin()
+    for name, ansatz, angles in circuits():
+        ideal = SubspaceSimulator(ansatz).probabilities(angles)
+        likely, optimum = ideal >= 0.01, ansatz.encoding.reachable.costs.argmin()
         for device, noise, hardware in CASES:
             simulator = QsimSimulator(ansatz, noise, device)
-            noisy = simulator.probabilities(trained.gammas, trained.betas)
+            noisy = simulator.probabilities(angles)
+            bound = simulator.compiled.bind(ansatz.parameters(angles))
             figures = (
-                error_budget(simulator.compiled, hardware).success,
+                error_budget(bound, hardware).success,
                 (noisy[likely] / ideal[likely]).min(),
                 noisy[optimum] / ideal[optimum],
                 noisy.sum(),
             )
             cells = " | ".join(f"{value:#.3g}" for value in figures)
-            print(f"| {n}, {bits}, {layers} | {device} | {noise.model} | {cells} |", flush=True)
+            print(f"| {name} | {device} | {noise.model} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

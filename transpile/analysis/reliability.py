@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from transpile.analysis.schedule import Schedule, layers_waited, schedule
+from transpile.analysis.schedule import layers_waited, schedule
+from transpile.analysis.waits import Wait, waits
 from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import coupler
 from transpile.errors import TranspileError
@@ -81,7 +81,12 @@ class ErrorBudget:
 
 
 def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> ErrorBudget:
-    """Charge each gate, idle gap and readout. An unknown error is what relaxation alone causes."""
+    """Charge each gate, wait and readout. An unknown error is what relaxation alone causes.
+
+    A calibrated gate is charged for every Pauli error. Relaxation is charged only for what can
+    change the outcome: the decay of a 1 where the phase is harmless, and elsewhere its average
+    infidelity, which leaves out the errors that a typical state does not feel.
+    """
     rates = _Rates(compiled, hardware or Hardware())
     times = schedule(compiled)
     losses = dict.fromkeys(("two_qubit", "one_qubit", "idle", "readout"), 0.0)
@@ -89,15 +94,13 @@ def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> E
     for op, duration in zip(compiled.ops, times.durations, strict=True):
         if op.name == "rz":
             continue
-        error = rates.gate_error(op.qubits, duration)
+        error, charge = rates.gate_error(op.qubits, duration)
         size = len(op.qubits)
-        losses["two_qubit" if size == 2 else "one_qubit"] -= math.log1p(
-            -error * _PAULI_FACTOR[size]
-        )
+        losses["two_qubit" if size == 2 else "one_qubit"] -= math.log1p(-charge)
         if size == 2:
             two_qubit.append(error)
-    for qubit, gap in _idle_gaps(compiled, times):
-        losses["idle"] -= math.log(rates.survival(qubit, gap))
+    for wait in waits(compiled, times):
+        losses["idle"] += rates.wait_loss(wait)
     if memory := compiled.device.memory_error:
         for _, qubit, layers in layers_waited(compiled):
             losses["idle"] -= layers * math.log1p(
@@ -145,15 +148,25 @@ class _Rates:
         t1, t2 = self.t1_us[qubit], self.t2_us[qubit]
         return (1 + math.exp(-time / t1) + 2 * math.exp(-time / t2)) / 4
 
-    def gate_error(self, qubits: tuple[int, ...], nanoseconds: float) -> float:
+    def wait_loss(self, wait: Wait) -> float:
+        """−ln of the chance that this wait leaves the outcome alone."""
+        qubit, nanoseconds, one = wait
+        if one is None:
+            return -math.log1p((self.survival(qubit, nanoseconds) - 1) / _PAULI_FACTOR[1])
+        decays = nanoseconds / 1000 / self.t1_us[qubit]
+        return decays if one == 1 else -math.log1p(one * math.expm1(-decays))
+
+    def gate_error(self, qubits: tuple[int, ...], nanoseconds: float) -> tuple[float, float]:
+        """The average infidelity, and the chance of an error that is charged for it."""
         if len(qubits) == 2:
             known = self._known("two_qubit_error", coupler(*qubits))
         else:
             known = self._known("one_qubit_error", qubits[0])
         if known is not None:
-            return known
+            return known, known * _PAULI_FACTOR[len(qubits)]
         survival = math.prod(self.survival(qubit, nanoseconds) for qubit in qubits)
-        return (1 - survival) / _PAULI_FACTOR[len(qubits)]
+        infidelity = (1 - survival) / _PAULI_FACTOR[len(qubits)]
+        return infidelity, infidelity
 
     def readout_error(self, qubit: int, nanoseconds: float) -> float:
         known = self._known("readout_error", qubit)
@@ -169,17 +182,3 @@ class _Rates:
         if value is None:
             self.assumed.add(name)
         return value
-
-
-def _idle_gaps(compiled: NativeCircuit, times: Schedule) -> Iterator[tuple[int, float]]:
-    """Waits after a qubit's first pulse; before that it rests in |0⟩, which does not decay."""
-    free_from: dict[int, float] = {}
-    for op, start, duration in zip(compiled.ops, times.starts, times.durations, strict=True):
-        if op.name == "rz":
-            continue
-        for qubit in op.qubits:
-            if start > free_from.get(qubit, math.inf):
-                yield qubit, start - free_from[qubit]
-            free_from[qubit] = start + duration
-    for qubit, end in free_from.items():
-        yield qubit, max(times.readout_start - end, 0.0)
