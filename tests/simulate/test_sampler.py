@@ -1,6 +1,7 @@
 """Solving and training on a user's sampler."""
 
 import json
+from dataclasses import replace
 from types import SimpleNamespace
 
 import cirq
@@ -169,6 +170,11 @@ def test_a_failed_job_loses_nothing_and_nothing_is_paid_twice(tmp_path, monkeypa
     assert (resumed.gammas, resumed.metrics) == (expected.gammas, expected.metrics)
     assert before.shots + after.shots == whole.shots
     assert run(Batching(fails_at=1), record).gammas == expected.gammas
+    recorded = decode_counts(record, resumed).outcomes
+    assert recorded.shots >= 100
+    assert recorded.feasible.all()
+    with pytest.raises(InputError, match="has the result's angles"):
+        decode_counts(record, replace(resumed, gammas=(9.0, 9.0)))
 
 
 def test_a_sampler_without_batches_loses_no_circuit_of_one(tmp_path):

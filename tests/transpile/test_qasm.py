@@ -120,3 +120,10 @@ def test_what_cannot_be_written_is_refused(angle, version, message):
     names = [symbol.name for symbol in angle.free_symbols]
     with pytest.raises(TranspileError, match=message):
         to_qasm(handmade([Op("rz", (0,), (from_sympy(angle),))], parameters=names), version)
+
+
+def test_a_symbol_may_have_the_name_of_a_gate_that_the_file_lacks():
+    turn = Op("rz", (0,), (from_sympy(sympy.Symbol("r")),))
+    assert qiskit.qasm3.loads(to_qasm(handmade([turn], parameters=["r"]), 3)).num_parameters == 1
+    with pytest.raises(TranspileError, match="rename"):
+        to_qasm(handmade([turn, Op("prx", (0,), (1.0, 0.0))], parameters=["r"]), 3)

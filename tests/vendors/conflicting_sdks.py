@@ -14,6 +14,7 @@ from braket.device_schema.iqm import IqmDeviceCapabilities
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
 from braket.ir.openqasm import Program
+from braket.task_result import GateModelTaskResult
 from iqm.qiskit_iqm import IQMFakeDeneb
 from iqm.qiskit_iqm.fake_backends.fake_garnet import IQMFakeGarnet
 from iqm.qiskit_iqm.iqm_circuit_validation import validate_circuit
@@ -107,6 +108,20 @@ def test_brakets_gates_mean_what_ours_do(device, gateset):
     cirq.testing.assert_allclose_up_to_global_phase(
         Circuit.from_ir(text).to_unitary(), expected, atol=1e-8
     )
+
+
+def test_brakets_results_json_as_its_schema_parses_it():
+    result = solve(PROBLEM, device=LATTICE)
+    task = LocalSimulator().run(Program(source=result.compiled.export()), shots=50).result()
+    parsed = GateModelTaskResult(
+        measurements=task.measurements.tolist(),
+        measuredQubits=task.measured_qubits,
+        taskMetadata=task.task_metadata,
+        additionalMetadata=task.additional_metadata,
+    )
+    expected = decode_counts(task, result).outcomes.lots.tolist()
+    for form in (parsed, json.loads(parsed.json())):
+        assert decode_counts(form, result.ansatz()).outcomes.lots.tolist() == expected
 
 
 def test_brakets_properties_as_an_object():

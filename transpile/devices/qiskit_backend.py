@@ -25,6 +25,7 @@ _ONE_CNOT_EACH = ("cz", "ecr", "cx")
 # The target's one-qubit gates, its pulse first; the family that we emit; how it spells ours.
 _ONE_QUBIT_GATES: list[tuple[tuple[str, ...], tuple[str, ...], dict[str, str]]] = [
     (("sx", "rz", "x"), pulses.RZ_SX, {}),
+    (("sx", "rz"), pulses.RZ_SX_ALONE, {}),
     (("r", "rz"), pulses.PRX_RZ, {}),
     (("rx", "rz"), pulses.RZ_SX, pulses.AS_RX),
     (("u3",), pulses.U3, {}),

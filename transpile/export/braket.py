@@ -34,7 +34,7 @@ def to_braket(circuit: NativeCircuit) -> str:
     lines = [
         "OPENQASM 3.0;",
         *comments(circuit, qubit),
-        *inputs(circuit, "float"),
+        *inputs(circuit, "float", names.values()),
         *declarations(circuit, 3)[verbatim:],
         *(["#pragma braket verbatim", "box{", *gates, "}"] if verbatim else gates),
         *measurements(circuit, 3, qubit),

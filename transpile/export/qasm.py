@@ -53,7 +53,7 @@ def to_qasm(compiled: NativeCircuit, version: int = 2) -> str:
         f"OPENQASM {version:.1f};",
         f'include "{"qelib1" if version == 2 else "stdgates"}.inc";',
         *comments(compiled),
-        *inputs(compiled, "float[64]"),
+        *inputs(compiled, "float[64]", used),
         *(definition for name, definition in _DEFINITIONS.items() if name in used),
         *declarations(compiled, version),
         *(statement(names[op.name], op) for op in ops),

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Collection
 
 import sympy
 
@@ -20,9 +21,10 @@ _RESERVED = frozenset(
     ctrl negctrl durationof delay reset measure barrier true false im dim pi tau euler U arccos
     arcsin arctan ceiling cos exp floor log mod popcount rotl rotr sin sqrt tan real imag sizeof
     p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase
-    id u1 u2 u3 q c
-    opaque ln cu1 cu3 u0 u r sxdg rxx csx rccx phxz ecr rzz ms phased_ms sqrt_iswap syc""".split()  # noqa: SIM905
+    id u1 u2 u3 q c phxz ecr rzz ms sqrt_iswap syc""".split()  # noqa: SIM905
 )
+# What OpenQASM 2 and the vendors' gates take besides, which a register must avoid too.
+_TAKEN = _RESERVED | {"opaque", "ln", "cu1", "cu3", "u0", "u", "r", "rxx", "phased_ms"}
 
 
 def comments(circuit: NativeCircuit, qubit: str = "q[{}]") -> list[str]:
@@ -39,8 +41,8 @@ def comments(circuit: NativeCircuit, qubit: str = "q[{}]") -> list[str]:
     ]
 
 
-def inputs(circuit: NativeCircuit, kind: str) -> list[str]:
-    return [f"input {kind} {_identifier(name)};" for name in circuit.parameters]
+def inputs(circuit: NativeCircuit, kind: str, gates: Collection[str]) -> list[str]:
+    return [f"input {kind} {_identifier(name, gates)};" for name in circuit.parameters]
 
 
 def declarations(circuit: NativeCircuit, version: int, widest: int | None = None) -> list[str]:
@@ -81,7 +83,7 @@ def registers(circuit: NativeCircuit, widest: int | None = None) -> dict[str, li
     keys = {key for key, _ in circuit.measurements}
     for key, qubits in circuit.measurements:
         name, size = key, widest or len(qubits)
-        if key in _RESERVED - {MEASUREMENT_KEY} or not re.fullmatch(r"[a-z][A-Za-z0-9_]*", key):
+        if key in _TAKEN - {MEASUREMENT_KEY} or not re.fullmatch(r"[a-z][A-Za-z0-9_]*", key):
             name = "m_" + re.sub(r"[^A-Za-z0-9_]", "_", key)
         for start in range(0, len(qubits), size):
             while name in found or name in circuit.parameters or (name != key and name in keys):
@@ -102,8 +104,8 @@ def measured_qubits(text: str) -> tuple[int, ...] | None:
     return tuple(found[j] for j in sorted(found)) if whole else None
 
 
-def _identifier(name: str) -> str:
-    if name in _RESERVED or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+def _identifier(name: str, gates: Collection[str]) -> str:
+    if name in _RESERVED or name in gates or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise TranspileError(
             f"{name!r} cannot name an input in OpenQASM 3; rename the symbol or bind it first"
         )

@@ -9,12 +9,13 @@ from transpile.circuit.native import Op
 from transpile.gatesets.one_qubit import wrapped
 
 RZ_SX = ("rz", "sx", "x")
+RZ_SX_ALONE = ("rz", "sx")
 PHASED_XZ = ("phxz",)
 U3 = ("u3",)
 PRX_RZ = ("prx", "rz")
 PRX = ("prx",)
 GPI = ("gpi", "gpi2")
-FAMILIES = (RZ_SX, PHASED_XZ, U3, PRX_RZ, PRX, GPI)
+FAMILIES = (RZ_SX, RZ_SX_ALONE, PHASED_XZ, U3, PRX_RZ, PRX, GPI)
 MERGED_AS_PHASED_XZ = (PHASED_XZ, U3, PRX_RZ, PRX)
 # A family without a Z rotation works only beside the gate sets that a frame can pass through.
 _FRAME_GATESETS: dict[tuple[str, ...], tuple[str, ...]] = {PRX: ("cz", "rzz"), GPI: ("rzz", "ms")}
@@ -30,6 +31,8 @@ def goes_with(family: tuple[str, ...], gateset: str) -> bool:
 def as_pulses(ops: Iterable[Op], family: tuple[str, ...], measured: bool) -> Iterable[Op]:
     if family in (RZ_SX, PHASED_XZ):
         return ops
+    if family == RZ_SX_ALONE:
+        return (p for op in ops for p in ([op._replace(name="sx")] * 2 if op.name == "x" else [op]))
     if family == U3:
         return (_as_u3(op) if op.name == "phxz" else op for op in ops)
     split = (part for op in ops for part in _prx_then_rz(op))

@@ -100,6 +100,8 @@ def _from_sdk(data: Any) -> Any:
             "measured_qubits": list(data.measured_qubits),
             "additionalMetadata": {"action": {"source": getattr(program, "source", None)}},
         }
+    if has("braketSchemaHeader", "measuredQubits"):  # Its results.json, parsed by the SDK
+        return data.dict()
     return data
 
 

@@ -1,6 +1,7 @@
 """A device's counts as outcomes of the circuit that ran."""
 
 import warnings
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from dgmvp_cirq.simulate.decoding.keys import tally
 from dgmvp_cirq.simulate.decoding.layouts import as_layout, choose_layout
 from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS, Saved
 from dgmvp_cirq.simulate.protocol import Outcomes, measured_outcomes
+from dgmvp_cirq.simulate.sampler import record
 
 _USUAL_ORDERS = {"bits": "qiskit", "prefixed": "qiskit", "list": "cirq", "booleans": "cirq"}
 
@@ -40,7 +42,8 @@ def decode_counts(
     Args:
         counts: A result object of Qiskit, Cirq, pytket, cirq-ionq or Braket; a mapping from
             outcomes to counts or probabilities; a list of shots; or the path of a JSON file that
-            holds one of those.
+            holds one of those. Of a `Machine`'s record (.jsonl), it reads the runs at the result's
+            angles.
         problem: The result or ansatz that the circuit came from. For the paper's circuit, the
             problem will do.
         bit_order: `qiskit`, `quantinuum` and `ionq` write c[0] last; `cirq`, `pytket` and
@@ -79,11 +82,25 @@ def decode_quietly(counts: Any, source: Any, bit_order: str | None, layout: Any)
     given = None if layout is None else as_layout(layout)
     if not isinstance(counts, str | Path):
         return _decode(find_outcomes(counts), source, bit_order, given)
-    data = read_json(counts)
+    data = _recorded(Path(counts), source) if str(counts).endswith(".jsonl") else read_json(counts)
     try:
         return _decode(find_outcomes(data), source, bit_order, given)
     except InputError as error:
         raise InputError(f"{counts}: {error}") from None
+
+
+def _recorded(path: Path, result: Any) -> dict[str, Any]:
+    """The counts in a machine's record that were taken at the result's angles, added up."""
+    if not hasattr(result, "angles_for"):
+        raise InputError(f"{path} holds runs at many angles; give the result whose angles you want")
+    if not path.exists():
+        raise InputError(f"cannot read {path}: there is no such file")
+    ansatz, entries = result.ansatz(), record.read(path)
+    angles = ansatz.parameters(result.angles_for(ansatz))
+    runs = [Counter(entry["counts"]) for entry in entries if entry.get("parameters") == angles]
+    if not runs:
+        raise InputError(f"none of the {len(entries):,} runs in {path} has the result's angles")
+    return {"bit_order": "cirq", "counts": sum(runs, Counter())}
 
 
 def _decode(

@@ -136,7 +136,8 @@ def target_of(gates):
 
 
 @pytest.mark.parametrize(
-    "gates", ["r cz", "r rz rxx", "rx rz cz", "u cx", "u3 cx", "rz sx x rzz", "rz sx x rxx"]
+    "gates",
+    ["r cz", "r rz rxx", "rx rz cz", "u cx", "u3 cx", "rz sx ecr", "rz sx x rzz", "rz sx x rxx"],
 )
 def test_a_qiskit_target_gets_only_its_own_gates(gates):
     target = target_of(gates.split())
