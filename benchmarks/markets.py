@@ -18,14 +18,20 @@ def invented_covariance(n, rng, days=None):
 
 
 def random_basket(covariance, rng, least, most=None):
-    size = rng.integers(least, min(most or len(covariance), len(covariance)) + 1)
+    size = min(rng.integers(least, (most or len(covariance)) + 1), len(covariance))
     chosen = np.sort(rng.choice(len(covariance), size, replace=False))
     return covariance[np.ix_(chosen, chosen)]
 
 
 def problems_of_size(draw, qubits, rng):
-    """Endless problems of 50 to 200 lots on `draw()`'s covariances, needing `qubits` (a range)."""
-    while True:
+    """Problems of 50 to 200 lots on `draw()`'s covariances that need `qubits` (a range).
+
+    They are endless, unless the market hardly has any of that size.
+    """
+    misses = 0
+    while misses < 2000:
         problem = Problem(draw(), lots=int(rng.integers(50, 201)))
+        misses += 1
         if len(undecided_holdings(problem, None).assets) in qubits:
+            misses = 0
             yield problem

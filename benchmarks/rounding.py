@@ -57,6 +57,8 @@ def chance_table(covariance, baskets, depths):
             lambda r=rng, s=sizes: random_basket(covariance, r, *s), qubits, rng
         )
         found = [chances(problem, depths) for problem in islice(draws, baskets)]
+        if len(found) < baskets:
+            continue
         by_method = {name: np.array([one[name] for one in found], float) for name in found[0]}
         missed = by_method["plain rounding"] == 0
         by_kappa = [by_method.pop(kappa) for kappa in SHARPNESSES]

@@ -119,6 +119,11 @@ def _problem(market: "MarketData", flags: AnsatzOptions) -> "Problem":
         returns = read_expected_returns(flags.expected_returns, market.assets)
         if market.units == "percent":
             note("note: the data is in percent, so write an expected return of 1% as 1")
+        if (returns.abs() > market.covariance.to_numpy().diagonal() ** 0.5).mean() > 0.5:
+            note(
+                "warning: most expected returns exceed their asset's volatility; they must be for "
+                f"one {market.period or 'period'} of the data, and in its units"
+            )
     return Problem(
         market,
         flags.bits,

@@ -14,12 +14,10 @@ from dgmvp_cirq.problem import continuous
 from dgmvp_cirq.problem.feasible import FeasibleSet
 from dgmvp_cirq.problem.portfolio import Portfolio
 from dgmvp_cirq.problem.terms import checked_returns, lot_limits
+from dgmvp_cirq.problem.worst import highest_cost
 
 MAX_BITS = 20
 MAX_LOTS = 2**MAX_BITS - 1
-# Up to here the worst portfolio under caps is found by enumeration.
-_FEW_PORTFOLIOS = 200_000
-_CLIMBS = 20
 _TERMS = {"bits", "lots", "min_weight", "max_weight", "expected_returns", "risk_aversion"}
 
 
@@ -322,12 +320,12 @@ class Problem:
 
         Under caps, and past 200,000 portfolios, it is the worst corner that climbing finds.
         """
-        return self._highest(self._linear)
+        return highest_cost(self.covariance, self._linear, self.feasible)
 
     @cached_property
     def max_variance(self) -> float:
         """The largest variance of a portfolio, found as `max_cost` is."""
-        return self._highest(np.zeros(self.num_assets))
+        return highest_cost(self.covariance, np.zeros(self.num_assets), self.feasible)
 
     @property
     def cost_size(self) -> float:
@@ -436,27 +434,6 @@ class Problem:
         alone = self.covariance.diagonal() + self._linear
         start = continuous.cheapest_corner(alone, terms.least, terms.most, total)
         return continuous.bounded_minimum(*terms, start) / total
-
-    def _highest(self, linear: np.ndarray) -> float:
-        feasible, total = self.feasible, self.total_lots
-        base, share = feasible.base / total, feasible.spare / total
-        pull = self.covariance @ base
-        corners = share**2 * self.covariance.diagonal() + share * (2 * pull + linear)
-        if len(feasible.free) and (feasible.room == feasible.spare).all():
-            return float(corners[feasible.free].max() + (pull + linear) @ base)
-        if feasible.count <= _FEW_PORTFOLIOS:
-            return float(feasible.values(self.covariance / total**2, linear / total).max())
-        highest, variances = -np.inf, self.covariance.diagonal()
-        for asset in np.argsort(-corners, kind="stable")[:_CLIMBS]:
-            weights = np.eye(1, self.num_assets, asset)[0]
-            for _ in range(_CLIMBS):
-                # The mean slope from an asset's least weight to its largest, the others held.
-                ends = (self.min_lots + self.max_lots) / total - 2 * weights
-                slope = 2 * self.covariance @ weights + variances * ends + linear
-                lots = continuous.cheapest_corner(-slope, self.min_lots, self.max_lots, total)
-                weights = lots / total
-                highest = max(highest, float((weights @ self.covariance + linear) @ weights))
-        return highest
 
     def _whole_lots(self, lots: Any) -> np.ndarray:
         array = np.asarray(self._in_asset_order(lots))

@@ -84,6 +84,8 @@ def test_expected_returns_come_from_a_file(dgmvp, tmp_path):
     flags = ("--assets", "AAPL,JPM,KO", "--lots", 10, "--expected-returns", tmp_path / "mu.csv")
     result = dgmvp("solve", *flags, "--risk-aversion", 1, "--json").json
     assert result["best"]["lots"] == [10, 0, 0] and result["best"]["expected_return"] == 0.02
+    (tmp_path / "mu.csv").write_text("KO,6%\nAAPL,12%\nJPM,8%\n")
+    assert "for one day of the data" in dgmvp("solve", *flags, "--risk-aversion", 1).err
 
 
 def test_a_warning_about_a_held_asset_is_repeated_beside_the_result(dgmvp, tmp_path):

@@ -1,0 +1,32 @@
+"""The worst portfolio's cost, which sets the scale of α. A convex cost peaks at a corner."""
+
+import numpy as np
+
+from dgmvp_cirq.problem.continuous import cheapest_corner
+from dgmvp_cirq.problem.feasible import FeasibleSet
+
+_FEW_PORTFOLIOS = 200_000
+_CLIMBS = 20
+
+
+def highest_cost(covariance: np.ndarray, linear: np.ndarray, feasible: FeasibleSet) -> float:
+    """The largest wᵀΣw + linear·w: exact, but for many portfolios under caps, which is NP-hard."""
+    total, variances = feasible.total, covariance.diagonal()
+    base, share = feasible.base / total, feasible.spare / total
+    pull = covariance @ base
+    all_in_one = share**2 * variances + share * (2 * pull + linear)
+    if len(feasible.free) and (feasible.room == feasible.spare).all():
+        return float(all_in_one[feasible.free].max() + (pull + linear) @ base)
+    if feasible.count <= _FEW_PORTFOLIOS:
+        return float(feasible.values(covariance / total**2, linear / total).max())
+    highest, least, most = -np.inf, feasible.base, feasible.base.copy()
+    most[feasible.free] += feasible.room
+    for asset in np.argsort(-all_in_one, kind="stable")[:_CLIMBS]:
+        weights = np.eye(1, len(base), asset)[0]
+        for _ in range(_CLIMBS):
+            # The mean slope from an asset's least weight to its largest, the others held.
+            ends = (least + most) / total - 2 * weights
+            slope = 2 * covariance @ weights + variances * ends + linear
+            weights = cheapest_corner(-slope, least, most, total) / total
+            highest = max(highest, float((weights @ covariance + linear) @ weights))
+    return highest
