@@ -10,13 +10,13 @@ import numpy as np
 from dgmvp_cirq.ansatz.encoding import encoding_of
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.files import read_json
+from dgmvp_cirq.simulate.decoding import record
 from dgmvp_cirq.simulate.decoding.containers import find_outcomes
 from dgmvp_cirq.simulate.decoding.doubts import NOISE, doubts
 from dgmvp_cirq.simulate.decoding.keys import tally
 from dgmvp_cirq.simulate.decoding.layouts import as_layout, choose_layout
 from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS, Saved
 from dgmvp_cirq.simulate.protocol import Outcomes, measured_outcomes
-from dgmvp_cirq.simulate.sampler import record
 
 _USUAL_ORDERS = {"bits": "qiskit", "prefixed": "qiskit", "list": "cirq", "booleans": "cirq"}
 
@@ -97,7 +97,9 @@ def _recorded(path: Path, result: Any) -> dict[str, Any]:
         raise InputError(f"cannot read {path}: there is no such file")
     ansatz, entries = result.ansatz(), record.read(path)
     angles = ansatz.parameters(result.angles_for(ansatz))
-    runs = [Counter(entry["counts"]) for entry in entries if entry.get("parameters") == angles]
+    runs: list[Counter[str]] = [
+        Counter(entry["counts"]) for entry in entries if entry.get("parameters") == angles
+    ]
     if not runs:
         raise InputError(f"none of the {len(entries):,} runs in {path} has the result's angles")
     return {"bit_order": "cirq", "counts": sum(runs, Counter())}

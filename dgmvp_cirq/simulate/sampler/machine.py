@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.simulate.decoding import record
 from dgmvp_cirq.simulate.decoding.containers import find_outcomes
 from dgmvp_cirq.simulate.decoding.keys import tally
-from dgmvp_cirq.simulate.sampler import adapters, record
+from dgmvp_cirq.simulate.sampler import adapters
 from dgmvp_cirq.simulate.sampler.failure import JobError
 
 if TYPE_CHECKING:
