@@ -40,7 +40,7 @@ class DataOptions:
         _flag("KIND", "What the data is: auto, prices, returns or covariance.  [default: auto]"),
     ] = None
     covariance_of: Annotated[
-        str | None, _flag("WHAT", "returns, or prices as in the paper.  [default: returns]")
+        str | None, _flag("WHAT", "returns, or prices as in the paper's text.  [default: returns]")
     ] = None
     column: Annotated[
         str | None, _flag("NAME", "The column to read.  [default: adjusted close, else close]")
