@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.model import MAX_BITS, MAX_LOTS
 from dgmvp_cirq.solving.result import Result
+from transpile import CompiledCircuit
 
 MAX_ROWS = 1000
 MAX_ASSETS = 10**6
@@ -48,12 +49,25 @@ class CircuitSize(NamedTuple):
 
 @dataclass(frozen=True)
 class EstimateCase:
-    """One circuit for all targets. Without an `ansatz`, `obstacle` says why there is none."""
+    """One circuit for all targets. Without an `ansatz`, `obstacle` says why there is none.
+
+    `angles` are a result's or the presets. A circuit that is `invented` has no chance of an optimum
+    to keep, so it is laid out anew for each device.
+    """
 
     size: CircuitSize
     qubits: int
     ansatz: BaseAnsatz | None = None
     obstacle: str | None = None
+    angles: np.ndarray | None = None
+    invented: bool = False
+
+    def compile(self, ansatz: BaseAnsatz, device: Any, **options: Any) -> CompiledCircuit:
+        """`ansatz` is this case's, perhaps laid out for the device. Binding can save it gates."""
+        compiled = ansatz.compile(device, **options)
+        if compiled.merges_on_bind and self.angles is not None:
+            return compiled.bind(ansatz.parameters(self.angles))
+        return compiled
 
     @property
     def work(self) -> int:
@@ -146,7 +160,8 @@ def result_cases(
     for family, point in _points(grids, targets):
         size = _size(family, problem.num_assets, problem.total_lots, point)
         if family.name == result.circuit:
-            cases.append(_built(result.ansatz(), None))
+            own = result.ansatz()
+            cases.append(replace(_built(own, None), angles=result.angles_for(own)))
         elif obstacle := _obstacle(family, size) or _refusal(family, problem):
             cases.append(EstimateCase(size, size.n * (size.bits or 1), obstacle=obstacle))
         else:
@@ -216,7 +231,7 @@ def _invented(family: Family, point: dict[str, Any], start: Any, seed: int) -> E
     if obstacle := _obstacle(family, size):
         return EstimateCase(size, qubits, obstacle=obstacle)
     problem = (rounding_problem if _rounds(family) else _dense_problem)(n, lots)
-    return _made(family, problem, point, start, seed)
+    return replace(_made(family, problem, point, start, seed), invented=True)
 
 
 def _size(family: Family, n: int, lots: int, point: dict[str, Any]) -> CircuitSize:
@@ -263,4 +278,4 @@ def _built(ansatz: BaseAnsatz, couplings: int | str | None) -> EstimateCase:
     bits = None if isinstance(ansatz, RoundingAnsatz) else problem.bits
     n, lots = problem.num_assets, problem.total_lots
     size = CircuitSize(n, bits, ansatz.layers, reach, ansatz.name, lots, couplings)
-    return EstimateCase(size, ansatz.num_qubits, ansatz)
+    return EstimateCase(size, ansatz.num_qubits, ansatz, angles=ansatz.preset())

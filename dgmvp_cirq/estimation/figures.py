@@ -45,6 +45,8 @@ _DERIVED_KEYS = (
     "qubit_assets",
     "couplings_kept",
     "p_global_min",
+    "minimize",
+    "best_depth",
     "fault_tolerant",
 )
 

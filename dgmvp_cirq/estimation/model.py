@@ -133,6 +133,8 @@ def _completed(row: Row, result: dict[str, Any] | None) -> Row:
         return row
     n, bits = row["n"], row["bits"]
     owners = [qubit // bits for qubit in range(n * bits)] if row["fits"] else None
-    lacking = dict.fromkeys(("couplings", "couplings_kept", "fault_tolerant"))
+    lacking = dict.fromkeys(
+        ("couplings", "couplings_kept", "minimize", "best_depth", "fault_tolerant")
+    )
     lacking["p_global_min"] = result and result["p_global_min"]
     return row | lacking | {"circuit": "paper", "lots": 2**bits - 1, "qubit_assets": owners}

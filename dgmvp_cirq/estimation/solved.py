@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.estimation.cases import EstimateCase
 from dgmvp_cirq.estimation.figures import CONFIDENCE
 from dgmvp_cirq.problem import Portfolio, shots_for_confidence
 from dgmvp_cirq.problem.metrics import is_optimal
+from dgmvp_cirq.solving.depth import best_depth, chances_by_depth
 from dgmvp_cirq.solving.job import solve
+from dgmvp_cirq.solving.records import DepthChance
 from dgmvp_cirq.solving.result import Result
+from transpile import Device
+from transpile.analysis.reliability import Hardware
 
-# A circuit that is only there for comparison is solved if that takes seconds.
+# An estimate trains and simulates only what takes seconds.
 MAX_TRAINED_PORTFOLIOS = 20_000
 MAX_SIMULATED_PORTFOLIOS = 200_000
 
@@ -25,7 +30,7 @@ def solved_case(case: EstimateCase, result: Result, seed: int) -> Result | None:
         return None
     trains = ansatz.preset() is None
     most = MAX_TRAINED_PORTFOLIOS if trains else MAX_SIMULATED_PORTFOLIOS
-    if ansatz.encoding.reachable.num_portfolios > most:
+    if not _is_small(ansatz, most):
         return None
     return solve(ansatz.problem, circuit=ansatz, train=trains, seed=seed)
 
@@ -57,9 +62,31 @@ def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> li
         ]
     if ideal_chance(solved) is None:
         return ["the result has no ideal chance of the optimum, so shots are left out"]
+    if case.size.bits is None and not _is_small(case.ansatz, MAX_SIMULATED_PORTFOLIOS):
+        return [
+            "at this size only `dgmvp solve --result FILE --device NAME` finds the best depth for "
+            "another device"
+        ]
     if solved is not given and solved.training:
         return [f"{name} was trained for this comparison, on exact states with default settings"]
     return []
+
+
+def depth_advice(
+    solved: Result, device: Device, hardware: Hardware, options: dict[str, Any]
+) -> dict[str, Any] | None:
+    """The rounding circuit's best depth on a device, and the chance a shot at 0, 1, … layers."""
+    rows: Sequence[DepthChance] = ()
+    if _is_small(solved.ansatz(), MAX_SIMULATED_PORTFOLIOS):
+        rows = chances_by_depth(solved, device, hardware, **options)
+    elif hardware == Hardware() and (saved := solved.compilation):
+        asked = options | {"device": device.name, "seed": None}
+        if all(getattr(saved, name, None) == value for name, value in asked.items()):
+            rows = solved.depths or ()
+    if not rows:
+        return None
+    best = best_depth(rows)
+    return {"layers": best.layers, "chance": best.chance, "chances": [row.chance for row in rows]}
 
 
 def result_summary(result: Result) -> dict[str, Any] | None:
@@ -87,6 +114,10 @@ def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[s
         "random_rounding": _draws(random),
         "guessing": _draws(guessing),
     }
+
+
+def _is_small(ansatz: BaseAnsatz, most: int) -> bool:
+    return ansatz.encoding.reachable.num_portfolios <= most
 
 
 def _draws(chance: float | None) -> dict[str, Any] | None:

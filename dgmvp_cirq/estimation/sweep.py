@@ -43,7 +43,7 @@ def estimate(
     result: Result | None = None,
     initial: str | Sequence[int] | None = None,
     equivalence: str = "measured",
-    minimize: str = "gates",
+    minimize: str | None = None,
     drawn: bool = True,
     target: float = 0.5,
     precision: float = 1e-3,
@@ -73,7 +73,8 @@ def estimate(
             Other circuits are built for the same problem, and solved if they are small.
         initial: `max-bias`, `equal`, `random`, or lots. The default is the first, or with a
             result `warm-start`.
-        equivalence, minimize, seed: As in `transpile.compile_circuit`.
+        equivalence, minimize, seed: As in `transpile.compile_circuit`. By default the compiler
+            minimises `gates`, or `error` for the rounding circuit on a calibrated device.
         drawn: Whether to compile the paper's circuit as it is drawn there too.
         target: The chance of an error-free shot that the required error rates aim at.
         precision: The whole circuit's synthesis error, for the T count.
@@ -95,9 +96,10 @@ def estimate(
     """
     hardware = Hardware(two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us)
     assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware)
-    check_options(equivalence=equivalence, minimize=minimize)
+    goals = {"equivalence": equivalence} | ({} if minimize is None else {"minimize": minimize})
+    check_options(**goals)
     seed = whole_number("seed", seed, 0)
-    options = {"equivalence": equivalence, "minimize": minimize, "seed": seed}
+    options = {**goals, "seed": seed}
     given = {"n": n, "bits": bits, "lots": lots, "layers": layers, "reach": reach}
     axes = cases.checked_axes(given | {"qubits": qubits, "couplings": couplings})
     machine, targets = _machine(fault_tolerant), _targets(devices, gatesets)
@@ -111,16 +113,17 @@ def estimate(
     for case in chosen:
         results.append(solved.solved_case(case, result, seed) if result else None)
         notes += solved.chance_notes(case, results[-1], result) if result else []
-        for row, device in sweep.rows(case, solved.ideal_chance(results[-1])):
+        for row, device in sweep.rows(case, results[-1]):
             rows.append(row)
             placed.append(device)
             caveats += device.caveats(row["gateset"]) if device else []
             report(done := done + case.work, total)
     notes += fault_tolerant_notes(rows) if machine else []
-    settings = {"initial": start, **options, **asdict(assumptions)}
+    aims = {row["minimize"] for row in rows if row["fits"]} or {minimize or "gates"}
+    settings = {"initial": start, **options, "minimize": aims.pop() if len(aims) == 1 else None}
     return Estimate(
         rows=tuple(rows),
-        settings=settings | {"fault_tolerant": machine and asdict(machine)},
+        settings=settings | asdict(assumptions) | {"fault_tolerant": machine and asdict(machine)},
         result=solved.result_summary(result) if result else None,
         notes=tuple(dict.fromkeys([*unreached_notes(rows, equivalence), *notes, *caveats])),
         versions=versions() | ({"qdk": version("qdk")} if machine else {}),
@@ -202,9 +205,12 @@ class _Sweep:
     drawn: bool
     machine: FaultTolerantMachine | None
 
-    def rows(self, case: EstimateCase, chance: float | None) -> Iterable[tuple[Row, Device | None]]:
+    def rows(
+        self, case: EstimateCase, result: Result | None
+    ) -> Iterable[tuple[Row, Device | None]]:
         """One circuit on each target, with the device where it fits."""
         logical = self._logical(case) if self.machine else None
+        chance = solved.ideal_chance(result)
         shared = {"qubits": case.qubits, "p_global_min": chance, **_structure(case.ansatz)}
         if self.machine and logical:
             if design := fault_tolerant_figures(logical, self.machine):
@@ -217,6 +223,10 @@ class _Sweep:
             row |= found | names
             if device and chance is not None:
                 row["shots"] = figures.shot_figures(row, chance, self.assumptions)
+            if device and result and chance and isinstance(case.ansatz, RoundingAnsatz):
+                options = {"gateset": target.gateset, **self.options}
+                hardware = self.assumptions.hardware
+                row["best_depth"] = solved.depth_advice(result, device, hardware, options)
             yield row, device
 
     def _logical(self, case: EstimateCase) -> CompiledCircuit | None:
@@ -224,7 +234,7 @@ class _Sweep:
         if case.ansatz is None:
             return None
         try:
-            return case.ansatz.compile("all-to-all", gateset="cx", **self.options)
+            return case.compile(case.ansatz, "all-to-all", gateset="cx", **self.options)
         except (InputError, TranspileError):
             return None  # Each target's row meets the same error, and says so.
 
@@ -237,16 +247,23 @@ class _Sweep:
         try:
             ansatz.require_qubits()
             device = load_device(target.spec, case.qubits)
+            if case.invented:
+                ansatz = ansatz.for_device(device, target.gateset)
             if logical and (target.spec, target.gateset) == ("all-to-all", "cx"):
                 compiled = logical
             else:
-                compiled = ansatz.compile(device, **options)
+                compiled = case.compile(ansatz, device, **options)
         except DeviceTooSmallError:
             has = len(load_device(target.spec).graph)
             return {"note": f"does not fit: needs {case.qubits} qubits, has {has}"}, None
         except (InputError, TranspileError) as error:
             return {"note": str(error)}, None
-        row = figures.circuit_figures(compiled, self.assumptions) | {"fits": True}
+        row = (
+            figures.circuit_figures(compiled, self.assumptions)
+            | _structure(ansatz)
+            | {"fits": True}
+        )
+        row["minimize"] = (ansatz.compile_defaults(device) | options).get("minimize", "gates")
         reached = ansatz.assets_reached() if isinstance(ansatz, Ansatz) else range(case.size.n)
         row["assets_reached"] = len(reached)
         if self.drawn and isinstance(ansatz, Ansatz):

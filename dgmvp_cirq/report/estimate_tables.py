@@ -31,6 +31,7 @@ def tables(estimate: Estimate) -> dict[str, Table]:
         "breakdown": _breakdown,
         "errors": _errors,
         "shots": _shots,
+        "depth": _depth,
         "classical": _classical,
         "rotations": _rotations,
         "fault_tolerant": _fault_tolerant,
@@ -95,6 +96,8 @@ def _size(estimate: Estimate) -> Table:
         "2-qubit depth": "two_qubit_depth",
         "depth": "depth",
     }
+    if estimate.fitting and all(row["couplings_kept"] is not None for row in estimate.fitting):
+        keys["couplings kept"] = "couplings_kept"
     if any(row["assets_reached"] < row["n"] for row in estimate.fitting):
         keys["assets reached"] = "assets_reached"
     return _table(
@@ -207,6 +210,26 @@ def _shots(estimate: Estimate) -> Table:
         "The ideal chance is that of the optimum in one shot without errors. With errors, only "
         "error-free shots are credited, which is pessimistic. Device time allows "
         f"{estimate.settings['shot_delay_us']:g} µs between shots, and nothing for training.",
+    )
+
+
+def _depth(estimate: Estimate) -> Table:
+    rows = [row for row in estimate.fitting if row["best_depth"]]
+    random = (estimate.classical or {}).get("random_rounding")
+    columns = [
+        ("best depth", _cell(lambda p: digits.counted(p, "layer"), "best_depth", "layers")),
+        ("chance a shot", _cell(digits.chance, "best_depth", "chance")),
+        ("with no layers", lambda row: digits.chance(row["best_depth"]["chances"][0])),
+        ("random rounding", lambda row: digits.chance(random["chance"]) if random else UNKNOWN),
+    ]
+    return _table(
+        estimate,
+        "The depth with the best chance a shot",
+        rows,
+        columns,
+        "The ideal chance of the optimum times the chance of an error-free shot, with preset "
+        "angles. Here the circuit is laid out for the device, as `solve --device` does, so it can "
+        "beat the result's own. With no layers it is as easy for an ordinary computer.",
     )
 
 

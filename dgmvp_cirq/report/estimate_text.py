@@ -6,6 +6,7 @@ from dgmvp_cirq.report.tables import markdown_table, markdown_text
 
 _WORDS = {"n": "assets", "gateset": "gate set"}
 _AIMS = {"gates": "two-qubit gates", "depth": "two-qubit depth", "error": "the estimated error"}
+_EITHER_AIM = "two-qubit gates (for rounding on a calibrated device, the estimated error)"
 _PROMISES = {
     "measured": "the distribution of outcomes",
     "feasible": "the action on every state that keeps the budget",
@@ -29,7 +30,7 @@ def scope(estimate: Estimate) -> str:
         mixed = any(row["circuit"] == "rounding" for row in estimate.rows)
         sentences.append(f"Initial state {settings['initial']}{', except for rounding' * mixed}")
     sentences.append(
-        f"The compiler minimises {_AIMS[settings['minimize']]} "
+        f"The compiler minimises {_AIMS.get(settings['minimize'], _EITHER_AIM)} "
         f"and keeps {_PROMISES[settings['equivalence']]}"
     )
     if not assets and any(row["couplings_kept"] is not None for row in estimate.rows):

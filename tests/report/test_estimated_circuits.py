@@ -76,6 +76,32 @@ def test_a_rounding_result_keeps_its_qubits_and_stands_beside_the_classical_ways
     assert {name for name in STOCKS if name in drawn} == held
 
 
+def test_the_best_depth_falls_as_errors_rise(rounded):
+    def advice(error):
+        others = {"one_qubit_error": 0, "readout_error": 0, "t1_us": 1e12, "t2_us": 1e12}
+        found = estimate(result=rounded, two_qubit_error=error, **others)
+        (row,), (line,) = found.rows, cells(found, "depth")
+        assert line["best depth"].startswith(f"{row['best_depth']['layers']} layer")
+        return row["best_depth"]
+
+    clean, noisy = advice(0), advice(0.2)
+    assert noisy["layers"] == 0 < clean["layers"]
+    assert clean["chance"] == max(clean["chances"])
+    expected = rounded.controls.no_layers, rounded.metrics.p_global_min
+    assert (clean["chances"][0], clean["chances"][2]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_circuit_too_large_to_simulate_again_uses_the_results_own_depths(monkeypatch):
+    saved = solve(Problem(read_market(assets=STOCKS), lots=7), device="quantinuum:h1")
+    monkeypatch.setattr("dgmvp_cirq.estimation.solved.MAX_SIMULATED_PORTFOLIOS", 1)
+    found = estimate(result=saved, devices=["quantinuum:h1", "all-to-all"])
+    own, other = found.rows
+    assert own["two_qubit_gates"] == saved.resources["two_qubit_gates"]
+    assert own["best_depth"]["chances"] == [depth.chance for depth in saved.depths]
+    assert (own["minimize"], other["minimize"], other["best_depth"]) == ("error", "gates", None)
+    assert "finds the best depth" in found.notes[0]
+
+
 def test_another_circuit_is_built_and_solved_for_the_same_portfolio(rounded):
     found = estimate(result=rounded, circuit=["paper", "rounding"], layers=1, drawn=False)
     paper, own = found.rows
