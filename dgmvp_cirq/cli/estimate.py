@@ -214,17 +214,18 @@ def command(
     report = replace(report, command=command)
     for text in report.notes:
         note(f"note: {text}")
-    if json:
-        print_json(report.to_dict())
-    elif not printed:
-        _show(report)
     writers = {
         "json": lambda: jsonlib.dumps(report.to_dict(), indent=2) + "\n",
         "csv": report.to_csv,
         "md": report.to_markdown,
         "html": report.to_html,
     }
+    # The files come first, so that a pipe that closes early does not lose them.
     deliver_together({path: writers[kind]() for path, kind in files})
+    if json:
+        print_json(report.to_dict())
+    elif not printed:
+        _show(report)
 
 
 def number_list(name: str, texts: list[str]) -> list[int | str]:

@@ -166,7 +166,8 @@ def result_cases(
             cases.append(EstimateCase(size, size.n * (size.bits or 1), obstacle=obstacle))
         else:
             cases.append(_made(family, problem, point, start, seed))
-    return cases
+    # Any number of qubits past the undecided assets gives the same circuit.
+    return list({(case.size, case.qubits): case for case in cases}.values())
 
 
 def rounding_problem(n: int, lots: int) -> Problem:

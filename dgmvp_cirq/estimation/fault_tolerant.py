@@ -22,7 +22,7 @@ from transpile.analysis.rotations import count_rotations
 _THRESHOLD = 0.01
 _T_PER_ROTATION = list(range(5, 31))
 # A slower circuit uses up T states more slowly, so it needs fewer factories.
-_SLOWDOWNS = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0]
+_SLOWDOWNS = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0, 64.0, 128.0, 256.0]
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,10 @@ def fault_tolerant_figures(
     from qdk.qre import property_keys as keys
     from qdk.qre.application import CirqApplication
 
+    if compiled.parameters:
+        # Large values keep an angle with a tiny coefficient from passing for zero.
+        values = np.random.default_rng(0).uniform(1e4, 2e4, len(compiled.parameters))
+        compiled = compiled.bind(dict(zip(compiled.parameters, values, strict=True)))
     application = CirqApplication(_logical_operations(compiled))
     designs = _frontier(qre, application, machine)
     if not designs:
@@ -139,10 +143,6 @@ def _frontier(qre: ModuleType, application: Any, machine: FaultTolerantMachine) 
 
 def _logical_operations(compiled: CompiledCircuit) -> list[cirq.Operation]:
     """The estimator knows S and T only at their own angles, so quarter turns are split off."""
-    if compiled.parameters:
-        # Large values keep an angle with a tiny coefficient from passing for zero.
-        values = np.random.default_rng(0).uniform(1e4, 2e4, len(compiled.parameters))
-        compiled = compiled.bind(dict(zip(compiled.parameters, values, strict=True)))
     qubits = {number: cirq.LineQubit(number) for number in compiled.qubits}
     fixed = {"cx": cirq.CNOT, "x": cirq.X, "sx": cirq.X**0.5}
     operations: list[cirq.Operation] = []

@@ -12,12 +12,13 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 SIZE_KEYS = ("n", "bits", "lots", "couplings", "layers", "reach")
-CASE_KEYS = ("circuit", *SIZE_KEYS, "device", "gateset")
+CASE_KEYS = ("circuit", *SIZE_KEYS, "qubits", "device", "gateset")
 _LABELS = {
     "n": "{} assets",
     "bits": "{} bits",
     "lots": "{} lots",
     "couplings": "{} couplings",
+    "qubits": "{} qubits",
     "layers": "{} layers",
     "reach": "reach {}",
 }
@@ -112,6 +113,9 @@ def varying(rows: Sequence[Row]) -> list[str]:
     keys = [key for key in CASE_KEYS if len({row[key] for row in rows}) > 1]
     implied = {key for key in SIZE_KEYS if follows(key, "circuit")}
     implied |= {"gateset"} if follows("gateset", "device") else set()
+    # Only a result's rounding circuits can differ in nothing but their qubits.
+    sizes = {tuple(row[key] for key in ("circuit", *SIZE_KEYS)) for row in rows}
+    implied |= {"qubits"} if len(sizes) == len(distinct_circuits(rows)) else set()
     in_bits = all(row["bits"] and row["lots"] == 2 ** row["bits"] - 1 for row in rows)
     return [key for key in keys if key not in {*implied, "lots" if in_bits else "bits"}]
 
@@ -124,7 +128,8 @@ def case_label(row: Row, keys: Sequence[str]) -> str:
 
 def distinct_circuits(rows: Sequence[Row]) -> list[Row]:
     """One row for each circuit and size, for the figures that no device changes."""
-    return list({tuple(row[key] for key in ("circuit", *SIZE_KEYS)): row for row in rows}.values())
+    keys = ("circuit", *SIZE_KEYS, "qubits")
+    return list({tuple(row[key] for key in keys): row for row in rows}.values())
 
 
 def _completed(row: Row, result: dict[str, Any] | None) -> Row:

@@ -11,7 +11,7 @@ from dgmvp_cirq.problem import Portfolio, shots_for_confidence
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.solving.depth import best_depth, chances_by_depth
 from dgmvp_cirq.solving.job import solve
-from dgmvp_cirq.solving.records import DepthChance
+from dgmvp_cirq.solving.records import Controls, DepthChance
 from dgmvp_cirq.solving.result import Result
 from transpile import Device
 from transpile.analysis.reliability import Hardware
@@ -64,7 +64,7 @@ def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> li
         return ["the result has no ideal chance of the optimum, so shots are left out"]
     if case.size.bits is None and not _is_small(case.ansatz, MAX_SIMULATED_PORTFOLIOS):
         return [
-            "at this size only `dgmvp solve --result FILE --device NAME` finds the best depth for "
+            "at this size only dgmvp solve --result FILE --device NAME finds the best depth for "
             "another device"
         ]
     if solved is not given and solved.training:
@@ -104,14 +104,14 @@ def result_summary(result: Result) -> dict[str, Any] | None:
 def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[str, Any]:
     """The ways to the same optimum without a quantum computer; None for what the result lacks."""
     search = result.classical
-    controls = [r.controls.random_rounding for r in (result, *others) if r and r.controls]
-    random = max((_checked(c, "random_rounding") for c in controls if c is not None), default=None)
+    controls = next((r.controls for r in (result, *others) if r and r.controls), Controls())
     guessing = None if ideal_chance(result) is None else _uniform_chance(result)
     return {
         "branch_and_bound": search and {"seconds": search.seconds, "proven": search.proven},
         "plain_rounding_is_optimal": _is_optimum(result.warm_start, result),
         "local_search_is_optimal": _is_optimum(result.local_search, result),
-        "random_rounding": _draws(random),
+        "random_rounding": _draws(controls.random_rounding),
+        "no_layers": _draws(controls.no_layers),
         "guessing": _draws(guessing),
     }
 
@@ -123,7 +123,8 @@ def _is_small(ansatz: BaseAnsatz, most: int) -> bool:
 def _draws(chance: float | None) -> dict[str, Any] | None:
     if chance is None:
         return None
-    return {"chance": chance, "draws": shots_for_confidence(chance, CONFIDENCE)}
+    draws = shots_for_confidence(_checked(chance, "controls"), CONFIDENCE)
+    return {"chance": chance, "draws": draws}
 
 
 def _is_optimum(portfolio: Portfolio | None, result: Result) -> bool | None:

@@ -43,6 +43,8 @@ def tables(estimate: Estimate) -> dict[str, Table]:
 
 def case_keys(estimate: Estimate) -> list[str]:
     shown = {"n", "device", *varying(estimate.rows)}
+    if len({row["layers"] for row in estimate.rows}) > 1:
+        shown.add("layers")
     return [key for key in CASE_KEYS if key in shown]
 
 
@@ -96,6 +98,8 @@ def _size(estimate: Estimate) -> Table:
         "2-qubit depth": "two_qubit_depth",
         "depth": "depth",
     }
+    if "qubits" in case_keys(estimate):
+        del keys["qubits"]
     if estimate.fitting and all(row["couplings_kept"] is not None for row in estimate.fitting):
         keys["couplings kept"] = "couplings_kept"
     if any(row["assets_reached"] < row["n"] for row in estimate.fitting):
@@ -147,7 +151,7 @@ def _breakdown(estimate: Estimate) -> Table:
         estimate.fitting,
         [stage(name) for name in (*stages, "total")],
         "Two-qubit/one-qubit gates. Routing is the swaps, and the extra gates that missing "
-        "couplers force inside a cost layer or a mixer block.",
+        "couplers force inside a cost layer or a mixer block. Every exchange counts as mixer.",
     )
 
 
@@ -208,7 +212,7 @@ def _shots(estimate: Estimate) -> Table:
         [row for row in estimate.fitting if row["shots"]],
         columns,
         "The ideal chance is that of the optimum in one shot without errors. With errors, only "
-        "error-free shots are credited, which is pessimistic. Device time allows "
+        "error-free shots are credited, which is usually pessimistic. Device time allows "
         f"{estimate.settings['shot_delay_us']:g} µs between shots, and nothing for training.",
     )
 
@@ -228,8 +232,8 @@ def _depth(estimate: Estimate) -> Table:
         rows,
         columns,
         "The ideal chance of the optimum times the chance of an error-free shot, with preset "
-        "angles. Here the circuit is laid out for the device, as `solve --device` does, so it can "
-        "beat the result's own. With no layers it is as easy for an ordinary computer.",
+        "angles. Here the circuit is laid out for the device, as solve would do it, so it can "
+        "beat the result's own. An ordinary computer samples the circuit with no layers easily.",
     )
 
 
@@ -244,6 +248,7 @@ def _classical(estimate: Estimate) -> Table:
             rows.append([name, "finds it" if optimal else "misses it", *[digits.MISSING] * 2])
     for name, meaning in (
         ("random rounding", "rounds up by chance, as sharply as suits this optimum best"),
+        ("no layers", "draws from the rounding circuit's start, which needs no qubits"),
         ("guessing", "is uniform among the portfolios that the result's circuit can hold"),
     ):
         if way := found.get(name.replace(" ", "_")):
@@ -295,6 +300,9 @@ def _fault_tolerant(estimate: Estimate) -> Table:
             return None
         return "no design keeps failures that rare" if row["qubit_assets"] else "no circuit"
 
+    def smallest(form: Callable[[Any], str], key: str) -> Cell:
+        return _cell(lambda values: form(values[0]), "fault_tolerant", "frontier", key)
+
     keys = {
         "physical qubits": "physical_qubits",
         "code distance": "code_distance",
@@ -309,6 +317,8 @@ def _fault_tolerant(estimate: Estimate) -> Table:
         [
             *((name, _cell(digits.count, "fault_tolerant", key)) for name, key in keys.items()),
             ("one shot", _cell(digits.duration, "fault_tolerant", "seconds")),
+            ("fewest qubits", smallest(digits.count, "physical_qubits")),
+            ("one shot on those", smallest(digits.duration, "seconds")),
         ],
         "The design with the least qubits × time, from Microsoft's resource estimator (qdk): a "
         "surface code, and factories that distil the T states for the rotations. It assumes an "
@@ -336,7 +346,9 @@ def _corrected_shots(estimate: Estimate) -> Table:
             ("time", until(digits.duration, "seconds_to_optimum")),
             ("branch-and-bound", lambda row: _search_time(estimate)),
         ],
-        "Shots only show the optimum, and training is not counted. Branch-and-bound also proves "
-        "it, on one core of an ordinary computer.",
+        "A shorter time here is no advantage. Shots only show the optimum, and compiling, "
+        "training and the classical work that builds the circuit are not counted. "
+        "Branch-and-bound also proves it, on one ordinary core, and the other classical methods "
+        "above are cheaper still.",
         on_devices=False,
     )

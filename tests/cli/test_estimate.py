@@ -35,6 +35,13 @@ def test_all_formats_agree_and_the_recorded_command_repeats_the_run(dgmvp, tmp_p
     assert dgmvp(*shlex.split(saved["command"])[1:], "--json").json == saved
 
 
+def test_files_are_written_before_a_closed_pipe_could_stop_the_run(dgmvp, tmp_path, monkeypatch):
+    file, existed = tmp_path / "rows.csv", []
+    monkeypatch.setattr("dgmvp_cirq.cli.estimate.show", lambda *_: existed.append(file.exists()))
+    dgmvp("estimate", "--qubits", 2, "--csv", file)
+    assert existed[0]
+
+
 def test_a_dash_prints_that_format_alone(dgmvp):
     lines = dgmvp("estimate", "--n", 2, *SMALL, "--csv", "-").out.splitlines()
     assert [line[:8] for line in lines] == ["n,bits,l", "2,2,2,1,"]

@@ -63,6 +63,7 @@ def test_a_rounding_result_keeps_its_qubits_and_stands_beside_the_classical_ways
     random = found.classical["random_rounding"]
     assert random["chance"] == rounded.controls.random_rounding
     assert (1 - random["chance"]) ** random["draws"] <= 0.01
+    assert found.classical["no_layers"]["chance"] == rounded.controls.no_layers
     assert found.classical["branch_and_bound"]["seconds"] == rounded.classical.seconds
     assert found.classical["plain_rounding_is_optimal"] == (rounded.warm_start == rounded.exact)
     assert trap["shots"]["ideal_seconds"] is None
@@ -111,6 +112,8 @@ def test_another_circuit_is_built_and_solved_for_the_same_portfolio(rounded):
     assert paper["p_global_min"] == alone.metrics.p_global_min
     assert own["p_global_min"] == rounded.metrics.p_global_min
     back = estimate(result=alone, circuit="rounding")
+    narrowed = estimate(result=alone, circuit="rounding", qubits=[2, 3, 50, 60])
+    assert [line["qubits"] for line in cells(narrowed, "shots")] == ["2", "3", str(own["qubits"])]
     assert back.rows[0]["shots"] == own["shots"]
     assert back.classical["random_rounding"] == found.classical["random_rounding"]
 

@@ -113,6 +113,7 @@ def test_a_design_adds_up_whether_or_not_a_device_fits(found):
 
 
 @needs_qdk
+@pytest.mark.slow
 def test_one_report_compares_both_circuits(found):
     paper, rounding = (row["fault_tolerant"] for row in found.rows[::2])
     lines = report.plot_fault_tolerant(found, Figure().add_subplot()).lines

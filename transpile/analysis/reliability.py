@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from statistics import fmean, median
 
 from transpile.analysis.schedule import layers_waited, schedule
@@ -91,16 +92,16 @@ def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> E
     times = schedule(compiled)
     losses = dict.fromkeys(("two_qubit", "one_qubit", "idle", "readout"), 0.0)
     two_qubit = []
+    gate_error = cache(rates.gate_error)
     for op, duration in zip(compiled.ops, times.durations, strict=True):
         if op.name == "rz":
             continue
-        error, charge = rates.gate_error(op.qubits, duration)
+        error, charge = gate_error(op.qubits, duration)
         size = len(op.qubits)
         losses["two_qubit" if size == 2 else "one_qubit"] -= math.log1p(-charge)
         if size == 2:
             two_qubit.append(error)
-    for wait in waits(compiled, times):
-        losses["idle"] += rates.wait_loss(wait)
+    losses["idle"] += sum(map(rates.wait_loss, waits(compiled, times)))
     if memory := compiled.device.memory_error:
         for _, qubit, layers in layers_waited(compiled):
             losses["idle"] -= layers * math.log1p(
