@@ -62,7 +62,7 @@ def test_a_dash_prints_that_format_alone(dgmvp):
         (("--target", 1), "between 0 and 1"),
         (("--precision", "nan"), "between 0 and 1"),
         (("--t1", 10, "--t2", 30), "2·T1"),
-        (("--minimize", "cost"), "gates or depth"),
+        (("--minimize", "cost"), "gates, depth"),
         (("--shot-delay", 5), "no effect"),
         (("--result", ".", "--n", 4), "leave out --n"),
         (("--result", ".", "--qubits", 4), "leave out --qubits"),

@@ -7,6 +7,11 @@ import pytest
 
 from dgmvp_cirq.cli.app import COMMANDS
 from dgmvp_cirq.cli.help import EXAMPLES
+from dgmvp_cirq.cli.preflight import CHOICES
+from dgmvp_cirq.optimize.settings import OBJECTIVES, OPTIMIZERS, SCHEDULES
+from dgmvp_cirq.simulate.backends import BACKENDS
+from dgmvp_cirq.simulate.noise.settings import MODELS
+from transpile import compiler
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -20,6 +25,12 @@ def test_flags_stand_under_headings_with_readable_placeholders(dgmvp, command):
     assert EXAMPLES[command] in text and all(f"\n  {flag}" in text for flag in flags)
 
 
+def test_the_quick_check_knows_the_real_names():
+    real = {"objective": OBJECTIVES, "optimizer": OPTIMIZERS, "schedule": SCHEDULES}
+    real |= {"backend": BACKENDS, "noise": ("none", *MODELS), **compiler._CHOICES}
+    assert {name: tuple(listed.split()) for name, (_, listed) in CHOICES.items()} == real
+
+
 def test_no_summary_is_cut_off(dgmvp):
     assert "..." not in dgmvp("--help").out.split("Commands:")[1]
 
@@ -29,6 +40,10 @@ def test_no_summary_is_cut_off(dgmvp):
     [
         ("solve --assets AAPL JPM BRK.B", "--assets AAPL,JPM,BRK.B"),
         ("solve --assets AAPL, JPM", "--assets AAPL,JPM"),
+        ("solve --device ibm_fez", "did you mean ibm:fez"),
+        ("simulate --noise thermel", "did you mean thermal"),
+        ("compile none.csv", "none.csv"),
+        ("compile --assets AAPL,JPN", "JPM"),
         ("decode none.json --result none", "cannot read none"),
     ],
 )

@@ -21,7 +21,7 @@ CALL_OVERHEAD = 80_000.0
 _MAX_DAMPING = 400.0
 
 
-class Segment(NamedTuple):
+class Stretch(NamedTuple):
     """Groups that run on one register, whose wire i is bit i of the state's index.
 
     Wires that the register before lacked start in |0⟩ at the top; `measured` leave after it.
@@ -37,12 +37,12 @@ class Segment(NamedTuple):
         return _call_work(width, sum(_group_work(group, width) for group in self.groups))
 
 
-def plan_trajectories(program: Program) -> list[Segment]:
+def plan_trajectories(program: Program) -> list[Stretch]:
     groups = order.narrowest_order(list(_groups(program)), shrink=True)
     return _segments(groups, shrink=True)
 
 
-def plan_density_matrix(program: Program) -> list[Segment]:
+def plan_density_matrix(program: Program) -> list[Stretch]:
     pairs = order.merge_pairs(range(len(program.wires)), program.wires)
     return _segments(order.narrowest_order(pairs, shrink=False), shrink=False)
 
@@ -97,7 +97,7 @@ def _call_work(width: int, per_amplitude: float) -> float:
     return CALL_OVERHEAD + 2**width * (CALL_WORK + per_amplitude)
 
 
-def _segments(groups: Sequence[Group], shrink: bool) -> list[Segment]:
+def _segments(groups: Sequence[Group], shrink: bool) -> list[Stretch]:
     """The cheapest way to cut the groups, given that each cut costs another call."""
     first: dict[int, int] = {}
     last: dict[int, int] = {}
@@ -121,7 +121,7 @@ def _segments(groups: Sequence[Group], shrink: bool) -> list[Segment]:
     for start, stop in pairwise(best[cuts[-1]][1]):
         register = live(start, stop)
         ended = tuple(wire for wire in register if last[wire] < stop)
-        segments.append(Segment(tuple(register), list(groups[start:stop]), ended))
+        segments.append(Stretch(tuple(register), list(groups[start:stop]), ended))
     return segments
 
 

@@ -1,0 +1,95 @@
+"""Rules for the source that no linter checks."""
+
+import ast
+import dataclasses
+import importlib
+import inspect
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import grimp
+import networkx as nx
+import pytest
+
+from tests.test_package import PACKAGES
+
+ROOT = Path(__file__).parent.parent
+SOURCES = {
+    path.relative_to(ROOT): ast.parse(path.read_text())
+    for package in ("dgmvp_cirq", "transpile")
+    for path in sorted((ROOT / package).rglob("*.py"))
+}
+LONGEST_BODY = 80
+
+
+def test_no_files_import_in_a_circle():
+    imports = grimp.build_graph("dgmvp_cirq", "transpile", cache_dir=None)
+    graph = nx.DiGraph(
+        (module, other)
+        for module in imports.modules
+        for other in imports.find_modules_directly_imported_by(module)
+    )
+    for path, tree in SOURCES.items():  # A model may look up its renderer to show itself.
+        for method in ast.walk(tree):
+            if isinstance(method, ast.FunctionDef) and method.name == "_repr_html_":
+                late = [n.module for n in ast.walk(method) if isinstance(n, ast.ImportFrom)]
+                graph.remove_edges_from((".".join(path.with_suffix("").parts), m) for m in late)
+    assert graph.number_of_edges() > 500
+    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_no_function_is_too_long():
+    long = [
+        f"{path}: {node.name}"
+        for path, tree in SOURCES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.FunctionDef)
+        for body in [node.body[bool(ast.get_docstring(node)) :]]
+        if body and node.end_lineno - body[0].lineno >= LONGEST_BODY
+    ]
+    assert long == []
+
+
+def test_one_name_is_one_type():
+    homes = defaultdict(list)
+    for path, tree in SOURCES.items():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(str(path))
+            elif isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
+                is_flag = "Annotated" in ast.unparse(node.value)
+                if re.fullmatch("([A-Z][a-z]+)+", node.targets[0].id) and not is_flag:
+                    homes[node.targets[0].id].append(str(path))
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1 and name[0] != "_"} == {}
+
+
+def exported():
+    found = {}
+    for package in map(importlib.import_module, [*PACKAGES, "dgmvp_cirq.studies.bridge"]):
+        for name in getattr(package, "__all__", ()):
+            thing = getattr(package, name)
+            if inspect.isfunction(thing) or inspect.isclass(thing):
+                found[thing.__qualname__] = thing
+            for member in vars(thing) if inspect.isclass(thing) else ():
+                method = inspect.getattr_static(thing, member)
+                method = getattr(method, "__func__", method)
+                if inspect.isfunction(method) and "_" not in (member[0], method.__name__[0]):
+                    found[f"{thing.__qualname__}.{member}"] = getattr(thing, member)
+    return found
+
+
+@pytest.mark.parametrize(("name", "thing"), exported().items(), ids=list(exported()))
+def test_every_export_documents_its_arguments(name, thing):
+    text = inspect.getdoc(thing)
+    assert text
+    if inspect.isclass(thing):
+        own = dataclasses.is_dataclass(thing) or "__init__" in vars(thing)
+        if not own or getattr(thing, "_is_protocol", False):
+            return
+    described = " ".join(re.findall(r"^ +([\w, *]+):", text, re.MULTILINE)).replace(",", " ")
+    arguments = {a for a in inspect.signature(thing).parameters if a != "self" and a[0] != "_"}
+    assert arguments <= set(described.replace("*", " ").split())
+    if arguments and not inspect.isclass(thing):
+        returns = inspect.signature(thing).return_annotation not in (None, "None")
+        assert not returns or re.search("^(Returns|Yields):", text, re.MULTILINE)
