@@ -44,7 +44,7 @@ def size_of(compiled: CompiledCircuit) -> tuple[int, int]:
 
 
 def row(*cells: object) -> None:
-    texts = [f"{cell[0]} / {cell[1]}" if isinstance(cell, tuple) else str(cell) for cell in cells]
+    texts = [f"{cell[0]}/{cell[1]}" if isinstance(cell, tuple) else str(cell) for cell in cells]
     print(f"| {' | '.join(texts)} |", flush=True)
 
 
@@ -141,21 +141,20 @@ def _zz_terms(op: cirq.Operation, shape: str) -> list[cirq.Operation]:
 
 def timings(_: argparse.Namespace) -> None:
     ansatz_for(3, 2).compile("line")  # Loads the numba kernels.
-    header("n, l", "start", "device", "gates / depth", "compile", "bind", "peak memory")
-    cases = [(4, 4, "max-bias", shape) for shape in (*SHAPES, "willow_pink")]
+    header("n, l", "start", "device", "gates/depth", "compile (CPU)", "bind", "peak memory")
+    cases = [(4, 4, "max-bias", shape) for shape in ("all-to-all", "heavy-hex")]
     for n, bits, initial, device in [
         *cases,
-        (32, 3, "max-bias", "heavy-hex"),
         (32, 3, "random", "heavy-hex"),
     ]:
         ansatz = ansatz_for(n, bits, initial)
         target = load_device(device, n * bits)
         values = ansatz.parameters([0.1] * 3, [0.2] * 3)
-        start = time.perf_counter()
+        start = time.process_time()
         compiled = ansatz.compile(target)
-        middle = time.perf_counter()
+        middle = time.process_time()
         compiled.bind(values)
-        spans = f"{middle - start:.1f} s", f"{1e3 * (time.perf_counter() - middle):.0f} ms"
+        spans = f"{middle - start:.1f} s", f"{1e3 * (time.process_time() - middle):.0f} ms"
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         row(f"{n}, {bits}", initial, device, size_of(compiled), *spans, f"{memory:.1f} GB")
 

@@ -13,7 +13,7 @@ _MAX_REGISTER_BITS = 40
 class Budget:
     """The numbers held in `registers` add up to `total` once the leading X gates have run.
 
-    That is, Σ_r Σ_k 2^k·z[registers[r][k]] = total. The compiler relies on the budget only up to
+    That is, `Σ_r Σ_k 2^k·z[registers[r][k]] = total`. The compiler relies on it only up to
     the first gate that could break it.
 
     Attributes:
