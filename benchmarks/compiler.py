@@ -51,7 +51,7 @@ def row(*cells: object) -> None:
 def header(*names: str) -> None:
     print()
     row(*names)
-    row(*["---"] * len(names))
+    print("|---" * len(names) + "|")
 
 
 def peer_cells(sizes: dict[str, tuple[int, int]]) -> list[str]:
@@ -61,7 +61,7 @@ def peer_cells(sizes: dict[str, tuple[int, int]]) -> list[str]:
 
 
 def share(ours: tuple[int, int], sizes: dict[str, tuple[int, int]]) -> str:
-    return f"{ours[0] / min(sizes.values())[0]:.2f}"
+    return f"{ours[0]}/{ours[1]} ({ours[0] / min(sizes.values())[0]:.2f})"
 
 
 def paper_circuit(flags: argparse.Namespace) -> None:
@@ -69,8 +69,8 @@ def paper_circuit(flags: argparse.Namespace) -> None:
 
     everyone = Peers(PEERS, flags.keep)
     quick = Peers([name for name in PEERS if name not in SLOW_PEERS], flags.keep)
-    ours = ("`measured`", "share", "`unitary`", "share")
-    header("n, l", "start", "graph", "best peer's gates", "depth", *ours)
+    ours = ("`measured` (share)", "`unitary` (share)")
+    header("n,l", "graph", "best peer's gates", "depth", *ours)
     for n, bits, initial, name in MAIN_CASES + OTHER_CASES:
         ansatz = ansatz_for(n, bits, initial)
         spec = nx.random_regular_graph(3, 30, seed=0) if name == "random 3-regular" else name
@@ -79,8 +79,9 @@ def paper_circuit(flags: argparse.Namespace) -> None:
         cells: list[object] = []
         for equivalence in ("measured", "unitary"):
             size = size_of(ansatz.compile(graph, equivalence=equivalence))
-            cells += [size, share(size, sizes)]
-        row(f"{n}, {bits}", initial, name, *peer_cells(sizes), *cells)
+            cells.append(share(size, sizes))
+        start = "" if initial == "max-bias" else f" {initial}"
+        row(f"{n},{bits}{start}", name, *peer_cells(sizes), *cells)
 
 
 def rounding_circuit(flags: argparse.Namespace) -> None:
@@ -91,14 +92,14 @@ def rounding_circuit(flags: argparse.Namespace) -> None:
     plain = RoundingAnsatz(Problem(read_market(flags.market).covariance, lots=100))
     peers = Peers([name for name in PEERS if name not in SLOW_PEERS], flags.keep)
     print(f"\n{plain!r}")
-    header("graph", "chain", "best peer's gates", "depth", "symbolic", "bound", "share")
+    header("graph", "chain", "best peer's gates", "depth", "symbolic", "bound (share)")
     for name in SHAPES:
         graph = load_device(name, plain.num_qubits).graph
         for ansatz in dict.fromkeys([plain, plain.for_device(graph)]):
             sizes, compiled = peers.sizes(ansatz.circuit(), graph), ansatz.compile(graph)
             bound = size_of(compiled.bind(generic_angles(ansatz.circuit())))
             chain = "plain" if ansatz is plain else "laid out"
-            row(name, chain, *peer_cells(sizes), size_of(compiled), bound, share(bound, sizes))
+            row(name, chain, *peer_cells(sizes), size_of(compiled), share(bound, sizes))
 
 
 def techniques(_: argparse.Namespace) -> None:
@@ -141,7 +142,7 @@ def _zz_terms(op: cirq.Operation, shape: str) -> list[cirq.Operation]:
 
 def timings(_: argparse.Namespace) -> None:
     ansatz_for(3, 2).compile("line")  # Loads the numba kernels.
-    header("n, l", "start", "device", "gates/depth", "compile (CPU)", "bind", "peak memory")
+    header("n,l", "start", "device", "gates/depth", "compile (CPU)", "bind", "peak memory")
     cases = [(4, 4, "max-bias", shape) for shape in ("all-to-all", "heavy-hex")]
     for n, bits, initial, device in [
         *cases,
@@ -156,7 +157,7 @@ def timings(_: argparse.Namespace) -> None:
         compiled.bind(values)
         spans = f"{middle - start:.1f} s", f"{1e3 * (time.process_time() - middle):.0f} ms"
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-        row(f"{n}, {bits}", initial, device, size_of(compiled), *spans, f"{memory:.1f} GB")
+        row(f"{n},{bits}", initial, device, size_of(compiled), *spans, f"{memory:.1f} GB")
 
 
 PARTS = {

@@ -78,6 +78,10 @@ def command(
             [out / name for name in FILES],
             [*(data.files or ()), circuit_flags.expected_returns, device],
         )
+    # Before the slow imports, so that a wrong ticker is named at once.
+    ansatz, angles, saved, market = load_ansatz(
+        data, circuit_flags, result, seed or 0, may_deepen=True
+    )
 
     from dgmvp_cirq.optimize import Interrupted
     from dgmvp_cirq.problem.metrics import FINAL_SHOTS
@@ -95,9 +99,6 @@ def command(
         "shots": shots,
     }
     settings = training.load_settings(protocol, **tuning, postselect=postselect)
-    ansatz, angles, saved, market = load_ansatz(
-        data, circuit_flags, result, seed or 0, may_deepen=True
-    )
     asked = tuning | {"protocol": protocol != "default" or None}
     trains = training.trains(ansatz, train, asked)
     seed = (saved.seed if saved else 0) if seed is None else seed

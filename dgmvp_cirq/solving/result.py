@@ -132,7 +132,10 @@ class Result:
 
     def __post_init__(self) -> None:
         content = vars(self)
-        content["format"] = 1 if self.circuit == "paper" and self.terms is None else FORMAT
+        # Format 1's reader would take a sampler's run for a noiseless simulation.
+        sampled = any(run and run.backend == "sampler" for run in (self.final_run, self.training))
+        is_plain = self.circuit == "paper" and self.terms is None and not sampled
+        content["format"] = 1 if is_plain else FORMAT
         for name in _PORTFOLIOS:
             content[name] = content[name] and replace(content[name], assets=self.assets)
         if self.restriction:
