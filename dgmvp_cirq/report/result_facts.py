@@ -141,7 +141,7 @@ def depth_facts(result: Result) -> Facts:
     chances = ", ".join(digits.chance(row.chance) for row in result.depths)
     return [
         ("best depth there", f"{advice}, by its calibration"),
-        ("", f"optimal, error-free shots from p = 0 up: {chances}"),
+        ("chance a shot by depth", f"{chances} (from 0 layers; optimal and error-free)"),
     ]
 
 
