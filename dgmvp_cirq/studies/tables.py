@@ -65,6 +65,6 @@ def _cell(statistics: Entries | None, average: str) -> str:
 def _fit_cells(fit: Entries) -> list[str]:
     if fit["b"] is None:
         return [MISSING] * 3
-    error = "" if fit["b_error"] is None else f" ± {fit['b_error']:.2f}"
+    error = "" if fit["b_error"] is None else f" ± {fit['b_error']:.2g}"
     interval = " to ".join(f"{end:.2f}" for end in fit["b_interval"] or ())
     return [figure(fit["a"]), f"{fit['b']:.2f}{error}", interval or MISSING]
