@@ -107,7 +107,7 @@ def _landscape(points: Sequence[Point], _: Design) -> Figure:
 
 def _traces(points: Sequence[Point], design: Design) -> Figure:
     shot_counts = sorted(design.shots or (), reverse=True)
-    figure, axes = new_figure(len(shot_counts), 2, 1.7, sharex=True, sharey=True)
+    figure, axes = new_figure(len(shot_counts), 2, 1.7, sharex=True, sharey="row")
     axes = np.reshape(axes, (-1, 2))
     steps = LogNorm(1, max(2.0, *(point.values("evaluations").max() for point in points)))
     dots = None
@@ -118,7 +118,9 @@ def _traces(points: Sequence[Point], design: Design) -> Figure:
         if "visits" in row:
             step, beta, alpha = np.transpose(row["visits"])
             grid = np.linspace(0, 2 * np.pi, len(row["curve"]))
-            ax.plot(grid, row["curve"], color=GREY, linewidth=1, label="exact")
+            ax.plot(
+                grid, row["curve"], color=style(7)["color"], linewidth=1, label="exact", zorder=4
+            )
             dots = ax.scatter(beta, alpha, c=step, s=7, norm=steps, zorder=3)
             ax.axvline(row["beta"], color=style(4)["color"], linewidth=1, label="angle returned")
     for ax in axes[:, 0]:

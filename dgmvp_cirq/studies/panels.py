@@ -44,7 +44,8 @@ def share_legend(figure: Figure) -> Figure:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        columns = 4 if max(map(len, entries)) < 28 else 2
+        longest = max(map(len, entries))
+        columns = 5 if longest < 17 else 4 if longest < 28 else 2
         figure.legend(
             entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
         )
