@@ -32,8 +32,9 @@ def chances_by_depth(
         **options: Those of `transpile.compile_circuit`.
 
     Returns:
-        A row for each depth from 0, until no deeper circuit could do better. There is none for
-        another family, a circuit too large to simulate, or one that cannot reach the optimum.
+        A row for each depth from 0 to the result's, and on while a deeper one could do better.
+        There is none for another family, a circuit too large to simulate, or one that cannot
+        reach the optimum.
     """
     ansatz = result.ansatz()
     if not isinstance(ansatz, RoundingAnsatz) or not ansatz.num_qubits:
@@ -90,7 +91,8 @@ def depth_chances(
     for layers in count():
         error_free = math.exp(-at_start - layers * a_layer)
         angles = simulator.ansatz.with_layers(layers).preset()
-        if angles is None or (rows and error_free <= best_depth(rows).chance):
+        is_deeper = layers > simulator.ansatz.layers
+        if angles is None or (is_deeper and error_free <= best_depth(rows).chance):
             break
         ideal = min(float(simulator.with_layers(layers).expectation(angles, None, optimal)), 1.0)
         rows.append(DepthChance(layers, ideal, error_free, ideal * error_free))

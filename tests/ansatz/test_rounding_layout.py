@@ -36,7 +36,9 @@ def test_the_start_is_the_same_and_its_exchanges_fit_the_device(assets, seed, da
     assert matcher.subgraph_is_monomorphic()
 
 
-@pytest.mark.parametrize("name", ["heavy-hex", "ibm:boston", "quantinuum:h2"])
+@pytest.mark.parametrize(
+    "name", ["heavy-hex", pytest.param("ibm:boston", marks=pytest.mark.slow), "quantinuum:h2"]
+)
 def test_laying_out_shrinks_the_circuit_and_keeps_the_distribution(name):
     plain, device = rounding(couplings=8), load_device(name, 14)
     fitted = plain.for_device(device)

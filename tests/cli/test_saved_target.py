@@ -49,6 +49,7 @@ def test_a_bad_target_is_refused_even_if_nothing_is_compiled(dgmvp, flag):
     assert "nonsense" in run.err
 
 
+@pytest.mark.slow
 def test_every_command_lays_the_rounding_circuit_out_alike(dgmvp, tmp_path):
     problem = ("--assets", "AAPL,JPM,XOM,KO,PG,MRK,WMT,PEP", "--lots", 100)
     target, out = ("--device", "iqm:garnet"), tmp_path / "out"
