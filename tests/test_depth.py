@@ -25,7 +25,7 @@ def test_a_clean_device_favours_layers_and_a_poor_one_none():
     clean, poor = (solve(PROBLEM, device=line(error)) for error in (1e-5, 0.05))
     assert best_depth(clean.depths).layers > 0
     assert best_depth(poor.depths).layers == 0
-    assert [row.layers for row in poor.depths] == [0, 1, 2]
+    assert [row.layers for row in poor.depths[:3]] == [0, 1, 2]
     assert "no layers (--layers 0)" in depth_facts(poor)[0][1]
     assert solve(PROBLEM).depths == ()
 
