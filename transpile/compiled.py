@@ -37,7 +37,7 @@ class CompiledCircuit(NativeCircuit):
         measurements: The source's measurements, each a key and its logical qubits in order.
             If the source has none, the key `c` reads every qubit in logical order.
 
-    Example:
+    Examples:
         >>> import cirq, sympy
         >>> from transpile import ExchangeGate, compile_circuit
         >>> a, b = cirq.LineQubit.range(2)

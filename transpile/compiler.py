@@ -74,7 +74,7 @@ def compile_circuit(
         TranspileError: If a gate is not unitary or follows a measurement, the device is too
             small, or an option is unknown.
 
-    Example:
+    Examples:
         >>> import cirq
         >>> a, b, c = cirq.LineQubit.range(3)
         >>> circuit = cirq.Circuit(cirq.H(a), cirq.CNOT(a, c), cirq.measure(c, b, a, key="out"))

@@ -34,8 +34,9 @@ class Encoding:
     Raises:
         InputError: If bits that keep the budget could break one of the problem's limits.
 
-    >>> Encoding(Problem(np.eye(3), lots=10), [3, 3, 3], [2, 0]).decode([1, 0]).tolist()
-    [3, 3, 4]
+    Examples:
+        >>> Encoding(Problem(np.eye(3), lots=10), [3, 3, 3], [2, 0]).decode([1, 0]).tolist()
+        [3, 3, 4]
     """
 
     def __init__(self, problem: Problem, base_lots: ArrayLike, qubit_assets: ArrayLike) -> None:

@@ -43,6 +43,8 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Run the circuit at given or preset angles, ideally or under noise."""
+    chosen = load_ansatz(data, circuit_flags, result, seed or 0)
+
     import numpy as np
 
     from dgmvp_cirq.simulate import make_simulator, summarize
@@ -50,7 +52,6 @@ def command(
     from dgmvp_cirq.solving.classical import lowest_known_cost
     from dgmvp_cirq.solving.measures import angle_fields
 
-    chosen = load_ansatz(data, circuit_flags, result, seed or 0)
     if seed is None:
         seed = chosen.result.seed if chosen.result else 0
     model = noise_flags.load(seed)

@@ -79,13 +79,12 @@ def command(
             [*(data.files or ()), circuit_flags.expected_returns, device],
         )
     # Before the slow imports, so that a wrong ticker is named at once.
-    ansatz, angles, saved, market = load_ansatz(
-        data, circuit_flags, result, seed or 0, may_deepen=True
-    )
+    ansatz, angles, saved, _ = load_ansatz(data, circuit_flags, result, seed or 0, may_deepen=True)
 
     from dgmvp_cirq.optimize import Interrupted
     from dgmvp_cirq.problem.metrics import FINAL_SHOTS
     from dgmvp_cirq.solving import solve
+    from dgmvp_cirq.solving.data_warnings import with_data_warnings
     from dgmvp_cirq.solving.measures import EXACT_TRAINING
     from dgmvp_cirq.solving.outline import suited
 
@@ -131,29 +130,9 @@ def command(
     if saved and saved.training and angles and not trains:  # The angles keep their origin.
         caveats = [EXACT_TRAINING] * (EXACT_TRAINING in saved.notes)
         solved = replace(solved, training=saved.training, notes=(*solved.notes, *caveats))
-    as_read = saved.data if saved else None
-    if market:
-        as_read = {key: value for key, value in market.to_dict().items() if key != "covariance"}
-    solved = replace(solved, data=as_read, command=command_line(context))
-    _present(replace(solved, notes=(*_data_warnings(solved), *solved.notes)), out, json)
-
-
-def _data_warnings(result: "Result") -> list[str]:
-    """The reader's warnings about the assets that an answer holds."""
-    answers = [answer.lots for answer in (result.best, result.classical) if answer]
-    warnings = (result.data or {}).get("warnings")
-    if not isinstance(warnings, dict):
-        return []
-    held: dict[str, list[str]] = {}
-    for t, asset in enumerate(result.assets):
-        if isinstance(warnings.get(asset), list | tuple) and any(lots[t] for lots in answers):
-            for text in warnings[asset]:
-                held.setdefault(str(text).removeprefix("warning: "), []).append(asset)
-    return [
-        f"warning: the portfolio holds {', '.join(assets[:6])}{', …' * (len(assets) > 6)}, "
-        f"whose data is in doubt: {text}"
-        for text, assets in held.items()
-    ]
+    if saved and not solved.data:
+        solved = with_data_warnings(replace(solved, data=saved.data))
+    _present(replace(solved, command=command_line(context)), out, json)
 
 
 def _present(result: "Result", out: Path | None, json: bool) -> None:

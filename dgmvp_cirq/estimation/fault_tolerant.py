@@ -38,8 +38,9 @@ class FaultTolerantMachine:
     Raises:
         InputError: If a value is out of range.
 
-    >>> FaultTolerantMachine(physical_error=1e-4).gate_ns
-    50
+    Examples:
+        >>> FaultTolerantMachine(physical_error=1e-4).gate_ns
+        50
     """
 
     physical_error: float = 1e-3

@@ -91,8 +91,10 @@ def estimate(
     Raises:
         InputError: If a value is unusable, or the sweep has more than 1,000 rows.
 
-    >>> [row["qubits"] for row in estimate(3, lots=5, circuit=["paper", "rounding"], layers=1).rows]
-    [9, 3]
+    Examples:
+        >>> rows = estimate(3, lots=5, circuit=["paper", "rounding"], layers=1).rows
+        >>> [row["qubits"] for row in rows]
+        [9, 3]
     """
     hardware = Hardware(two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us)
     assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware)

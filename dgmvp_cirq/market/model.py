@@ -30,7 +30,7 @@ class MarketData:
             None without dates.
         periods_per_year: How many of them make a year: 252 days, or 365 if weekends have values.
 
-    Example:
+    Examples:
         >>> from dgmvp_cirq.market import read_market
         >>> market = read_market(assets="AAPL,KO")
         >>> market.assets, market.period, market.periods_per_year

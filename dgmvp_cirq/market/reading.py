@@ -68,7 +68,7 @@ def read_market(
     Raises:
         InputError: If the data is wrong or ambiguous. Its message spells arguments as flags.
 
-    Example:
+    Examples:
         >>> read_market(assets="AAPL,KO", start="2022-07").observations
         125
     """

@@ -59,8 +59,9 @@ def branch_and_bound(problem: Problem, time_limit: float | None = 10.0) -> Class
     Raises:
         InputError: If the time limit is negative or not a number.
 
-    >>> branch_and_bound(Problem([[4, 0], [0, 1]], lots=10)).portfolio.lots
-    (2, 8)
+    Examples:
+        >>> branch_and_bound(Problem([[4, 0], [0, 1]], lots=10)).portfolio.lots
+        (2, 8)
     """
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")

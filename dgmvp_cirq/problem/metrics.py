@@ -72,8 +72,9 @@ def compute_metrics(
     Raises:
         InputError: If the lists differ in length or the probabilities are unusable.
 
-    >>> compute_metrics([1.0, 3.0], [0.25, 0.75], f_min=1, f_max=3).p_global_min
-    0.25
+    Examples:
+        >>> compute_metrics([1.0, 3.0], [0.25, 0.75], f_min=1, f_max=3).p_global_min
+        0.25
     """
     cost, mass = np.asarray(costs, float), np.asarray(probabilities, float)
     if cost.ndim != 1 or cost.shape != mass.shape:
@@ -117,8 +118,9 @@ def shots_for_confidence(p_global_min: float, confidence: float = 0.99) -> int |
     Raises:
         InputError: If the confidence is not strictly between 0 and 1.
 
-    >>> shots_for_confidence(0.5)
-    7
+    Examples:
+        >>> shots_for_confidence(0.5)
+        7
     """
     if not 0 < confidence < 1:
         raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")

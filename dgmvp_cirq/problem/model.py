@@ -1,7 +1,7 @@
 """The problem: a cost, a budget of whole lots, and limits on each asset."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,7 +53,7 @@ class Problem:
 
     Args:
         covariance: Σ, symmetric and positive semi-definite. A DataFrame's labels name the assets.
-            What `read_market` returns will also do, and brings its mean returns.
+            What `read_market` returns will also do, and brings its mean returns and warnings.
         bits: Sets the budget to 2^bits − 1 lots, as the paper does. The default is 3.
         assets: Names for the rows of an unlabelled matrix.
         lots: The budget, in place of `bits`. `solve` then takes the rounding circuit by default.
@@ -64,6 +64,7 @@ class Problem:
         risk_aversion: λ, above 0. The larger it is, the less the returns count.
 
     Attributes:
+        data: How the market data was read, if the problem was given what `read_market` returns.
         total_lots: The budget.
         min_lots, max_lots: The limits of each asset, in lots.
         feasible: The portfolios that keep the budget and those limits.
@@ -74,9 +75,10 @@ class Problem:
     Raises:
         InputError: If the matrix is unusable or no portfolio meets the limits.
 
-    >>> problem = Problem([[4, 0], [0, 1]], assets=["A", "B"], lots=10, max_weight="B=70%")
-    >>> problem.exact_optimum().holdings
-    {'A': 3, 'B': 7}
+    Examples:
+        >>> problem = Problem([[4, 0], [0, 1]], assets=["A", "B"], lots=10, max_weight="B=70%")
+        >>> problem.exact_optimum().holdings
+        {'A': 3, 'B': 7}
     """
 
     def __init__(
@@ -93,6 +95,9 @@ class Problem:
     ) -> None:
         self.assets, self.covariance = labelled_covariance(covariance, assets)
         self.num_assets = len(self.assets)
+        self.data: dict[str, Any] | None = None
+        if is_dataclass(covariance) and hasattr(covariance, "to_dict"):
+            self.data = {k: v for k, v in covariance.to_dict().items() if k != "covariance"}
         if self.num_assets < 2:
             raise InputError("a portfolio needs at least 2 assets, and the data has 1")
         if bits is not None and lots is not None:

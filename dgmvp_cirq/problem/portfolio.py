@@ -18,8 +18,9 @@ class Portfolio:
         cost: What the problem minimises: the variance, less μᵀw/λ if it has expected returns.
         assets: The assets' names.
 
-    >>> Portfolio((3, 0, 1), (0.75, 0.0, 0.25), 0.04, assets=("A", "B", "C")).holdings
-    {'A': 3, 'C': 1}
+    Examples:
+        >>> Portfolio((3, 0, 1), (0.75, 0.0, 0.25), 0.04, assets=("A", "B", "C")).holdings
+        {'A': 3, 'C': 1}
     """
 
     lots: tuple[int, ...]

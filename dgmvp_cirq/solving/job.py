@@ -26,6 +26,7 @@ from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving import measures
 from dgmvp_cirq.solving.classical import with_classical_answers, with_guessing
 from dgmvp_cirq.solving.controls import with_controls
+from dgmvp_cirq.solving.data_warnings import with_data_warnings
 from dgmvp_cirq.solving.depth import with_depths
 from dgmvp_cirq.solving.outline import (
     fitting_device,
@@ -106,9 +107,10 @@ def solve(
         Interrupted: On Ctrl-C. Its `partial` is a result with the best angles so far.
         JobError: If a sampler fails. It has such a `partial` too, and names the saved counts.
 
-    >>> result = solve(Problem(np.diag([4.0, 2.0, 1.0]), assets=["A", "B", "C"], lots=10))
-    >>> result.holdings, result.circuit, result.best == result.exact
-    ({'A': 1, 'B': 3, 'C': 6}, 'rounding', True)
+    Examples:
+        >>> result = solve(Problem(np.diag([4.0, 2.0, 1.0]), assets=["A", "B", "C"], lots=10))
+        >>> result.holdings, result.circuit, result.best == result.exact
+        ({'A': 1, 'B': 3, 'C': 6}, 'rounding', True)
     """
     seed = whole_number("seed", seed, 0)
     given = {"layers": layers, "initial": initial, "reach": reach, "cost_scale": cost_scale}
@@ -137,7 +139,7 @@ def solve(
         report=progress or (lambda step, done, total: None),
     )
     job.check()
-    return job.run(angles, target)
+    return with_data_warnings(job.run(angles, target))
 
 
 @dataclass

@@ -34,7 +34,8 @@ class _CompiledOnDemand:
     def __get__(self, result: "Result | None", owner: Any = None) -> CompiledCircuit | None:
         if result is None:
             return None
-        if vars(result)["compiled"] is None:
+        held = vars(result)["compiled"]
+        if held is None or _has_other_angles(held, result):
             vars(result)["compiled"] = _compiled_again(result)
         return vars(result)["compiled"]
 
@@ -80,7 +81,7 @@ class Result:
         distribution: Its distribution of α.
         training: How the angles were found; None if they were preset or given.
         notes: What a reader should know.
-        data: How the market data was read, if a command read it.
+        data: How the market data was read, if the problem was given what `read_market` returns.
         command: That command.
         seed: What seeded the run.
         versions: Of the packages that the figures depend on.
@@ -319,6 +320,16 @@ def stored_encoding(ansatz: BaseAnsatz) -> records.StoredEncoding | None:
         and not isinstance(ansatz, RoundingAnsatz)
     )
     return None if binary else records.StoredEncoding(encoding.base_lots, encoding.qubit_assets)
+
+
+def _has_other_angles(compiled: CompiledCircuit, result: Result) -> bool:
+    """As after `dataclasses.replace(result, gammas=…)`, which copies the circuit."""
+    stored = result.parameters or {
+        f"{letter}_{layer}": angle
+        for letter, angles in (("gamma", result.gammas), ("beta", result.betas))
+        for layer, angle in enumerate(angles, 1)
+    }
+    return any(stored.get(name) != value for name, value in compiled._bound.items())
 
 
 def _compiled_again(result: Result) -> CompiledCircuit | None:

@@ -42,6 +42,8 @@ def test_no_summary_is_cut_off(dgmvp):
         ("solve --assets AAPL, JPM", "--assets AAPL,JPM"),
         ("solve --device ibm_fez", "did you mean ibm:fez"),
         ("simulate --noise thermel", "did you mean thermal"),
+        ("solve --assets AAPL,JPN", "JPM"),
+        ("simulate --assets AAPL,JPN", "JPM"),
         ("compile none.csv", "none.csv"),
         ("compile --assets AAPL,JPN", "JPM"),
         ("decode none.json --result none", "cannot read none"),

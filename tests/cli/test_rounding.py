@@ -9,7 +9,7 @@ import pytest
 from qiskit import qasm2
 from qiskit.quantum_info import Statevector
 
-from dgmvp_cirq import InputError, Result
+from dgmvp_cirq import InputError, Problem, Result, read_market, solve
 
 SMALL = ("--assets", "AAPL,JPM,MRK,XOM,KO,WMT,PG", "--lots", 50)
 STORED = Path(__file__).parent.parent / "report" / "data" / "result-format-2.json"
@@ -94,6 +94,8 @@ def test_a_warning_about_a_held_asset_is_repeated_beside_the_result(dgmvp, tmp_p
     heaviest = result["assets"][np.argmax(result["best"]["lots"])]
     assert result["notes"][0].startswith(f"warning: the portfolio holds {heaviest}")
     assert "whose data is in doubt" in (tmp_path / "report.html").read_text()
+    assert dgmvp("solve", "--result", tmp_path, "--json").json["notes"] == result["notes"]
+    assert list(solve(Problem(read_market(file), lots=20)).notes) == result["notes"]
 
 
 @pytest.mark.parametrize(

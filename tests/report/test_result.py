@@ -1,9 +1,11 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from dgmvp_cirq import InputError, Result, Settings, SubspaceSimulator, solve
+from dgmvp_cirq.simulate import compiled_probabilities
 from tests.support import random_problem
 
 STORED = Path(__file__).parent / "data" / "result-format-1.json"
@@ -32,6 +34,15 @@ def holds(new, old):
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
     return new == old
+
+
+@pytest.mark.filterwarnings("ignore:the circuit was compiled again")
+def test_a_loaded_results_circuit_follows_its_angles():
+    result = Result.load(STORED)
+    other = replace(result, betas=(0.1, 0.2))
+    for one in (result, other):
+        expected = SubspaceSimulator(one.ansatz()).probabilities(one.gammas, one.betas)
+        assert compiled_probabilities(one.compiled, one) == pytest.approx(expected, abs=1e-5)
 
 
 def changed(tmp_path, **changes):

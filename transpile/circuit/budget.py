@@ -21,7 +21,7 @@ class Budget:
             two registers; one that is in none is not constrained.
         total: What the numbers add up to.
 
-    Example:
+    Examples:
         >>> Budget(registers=((0, 1), (2, 3)), total=3).weights(5).tolist()
         [1, 2, 1, 2, 0]
     """

@@ -44,7 +44,7 @@ def load_device(spec: Any, qubits: int | None = None) -> Device:
         TranspileError: If `spec` is unknown or malformed, the device is too small, or no circuit
             can be written in its gates.
 
-    Example:
+    Examples:
         >>> load_device("quantinuum:h1")
         <Device 'quantinuum:h1': 20 qubits, 190 couplers, rzz>
     """

@@ -47,7 +47,7 @@ class ExchangeGate(ExcitationGate):
     Raises:
         TranspileError: If the angle is neither, or is not finite.
 
-    Example:
+    Examples:
         >>> cirq.unitary(ExchangeGate(np.pi / 6))[:, 0b10].real.round(3).tolist()
         [0.0, 0.5, 0.866, 0.0]
     """
@@ -91,7 +91,7 @@ class CarryGate(ExcitationGate):
     Raises:
         TranspileError: If the angle is neither, or is not finite.
 
-    Example:
+    Examples:
         >>> cirq.unitary(CarryGate(np.pi / 6))[[0b011, 0b100], 0b011].real.round(3).tolist()
         [0.866, 0.5]
     """

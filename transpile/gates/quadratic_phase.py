@@ -27,7 +27,7 @@ class QuadraticPhaseGate(RotationGate):
         TranspileError: If the matrix is empty, not square or not finite, or the angle is not a
             finite number or an expression.
 
-    Example:
+    Examples:
         >>> gate = QuadraticPhaseGate([[1, 2], [2, 3]], 0.1)
         >>> (np.angle(gate.diagonal()[1:]) / -0.1).round(6).tolist()
         [3.0, 1.0, 8.0]

@@ -39,9 +39,10 @@ class Ansatz(BaseAnsatz):
     Raises:
         InputError: If an argument is unusable, or the problem has a cap.
 
-    >>> ansatz = Ansatz(Problem(np.eye(3), bits=2), layers=2, initial="equal")
-    >>> ansatz.initial_lots, ansatz.num_qubits, ansatz.parameter_names
-    ((1, 1, 1), 6, ['gamma_1', 'gamma_2', 'beta_1', 'beta_2'])
+    Examples:
+        >>> ansatz = Ansatz(Problem(np.eye(3), bits=2), layers=2, initial="equal")
+        >>> ansatz.initial_lots, ansatz.num_qubits, ansatz.parameter_names
+        ((1, 1, 1), 6, ['gamma_1', 'gamma_2', 'beta_1', 'beta_2'])
     """
 
     name = "paper"

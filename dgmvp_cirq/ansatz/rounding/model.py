@@ -49,9 +49,10 @@ class RoundingAnsatz(BaseAnsatz):
     Raises:
         InputError: If an argument is unusable.
 
-    >>> ansatz = RoundingAnsatz(Problem(np.diag([4.0, 2.0, 1.0]), lots=10))
-    >>> ansatz.encoding.base_lots, ansatz.num_qubits, ansatz.encoding.spare_lots
-    ((1, 2, 5), 3, 2)
+    Examples:
+        >>> ansatz = RoundingAnsatz(Problem(np.diag([4.0, 2.0, 1.0]), lots=10))
+        >>> ansatz.encoding.base_lots, ansatz.num_qubits, ansatz.encoding.spare_lots
+        ((1, 2, 5), 3, 2)
     """
 
     name = "rounding"

@@ -62,10 +62,11 @@ def decode_counts(
     Warns:
         DecodingWarning: If the bit order or the layout is in doubt.
 
-    >>> from dgmvp_cirq import Problem
-    >>> decoded = decode_counts({"1001": 30}, Problem(np.eye(2), bits=2), "qiskit")
-    >>> decoded.outcomes.lots.tolist()
-    [[1, 2]]
+    Examples:
+        >>> from dgmvp_cirq import Problem
+        >>> decoded = decode_counts({"1001": 30}, Problem(np.eye(2), bits=2), "qiskit")
+        >>> decoded.outcomes.lots.tolist()
+        [[1, 2]]
     """
     decoded = decode_quietly(counts, problem, bit_order, layout)
     for note in decoded.notes:

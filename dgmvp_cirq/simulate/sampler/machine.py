@@ -51,13 +51,15 @@ class Machine:
     Raises:
         InputError: If `sampler` is none, or `record` is not such a file or cannot be written.
 
-    >>> import cirq, numpy as np
-    >>> from dgmvp_cirq import Problem, solve
-    >>> machine = Machine(cirq.Simulator(seed=0), max_shots=500, announce=print)
-    >>> result = solve(Problem(np.diag([4.0, 2.0, 1.0]), lots=10), backend=machine, final_shots=200)
-    The sampler will be asked for at most 200 shots: 200 in the final run.
-    >>> machine.jobs, machine.shots
-    (1, 200)
+    Examples:
+        >>> import cirq, numpy as np
+        >>> from dgmvp_cirq import Problem, solve
+        >>> machine = Machine(cirq.Simulator(seed=0), max_shots=500, announce=print)
+        >>> problem = Problem(np.diag([4.0, 2.0, 1.0]), lots=10)
+        >>> result = solve(problem, backend=machine, final_shots=200)
+        The sampler will be asked for at most 200 shots: 200 in the final run.
+        >>> machine.jobs, machine.shots
+        (1, 200)
     """
 
     def __init__(

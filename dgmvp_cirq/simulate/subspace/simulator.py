@@ -45,10 +45,11 @@ class SubspaceSimulator:
     Raises:
         InputError: Past 20 million portfolios or 4 GiB of tables.
 
-    >>> from dgmvp_cirq import Problem
-    >>> simulator = SubspaceSimulator(Ansatz(Problem(np.eye(2), bits=1), layers=1))
-    >>> simulator.probabilities([0.0], [np.pi / 8]).round(6).tolist()
-    [0.5, 0.5]
+    Examples:
+        >>> from dgmvp_cirq import Problem
+        >>> simulator = SubspaceSimulator(Ansatz(Problem(np.eye(2), bits=1), layers=1))
+        >>> simulator.probabilities([0.0], [np.pi / 8]).round(6).tolist()
+        [0.5, 0.5]
     """
 
     def __init__(self, ansatz: BaseAnsatz, threads: int | None = None) -> None:

@@ -1,0 +1,27 @@
+"""The reader's doubts, repeated beside a portfolio that they bear on."""
+
+from dataclasses import replace
+
+from dgmvp_cirq.solving.result import Result
+
+
+def with_data_warnings(result: Result) -> Result:
+    return replace(result, notes=(*_data_warnings(result), *result.notes))
+
+
+def _data_warnings(result: Result) -> list[str]:
+    """The reader's warnings about the assets that an answer holds."""
+    answers = [answer.lots for answer in (result.best, result.classical) if answer]
+    warnings = (result.data or {}).get("warnings")
+    if not isinstance(warnings, dict):
+        return []
+    held: dict[str, list[str]] = {}
+    for t, asset in enumerate(result.assets):
+        if isinstance(warnings.get(asset), list | tuple) and any(lots[t] for lots in answers):
+            for text in warnings[asset]:
+                held.setdefault(str(text).removeprefix("warning: "), []).append(asset)
+    return [
+        f"warning: the portfolio holds {', '.join(assets[:6])}{', …' * (len(assets) > 6)}, "
+        f"whose data is in doubt: {text}"
+        for text, assets in held.items()
+    ]
