@@ -106,8 +106,9 @@ def test_the_authors_landscapes_are_those_of_the_papers_table(real_data, tmp_pat
         "M1": {"range": (0.051, 0.003), "valleys": (4.2, 0.1)},
         "M2": {"range": (0.022, 0.002), "valleys": (6.3, 0.1)},
     }
-    assert [len(point.rows) for point in study.points()] == [100, 100]
-    for point in study.points():
+    scans = [point for point in study.points() if point.labels["kind"] == "scan"]
+    assert [len(point.rows) for point in scans] == [100, 100]
+    for point in scans:
         for metric, (value, error) in printed[point.labels["series"]].items():
             ours = point.statistics(metric)
             assert abs(ours["mean"] - value) < 2 * math.hypot(error, ours["error"])
