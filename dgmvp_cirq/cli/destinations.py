@@ -39,10 +39,6 @@ def check_destinations(
     return STANDARD_OUTPUT in paths
 
 
-def deliver(path: Path, content: str) -> None:
-    deliver_together({path: content})
-
-
 def deliver_together(contents: Mapping[Path, str]) -> None:
     files = {path: content for path, content in contents.items() if path != STANDARD_OUTPUT}
     write_together(files)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
 from dgmvp_cirq.problem import Portfolio, branch_and_bound, local_search
 from dgmvp_cirq.problem.feasible import MAX_ENUMERATED
@@ -54,7 +56,7 @@ def with_classical_answers(result: Result, ansatz: BaseAnsatz) -> Result:
 
 
 def with_guessing(result: Result, ansatz: BaseAnsatz) -> Result:
-    optimal = is_optimal(ansatz.encoding.reachable.costs, *cost_range(result, ansatz))
+    optimal = optima_in_reach(result, ansatz)
     return replace(result, p_uniform=float(optimal.mean()))
 
 
@@ -70,6 +72,11 @@ def cost_range(result: Result, ansatz: BaseAnsatz) -> tuple[float, float]:
     within_reach = float(ansatz.encoding.reachable.costs.min())
     known = lowest_known_cost(result) if result.restriction else None
     return within_reach if known is None else min(known, within_reach), ansatz.problem.max_cost
+
+
+def optima_in_reach(result: Result, ansatz: BaseAnsatz) -> np.ndarray:
+    """Which of the circuit's portfolios tie with the optimum of the whole problem."""
+    return is_optimal(ansatz.encoding.reachable.costs, *cost_range(result, ansatz))
 
 
 def _restriction(ansatz: BaseAnsatz, optimum: Portfolio, proven: bool) -> Restriction:

@@ -7,9 +7,8 @@ from scipy.optimize import minimize_scalar
 from scipy.special import logit, logsumexp
 
 from dgmvp_cirq.ansatz import RoundingAnsatz
-from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.simulate import Simulator
-from dgmvp_cirq.solving.classical import cost_range
+from dgmvp_cirq.solving.classical import optima_in_reach
 from dgmvp_cirq.solving.records import Controls
 from dgmvp_cirq.solving.result import Result
 
@@ -21,7 +20,7 @@ def with_controls(result: Result, ideal: Simulator) -> Result:
     ansatz = ideal.ansatz
     if not isinstance(ansatz, RoundingAnsatz):
         return result
-    optimal = is_optimal(ansatz.encoding.reachable.costs, *cost_range(result, ansatz))
+    optimal = optima_in_reach(result, ansatz)
     if not optimal.any():
         return replace(result, controls=Controls(0.0, 0.0, 0.0))
     chance, sharpness = RandomRounding(ansatz, optimal).at_its_best()

@@ -10,9 +10,8 @@ import numpy as np
 
 from dgmvp_cirq.ansatz import RoundingAnsatz
 from dgmvp_cirq.errors import TooLargeError
-from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.simulate import Simulator, SubspaceSimulator
-from dgmvp_cirq.solving.classical import cost_range
+from dgmvp_cirq.solving.classical import optima_in_reach
 from dgmvp_cirq.solving.records import DepthChance
 from dgmvp_cirq.solving.request import fixed_angles
 from dgmvp_cirq.solving.result import Result
@@ -45,7 +44,7 @@ def chances_by_depth(
         simulator = SubspaceSimulator(ansatz)
     except TooLargeError:
         return ()
-    optimal = is_optimal(ansatz.encoding.reachable.costs, *cost_range(result, ansatz))
+    optimal = optima_in_reach(result, ansatz)
     return depth_chances(simulator, optimal, device, hardware, options)
 
 
@@ -55,7 +54,7 @@ def with_depths(result: Result, ideal: Simulator, options: dict[str, Any]) -> Re
     if not (isinstance(ansatz, RoundingAnsatz) and compiled and compiled.device.two_qubit_error):
         return result
     simulator = ideal if isinstance(ideal, SubspaceSimulator) else SubspaceSimulator(ansatz)
-    optimal = is_optimal(ansatz.encoding.reachable.costs, *cost_range(result, ansatz))
+    optimal = optima_in_reach(result, ansatz)
     rows = depth_chances(simulator, optimal, compiled.device, None, options, compiled)
     return replace(result, depths=rows)
 
