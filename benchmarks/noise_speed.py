@@ -28,6 +28,9 @@ SHOTS, AER_SHOTS, PROBE_SHOTS = 256, 12 * CORES, 12
 NOISE = Noise("thermal")
 PULSE_NS = {1: 50, 2: 300}
 READOUT_NS = 1000
+ROUNDS = 4
+
+Timer = Callable[[], float]
 
 
 def seconds(call: Callable[[], object]) -> float:
@@ -40,7 +43,7 @@ def relaxation(qubit: int, ns: float):
     return thermal_relaxation_error(*ensemble_times(NOISE.seed, qubit), ns / 1000)
 
 
-def plain_qsim(circuit: cirq.Circuit) -> tuple[float, str]:
+def plain_qsim(circuit: cirq.Circuit) -> tuple[Timer, str]:
     """One Kraus channel a qubit after each pulse; the best of qsim's settings on a few shots."""
 
     def channel(qubit: cirq.LineQubit, ns: float) -> cirq.Operation:
@@ -66,10 +69,10 @@ def plain_qsim(circuit: cirq.Circuit) -> tuple[float, str]:
 
     settings = [(fused, threads) for fused in (2, 3, 4) for threads in {1, CORES}]
     best = min(settings, key=lambda setting: run(setting, PROBE_SHOTS))
-    return min(run(best, SHOTS) for _ in range(2)), f"fusion {best[0]}, {best[1]} thread(s)"
+    return lambda: run(best, SHOTS), f"fusion {best[0]}, {best[1]} thread(s)"
 
 
-def aer(circuit: cirq.Circuit) -> float:
+def aer(circuit: cirq.Circuit) -> Timer:
     legacy = qiskit.qasm2.LEGACY_CUSTOM_INSTRUCTIONS
     loaded = qiskit.qasm2.loads(cirq.qasm(circuit), custom_instructions=legacy)
     pulses = sorted(set(loaded.count_ops()) - {"rz", "cx"})
@@ -91,15 +94,20 @@ def aer(circuit: cirq.Circuit) -> float:
         return seconds(lambda: simulator.run(loaded, shots=shots).result().get_counts())
 
     # The difference leaves out the set-up, which must not be scaled with the shots.
-    return (run(AER_SHOTS + CORES) - run(CORES)) * SHOTS / AER_SHOTS
+    set_up = run(CORES)
+    return lambda: (run(AER_SHOTS + CORES) - set_up) * SHOTS / AER_SHOTS
 
 
-def ours(ansatz: Ansatz, angles: np.ndarray, cores: int, **options: str) -> tuple[float, int]:
+def ours(ansatz: Ansatz, angles: np.ndarray, cores: int, **options: str) -> tuple[Timer, int]:
     """After two evaluations, which compile the circuit and start the workers."""
     simulator = QsimSimulator(ansatz, NOISE, cores=cores, **options)
     rng = np.random.default_rng(0)
-    times = [seconds(lambda: simulator.run(*angles, SHOTS, rng)) for _ in range(4)]
-    return min(times[2:]), sum(len(op.qubits) == 2 for op in simulator.compiled.ops)
+
+    def timer() -> float:
+        return seconds(lambda: simulator.run(*angles, SHOTS, rng))
+
+    timer(), timer()
+    return timer, sum(len(op.qubits) == 2 for op in simulator.compiled.ops)
 
 
 def main() -> None:
@@ -111,19 +119,21 @@ def main() -> None:
     gates = cirq.decompose(resolved, keep=lambda op: len(op.qubits) < 2 or op.gate == cirq.CNOT)
     plain = cirq.Circuit(op for op in gates if op.qubits)
     cnots = sum(op.gate == cirq.CNOT for op in plain.all_operations())
-    qsim_seconds, setting = plain_qsim(plain)
-    aer_seconds = aer(plain)
+    qsim_timer, setting = plain_qsim(plain)
     rows = [
-        (f"Aer ({AER_SHOTS} shots, scaled; its set-up left out)", aer_seconds, cnots),
-        (f"plain qsim ({setting})", qsim_seconds, cnots),
+        (f"Aer ({AER_SHOTS} shots, scaled; its set-up left out)", aer(plain), cnots),
+        (f"plain qsim ({setting})", qsim_timer, cnots),
         ("ours, 1 core", *ours(ansatz, angles, 1)),
     ]
     if CORES > 1:
         rows.append((f"ours, {CORES} cores", *ours(ansatz, angles, CORES)))
         rows.append(("the same, drawn circuit", *ours(ansatz, angles, CORES, synthesis="drawn")))
+    # In turns, because a shared machine's speed drifts.
+    best = np.min([[timer() for _, timer, _ in rows] for _ in range(ROUNDS)], axis=0)
+    aer_seconds, qsim_seconds = best[:2]
     print(f"| simulator | CNOTs | {SHOTS} shots | speed against plain qsim | against Aer |")
     print("|---|--:|--:|--:|--:|")
-    for name, taken, count in rows:
+    for (name, _, count), taken in zip(rows, best, strict=True):
         ratios = f"{qsim_seconds / taken:.2g}× | {aer_seconds / taken:.0f}×"
         print(f"| {name} | {count:,} | {taken:.3g} s | {ratios} |")
 
