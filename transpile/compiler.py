@@ -14,6 +14,7 @@ from transpile.compiled import CompiledCircuit
 from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
 from transpile.gatesets import get_gateset
+from transpile.names import check_options
 from transpile.program.fuse import fuse
 from transpile.program.prune import prune
 from transpile.program.reader import flattened, read_circuit, read_measurements, read_symbols
@@ -27,11 +28,6 @@ from transpile.tighten.passes import tighten
 from transpile.verify.derivation import Derivation
 
 MAX_QUBITS = 512
-_CHOICES = {
-    "equivalence": ("measured", "feasible", "unitary"),
-    "minimize": ("gates", "depth", "error"),
-    "synthesis": ("fused", "drawn"),
-}
 
 
 def compile_circuit(
@@ -167,9 +163,3 @@ def _badness(compiled: CompiledCircuit, minimize: str) -> tuple[float, float]:
     if minimize == "error":
         return error_budget(compiled).total, gates
     return (depth, gates) if minimize == "depth" else (gates + DEPTH_WEIGHT * depth, gates)
-
-
-def check_options(**options: str) -> None:
-    for name, value in options.items():
-        if value not in _CHOICES[name]:
-            raise TranspileError(f"unknown {name} {value!r}; use {' or '.join(_CHOICES[name])}")

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz.encoding import Encoding
 from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseStep
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import FAMILIES
 from dgmvp_cirq.problem import Problem
 
 if TYPE_CHECKING:
@@ -27,9 +28,6 @@ if TYPE_CHECKING:
 MAX_LAYERS = 1000
 MAX_CIRCUIT_QUBITS = 512
 MAX_CIRCUIT_TERMS = 1_000_000
-
-# Every family that has been defined, by the name that `solve` and result files use.
-FAMILIES: dict[str, type[BaseAnsatz]] = {}
 
 
 class BaseAnsatz(ABC):

@@ -3,20 +3,16 @@
 import inspect
 from typing import Any
 
-from dgmvp_cirq.ansatz.base import FAMILIES, BaseAnsatz, require_problem
+from dgmvp_cirq.ansatz.base import BaseAnsatz, require_problem
 from dgmvp_cirq.ansatz.paper.model import Ansatz
-from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.names import FAMILIES, check_circuit
 from dgmvp_cirq.problem import Problem
 
 
 def family_named(name: Any) -> type[BaseAnsatz]:
     if isinstance(name, type) and issubclass(name, BaseAnsatz):
         return name
-    if not isinstance(name, str) or name not in FAMILIES:
-        raise InputError(
-            f"unknown circuit {name!r}; use {', '.join(FAMILIES)}, or in Python import the "
-            "module that defines it"
-        )
+    check_circuit(name)
     return FAMILIES[name]
 
 

@@ -12,6 +12,7 @@ import typer
 from dgmvp_cirq.cli import output
 from dgmvp_cirq.cli.help import CommandList, GroupedCommand
 from dgmvp_cirq.errors import InputError
+from transpile.errors import TranspileError
 
 # Each is a module of this package with a function `command`. They import the heavy libraries
 # inside that function, which keeps `--help` quick.
@@ -65,12 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         build_app()(arguments, prog_name="dgmvp")
     except SystemExit as stop:
         return int(stop.code or 0)
-    except ValueError as error:
-        if not isinstance(error, InputError):
-            from transpile import TranspileError
-
-            if not isinstance(error, TranspileError):
-                raise
+    except (InputError, TranspileError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except BrokenPipeError:

@@ -6,17 +6,10 @@ from typer import Argument
 
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.output import print_json, show
+from transpile.device_names import IBM_EXTRA, NAMED_DEVICES, SHAPE_NAMES, ibm_snapshots
 
 FORMAT = 1
 
-_SHAPES = {
-    "all-to-all": "every pair coupled",
-    "line": "a chain",
-    "ring": "a closed chain",
-    "grid": "the smallest near-square lattice that fits",
-    "grid:RxC": "R rows of C qubits, numbered row by row",
-    "heavy-hex": "IBM Heron's 156-qubit graph, grown if needed",
-}
 _EXAMPLE_QUBITS = 16
 
 
@@ -32,29 +25,25 @@ def command(
         return
 
     from dgmvp_cirq.report.tables import Table, rich_table
-    from transpile import TranspileError, load_device
-    from transpile.devices import NAMED_DEVICES, ibm
+    from transpile import load_device
     from transpile.gatesets import GATESETS
 
     listed: list[dict[str, Any]] = [
         {"name": shape, "description": text, "qubits": None, "gateset": "cx"}
-        for shape, text in _SHAPES.items()
+        for shape, text in SHAPE_NAMES.items()
     ]
     listed += [load_device(machine).to_dict() for machine in NAMED_DEVICES]
-    try:
-        snapshots = sorted(ibm.snapshots())
-        on_ibm = f"ibm:NAME is a calibration snapshot, read offline: {', '.join(snapshots)}."
-    except TranspileError as error:
-        snapshots, on_ibm = [], f"ibm:NAME: {error}"
+    snapshots = ibm_snapshots()
+    on_ibm = f"ibm:NAME is a calibration snapshot, read offline: {', '.join(snapshots)}."
     if json:
         names = [f"ibm:{short}" for short in snapshots]
         print_json({"format": FORMAT, "devices": listed, "ibm": names, "gatesets": list(GATESETS)})
         return
     rows = [[d["name"], d["description"], d["gateset"], str(d["qubits"] or "any")] for d in listed]
-    rows[list(_SHAPES).index("grid:RxC")][-1] = "R·C"
+    rows[list(SHAPE_NAMES).index("grid:RxC")][-1] = "R·C"
     show(
         rich_table(Table(["device", "what it is", "gate set", "qubits"], rows, text_columns=3)),
-        on_ibm,
+        on_ibm if snapshots else f"ibm:NAME: {IBM_EXTRA}",
         "",
         'FILE.json is your own device; the least it needs is {"edges": [[0, 1], [1, 2]]}.',
         "It may also be the properties of a device on Amazon Braket.",
@@ -68,7 +57,7 @@ def _describe(name: str, json: bool) -> None:
     from transpile import load_device
     from transpile.display.facts import device_facts
 
-    sizeless = name.strip().lower() in _SHAPES.keys() - {"heavy-hex"}
+    sizeless = name.strip().lower() in SHAPE_NAMES.keys() - {"heavy-hex"}
     device = load_device(name, _EXAMPLE_QUBITS if sizeless else None)
     if json:
         print_json({"format": FORMAT, **device.to_dict(), "edges": sorted(device.graph.edges)})

@@ -4,7 +4,6 @@ import json as jsonlib
 import re
 from dataclasses import dataclass, replace
 from functools import partial
-from os.path import isfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +14,7 @@ from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
+from dgmvp_cirq.cli.preflight import listed_names
 from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target
 from dgmvp_cirq.errors import InputError
 
@@ -84,7 +84,7 @@ class SweepFlags:
             raise InputError(
                 f"--result restores the problem and ansatz; leave out {', '.join(fixed)}"
             )
-        readers: dict[str, Any] = {"circuit": _names, "initial": str}
+        readers: dict[str, Any] = {"circuit": listed_names, "initial": str}
         return {
             name: readers.get(name, partial(number_list, name))(value)
             for name, value in given.items()
@@ -188,7 +188,7 @@ def command(
         (path, kind) for kind, path in (("csv", csv), ("md", markdown), ("html", html)) if path
     ]
     files += [(out / f"estimate.{kind}", kind) for kind in ("json", "csv", "md", "html") if out]
-    devices, gatesets = _names(device), _names(gateset)
+    devices, gatesets = listed_names(device), listed_names(gateset)
     printed = check_destinations([path for path, _ in files], [result, *devices], json)
 
     from dgmvp_cirq.estimation import FaultTolerantMachine, estimate
@@ -243,15 +243,6 @@ def number_list(name: str, texts: list[str]) -> list[int | str]:
             )
         numbers += span
     return numbers
-
-
-def _names(texts: Listed) -> list[str]:
-    """Repeated flags and commas both make a list; a file's name may hold a comma."""
-    return [
-        name.strip()
-        for text in texts or ()
-        for name in ([text] if text.lower().endswith(".json") and isfile(text) else text.split(","))
-    ]
 
 
 def _show(report: "Estimate") -> None:

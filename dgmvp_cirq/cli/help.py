@@ -56,7 +56,7 @@ class CommandList(TyperGroup):
 
 class GroupedCommand(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
-        check_quickly(ctx.params)
+        check_quickly(str(self.name), ctx.params)
         return super().invoke(ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:

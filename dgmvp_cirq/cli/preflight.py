@@ -1,29 +1,73 @@
 """Mistakes that can be named before any slow import: missing files and misspelt names."""
 
-import difflib
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dgmvp_cirq import names
 from dgmvp_cirq.errors import InputError
+from transpile.device_names import check_device_name
+from transpile.names import OPTIONS, check_options
 
-# The modules that own these names take seconds to import. A test keeps the two in step.
-CHOICES = {
-    "objective": ("objective", "gibbs cvar mean"),
-    "optimizer": ("optimizer", "gradient evolution dual-annealing cobyla"),
-    "schedule": ("schedule", "fixed frozen unfrozen"),
-    "backend": ("back end", "auto qsim subspace"),
-    "noise": ("noise model", "none thermal depolarizing device"),
-    "equivalence": ("equivalence", "measured feasible unitary"),
-    "minimize": ("minimize", "gates depth error"),
-    "synthesis": ("synthesis", "fused drawn"),
+_CHOICES = {
+    "objective": ("objective", names.OBJECTIVES),
+    "optimizer": ("optimizer", names.OPTIMIZERS),
+    "schedule": ("schedule", names.SCHEDULES),
+    "protocol": ("protocol", names.PROTOCOLS),
+    "backend": ("back end", names.BACKENDS),
+    "noise": ("noise model", ("none", *names.NOISE_MODELS)),
+    "bit_order": ("bit order", names.BIT_ORDER_NAMES),
+    "study": ("study", names.STUDIES),
+    "preset": ("preset", names.PRESETS),
 }
-_VENDORS_OWN_SPELLING = re.compile(r"(ibm|ionq|iqm|quantinuum)[-_ ]([a-z]+|h[0-9])")
 
 
-def check_quickly(given: Mapping[str, Any]) -> None:
-    """`given` holds a command's arguments by name."""
+def check_quickly(command: str, given: Mapping[str, Any]) -> None:
+    """`given` holds the command's arguments by name."""
+    _check_files(given)
+    positional = {"devices": "device", "study": "study"}.get(command, "name")
+    for flag, value in given.items():
+        option = {"name": positional, "file_format": "format"}.get(flag, flag)
+        if option in ("device", "gateset", "circuit") and isinstance(value, list | tuple):
+            for name in listed_names(value):
+                _check_name(option, name)
+        elif isinstance(value, str) and (command, option) != ("study", "circuit"):
+            _check_name(option, value)
+
+
+def listed_names(texts: Sequence[str] | None) -> list[str]:
+    """Repeated flags and commas both make a list; a file's name may hold a comma."""
+    return [
+        name.strip()
+        for text in texts or ()
+        for name in (
+            [text] if text.lower().endswith(".json") and os.path.isfile(text) else text.split(",")
+        )
+    ]
+
+
+def _check_name(option: str, name: str) -> None:
+    if option in OPTIONS:
+        check_options(**{option: name})
+    elif option in _CHOICES:
+        what, known = _CHOICES[option]
+        names.check_name(what, name.lower() if option == "bit_order" else name, known)
+    elif option == "circuit":
+        names.check_circuit(name)
+    elif option == "initial":
+        names.check_initial(name)
+    elif option == "device":
+        check_device_name(name)
+        if name.lower().endswith(".json"):
+            _require_file(name)
+
+
+def _require_file(path: Any) -> None:
+    if not os.path.lexists(path):
+        raise InputError(f"cannot read {path}: No such file or directory")
+
+
+def _check_files(given: Mapping[str, Any]) -> None:
     missing = [str(path) for path in given.get("files") or () if not os.path.lexists(path)]
     stray = [word for word in missing if os.sep not in word and not _has_file_ending(word)]
     if stray and given.get("assets"):
@@ -32,22 +76,9 @@ def check_quickly(given: Mapping[str, Any]) -> None:
             f"there is no file {stray[0]}; to name several assets, use commas and no spaces: "
             f"--assets {joined}"
         )
-    for name in ("result", "counts", "expected_returns"):
-        if given.get(name) and not os.path.lexists(given[name]):
-            raise InputError(f"cannot read {given[name]}: No such file or directory")
-    for name, (label, listed) in CHOICES.items():
-        value, choices = given.get(name), listed.split()
-        if value is not None and value not in choices:
-            near = difflib.get_close_matches(value.lower(), choices, 1)
-            hint = f" (did you mean {near[0]}?)" if near else ""
-            raise InputError(f"unknown {label} {value!r}{hint}; use {', '.join(choices)}")
-    device = str(given.get("device"))
-    slip = _VENDORS_OWN_SPELLING.fullmatch(device.lower())
-    if slip and not os.path.lexists(device):
-        raise InputError(
-            f"unknown device {device!r} (did you mean {slip[1]}:{slip[2]}?); "
-            "`dgmvp devices` lists them"
-        )
+    for name in ("result", "counts", "expected_returns", "baskets"):
+        if given.get(name):
+            _require_file(given[name])
 
 
 def _has_file_ending(word: str) -> bool:

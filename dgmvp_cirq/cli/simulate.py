@@ -14,7 +14,6 @@ from dgmvp_cirq.cli.output import progress_bar
 from dgmvp_cirq.cli.target_options import (
     SavedSeed,
     Synthesis,
-    check_target,
     compile_options,
     load_target,
     saved_target,
@@ -72,7 +71,7 @@ def command(
     if device and chosen.result is None:
         ansatz = ansatz.for_device(device, gateset)
     if backend == "subspace" and (device or flags):
-        check_target(device, ansatz.num_qubits, **flags)
+        load_target(device, ansatz.num_qubits)  # A bad device is refused all the same.
         notes.append(
             "without noise every target gives the same outcomes for one circuit, so nothing was "
             "compiled; --backend qsim runs the compiled circuit"

@@ -14,10 +14,9 @@ from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.options import Json, Seed
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.names import STUDIES
 
-_NAMES = (
-    "landscape, traces, optimizers, annealing-budget, layerwise, initial-states, scaling or noise."
-)
+_NAMES = f"{', '.join(STUDIES[:-1])} or {STUDIES[-1]}."
 _INTERRUPTED, _FAILED = 130, 1
 
 

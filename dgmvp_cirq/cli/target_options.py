@@ -53,16 +53,6 @@ def target_for(ansatz: BaseAnsatz, spec: Any, gateset: str | None = None) -> Dev
     )
 
 
-def check_target(spec: str | None, qubits: int, gateset: str = "cx", **options: str) -> None:
-    """Refuses bad target flags where nothing will be compiled."""
-    from transpile.compiler import check_options
-    from transpile.gatesets import get_gateset
-
-    load_target(spec, qubits)
-    get_gateset(gateset)
-    check_options(**options)
-
-
 def check_format(device: Device, gateset: str | None) -> None:
     """Refuses, before any training, a gate set that the device's file format cannot hold."""
     from transpile.export.vendor_gates import VENDOR_FORMATS, require_own_gateset

@@ -81,11 +81,8 @@ def load_settings(protocol: str, **flags: Any) -> "Settings":
     """The protocol's settings, changed by the flags that were given."""
     from dgmvp_cirq.optimize import PAPER, Settings
 
-    protocols = {"default": Settings(), "paper": PAPER}
-    if protocol not in protocols:
-        raise InputError(f"unknown protocol {protocol!r}; use {' or '.join(protocols)}")
     given = {name: value for name, value in flags.items() if value is not None}
-    return replace(protocols[protocol], **given)
+    return replace(PAPER if protocol == "paper" else Settings(), **given)
 
 
 def trains(ansatz: "BaseAnsatz", train: bool, flags: dict[str, Any]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from dgmvp_cirq.lazy import renderer
+from dgmvp_cirq.renderers import renderer
 
 if TYPE_CHECKING:
     from transpile import Device

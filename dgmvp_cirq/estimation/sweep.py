@@ -21,9 +21,9 @@ from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.solving.result import Result
 from transpile import CompiledCircuit, Device, TranspileError, load_device
 from transpile.analysis.reliability import Hardware
-from transpile.compiler import check_options
 from transpile.devices.model import DeviceTooSmallError
 from transpile.gatesets import get_gateset
+from transpile.names import check_options
 
 Counts = int | Iterable[int] | None
 

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import OBJECTIVES, OPTIMIZERS, SCHEDULES, check_name
 
-OBJECTIVES = ("gibbs", "cvar", "mean")
-OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
-SCHEDULES = ("fixed", "frozen", "unfrozen")
 MAX_SHOTS = 10**7
 MAX_EVALUATIONS = 10**9
 # As multiples of the highest cost. Outside them, rounding hides what the angles do to `gibbs`.
@@ -53,8 +51,8 @@ class Settings:
             ("optimizer", OPTIMIZERS),
             ("schedule", SCHEDULES),
         ):
-            if (choice := getattr(self, name)) is not None and choice not in choices:
-                raise InputError(f"unknown {name} {choice!r}; use {', '.join(choices)}")
+            if (choice := getattr(self, name)) is not None:
+                check_name(name, choice, choices)
         for name, least, most in (("shots", 1, MAX_SHOTS), ("evaluations", 2, MAX_EVALUATIONS)):
             if (count := getattr(self, name)) is not None:
                 object.__setattr__(self, name, whole_number(name, count, least, most))

@@ -5,7 +5,7 @@
 
 from typing import TYPE_CHECKING
 
-from dgmvp_cirq.lazy import lazy_exports
+from transpile.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from dgmvp_cirq.estimation.model import Estimate

@@ -4,10 +4,9 @@ from typing import Any
 
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.names import BACKENDS, check_name
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Simulator
-
-BACKENDS = ("auto", "qsim", "subspace")
 
 
 def choose_backend(backend: Any, noise: Noise | None) -> str:
@@ -16,8 +15,7 @@ def choose_backend(backend: Any, noise: Noise | None) -> str:
         if noise is not None:
             raise InputError("a sampler brings its own noise; leave out `noise`")
         return "sampler"
-    if backend not in BACKENDS:
-        raise InputError(f"unknown back end {backend!r}; use {', '.join(BACKENDS)}")
+    check_name("back end", backend, BACKENDS)
     if backend == "subspace" and noise is not None:
         raise InputError(
             "the subspace back end holds only portfolios that keep the budget, and noise breaks "

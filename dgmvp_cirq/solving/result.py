@@ -14,8 +14,8 @@ from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
 from dgmvp_cirq.ansatz.choosing import family_named
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.files import UNSTORED, read_json, stored_form, write_atomically
-from dgmvp_cirq.lazy import renderer
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem
+from dgmvp_cirq.renderers import renderer
 from dgmvp_cirq.solving import records
 from dgmvp_cirq.typed_json import from_json
 from transpile import CompiledCircuit, Resources, TranspileError

@@ -5,6 +5,7 @@ from typing import Any
 
 from dgmvp_cirq.ansatz.base import MAX_LAYERS
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import PRESETS, STUDIES, check_name
 from dgmvp_cirq.optimize.settings import MAX_SHOTS
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS
 from dgmvp_cirq.problem.model import MAX_BITS
@@ -63,8 +64,6 @@ _QUICK: dict[str, dict[str, Any]] = {
     "scaling": {"instances": 4, "n": (3, 4, 5), "bits": (2, 3, 4), "layers": (3,)},
     "noise": {"instances": 4, "n": (3,), "bits": (2,), "layers": (1, 2, 3), "final_shots": 4096},
 }
-STUDIES = tuple(_PAPER)
-PRESETS = ("quick", "paper")
 _RANGES = {
     "n": (2, 10_000),
     "bits": (1, MAX_BITS),
@@ -75,10 +74,8 @@ _RANGES = {
 
 def choose_design(study: str, preset: str, **changes: Any) -> Design:
     """A preset with those `changes` that are not None."""
-    if study not in STUDIES:
-        raise InputError(f"unknown study {study!r}; use {', '.join(STUDIES)}")
-    if preset not in PRESETS:
-        raise InputError(f"unknown preset {preset!r}; use {' or '.join(PRESETS)}")
+    check_name("study", study, STUDIES)
+    check_name("preset", preset, PRESETS)
     design = _PAPER[study]
     if preset == "quick":
         design = replace(design, **(_SMALL | _QUICK.get(study, {})))

@@ -5,13 +5,17 @@ import sys
 
 import pytest
 
+from dgmvp_cirq import Ansatz, RoundingAnsatz, names
+from dgmvp_cirq.ansatz import AuthorsAnsatz
 from dgmvp_cirq.cli.app import COMMANDS
 from dgmvp_cirq.cli.help import EXAMPLES
-from dgmvp_cirq.cli.preflight import CHOICES
-from dgmvp_cirq.optimize.settings import OBJECTIVES, OPTIMIZERS, SCHEDULES
-from dgmvp_cirq.simulate.backends import BACKENDS
-from dgmvp_cirq.simulate.noise.settings import MODELS
-from transpile import compiler
+from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS
+from dgmvp_cirq.studies import design
+from transpile import device_names
+from transpile.devices import ibm, ions, shapes
+from transpile.export.formats import FORMATS
+from transpile.gatesets import GATESETS
+from transpile.names import OPTIONS
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -26,9 +30,13 @@ def test_flags_stand_under_headings_with_readable_placeholders(dgmvp, command):
 
 
 def test_the_quick_check_knows_the_real_names():
-    real = {"objective": OBJECTIVES, "optimizer": OPTIMIZERS, "schedule": SCHEDULES}
-    real |= {"backend": BACKENDS, "noise": ("none", *MODELS), **compiler._CHOICES}
-    assert {name: tuple(listed.split()) for name, (_, listed) in CHOICES.items()} == real
+    assert (OPTIONS["gateset"], OPTIONS["format"]) == (tuple(GATESETS), tuple(FORMATS))
+    assert set(device_names.SHAPE_NAMES) == {*shapes.SHAPES, "grid:RxC"}
+    assert set(device_names.ION_DEVICES) == set(ions._MACHINES)
+    assert {*device_names.ibm_snapshots(), "armonk", "kyoto"} == set(ibm.snapshots())
+    assert set(names.BIT_ORDER_NAMES) == set(BIT_ORDERS)
+    assert set(names.STUDIES) == set(design._PAPER)
+    assert set(names.BUILT_IN_CIRCUITS) == {f.name for f in (Ansatz, AuthorsAnsatz, RoundingAnsatz)}
 
 
 def test_no_summary_is_cut_off(dgmvp):
@@ -41,6 +49,19 @@ def test_no_summary_is_cut_off(dgmvp):
         ("solve --assets AAPL JPM BRK.B", "--assets AAPL,JPM,BRK.B"),
         ("solve --assets AAPL, JPM", "--assets AAPL,JPM"),
         ("solve --device ibm_fez", "did you mean ibm:fez"),
+        ("solve --device ibm_torinno", "did you mean ibm:torino"),
+        ("solve --device ibm:fezz", "did you mean fez"),
+        ("solve --device H2-1", "did you mean quantinuum:h2"),
+        ("compile --device heavyhex", "did you mean heavy-hex"),
+        ("compile --device chip.json", "cannot read chip.json"),
+        ("estimate --device line,grid:3", "as in grid:4x5"),
+        ("devices willow", "did you mean willow_pink"),
+        ("estimate --gateset cz,CNOT", "did you mean cx"),
+        ("compile --format quasm3 --output -", "did you mean qasm3"),
+        ("estimate --circuit paper,round", "did you mean rounding"),
+        ("solve --initial warm", "did you mean warm-start"),
+        ("study scale", "did you mean scaling"),
+        ("decode . --result . --bit-order quiskit", "did you mean qiskit"),
         ("simulate --noise thermel", "did you mean thermal"),
         ("solve --assets AAPL,JPN", "JPM"),
         ("simulate --assets AAPL,JPN", "JPM"),
@@ -57,4 +78,4 @@ def test_slips_are_named_before_the_slow_imports(line, cause, tmp_path):
         [sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path
     )
     assert cause in run.stderr
-    assert not {"cirq", "numba"}.intersection(run.stdout.split())
+    assert not {"cirq", "numba", "qiskit"}.intersection(run.stdout.split())

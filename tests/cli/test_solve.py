@@ -168,7 +168,7 @@ def test_a_log_gets_the_time_left(monkeypatch, capsys):
     [
         (("--out", "file/run"), "not a writable folder"),
         (("--device", "nowhere"), "nowhere"),
-        (("--protocol", "fast"), "use default or paper"),
+        (("--protocol", "fast"), "use default, paper"),
         (("--objective", "mean", "--cvar-share", 0.1), "belongs to the cvar objective"),
         (("--no-postselect",), "no effect without noise"),
         (("--t1", 50), "no effect without noise"),

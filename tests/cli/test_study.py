@@ -117,7 +117,7 @@ def test_the_authors_landscapes_are_those_of_the_papers_table(real_data, tmp_pat
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("scale", "unknown study 'scale'; use landscape"),
+        ("scale", "unknown study 'scale' (did you mean scaling?); use landscape"),
         ("scaling --preset big", "unknown preset"),
         ("scaling --circuit rounding", "use authors or paper"),
         ("scaling --baskets absent.csv", "cannot read absent.csv"),

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dgmvp_cirq import Ansatz, InputError, Problem, QsimSimulator, Settings, SubspaceSimulator
+from dgmvp_cirq.names import OBJECTIVES, OPTIMIZERS, SCHEDULES
 from dgmvp_cirq.optimize import PAPER, Interrupted, train
 from dgmvp_cirq.optimize.defaults import with_defaults
-from dgmvp_cirq.optimize.settings import OBJECTIVES, OPTIMIZERS, SCHEDULES
 from tests.support import random_problem
 
 
@@ -254,7 +254,7 @@ def test_the_default_budget_shrinks_as_evaluations_get_dearer():
 @pytest.mark.parametrize(
     ("chosen", "message"),
     [
-        ({"objective": "median"}, "unknown objective 'median'; use gibbs, cvar, mean"),
+        ({"objective": "median"}, "unknown objective 'median'.*; use gibbs, cvar, mean"),
         ({"shots": 0}, "shots must be a whole number"),
         ({"evaluations": 2.5}, "evaluations must be a whole number"),
         ({"cvar_share": 5}, "CVaR share must be a number above 0 and at most 1"),

@@ -11,8 +11,9 @@ from dgmvp_cirq import Noise, Problem, SubspaceSimulator
 from dgmvp_cirq.ansatz import Ansatz, AuthorsAnsatz
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market import read_market
+from dgmvp_cirq.names import STUDIES
 from dgmvp_cirq.studies.baskets import Baskets
-from dgmvp_cirq.studies.design import STUDIES, choose_design
+from dgmvp_cirq.studies.design import choose_design
 from dgmvp_cirq.studies.plans import PLANS
 from dgmvp_cirq.studies.study import Study, study_files
 from dgmvp_cirq.studies.tasks import Task

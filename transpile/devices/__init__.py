@@ -1,10 +1,7 @@
 """Devices by name, from files and from vendors' objects."""
 
-import difflib
 import json
 import os
-import re
-from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -13,17 +10,22 @@ from typing import Any
 import cirq
 import networkx as nx
 
+from transpile.device_names import (
+    GOOGLE_DEVICES,
+    ION_DEVICES,
+    check_device_name,
+    grid_size,
+    ibm_snapshot,
+)
 from transpile.devices import file, ibm, shapes
-from transpile.devices.ions import ION_DEVICES, load_ions
+from transpile.devices.ions import load_ions
 from transpile.devices.model import MAX_DEVICE_QUBITS, Device, DeviceTooSmallError
 from transpile.devices.qiskit_backend import from_qiskit
 from transpile.errors import TranspileError
 
 __all__ = ["Device", "load_device"]
 
-GOOGLE_DEVICES = ("sycamore", "rainbow", "weber", "willow_pink")
 _FILES = {"iqm:garnet": Path(__file__).parent / "data" / "iqm_garnet.json"}
-NAMED_DEVICES = (*GOOGLE_DEVICES, *ION_DEVICES, *_FILES)
 
 
 def load_device(spec: Any, qubits: int | None = None) -> Device:
@@ -63,25 +65,10 @@ def load_device(spec: Any, qubits: int | None = None) -> Device:
 
 
 def _from_name(spec: str, qubits: int | None) -> Device:
-    name = spec.strip().lower()
-    if device := _built_in(name, qubits):
+    check_device_name(spec)
+    if device := _built_in(spec.strip().lower(), qubits):
         return replace(device, built_in=True)
-    if name.endswith(".json") or os.path.exists(spec):
-        return file.read_device(Path(spec))
-    known = [*shapes.SHAPES, "grid:RxC", *NAMED_DEVICES, "ibm:NAME"]
-    near = _likely_meant(name) or difflib.get_close_matches(name, known, 1)
-    hint = f" (did you mean {' or '.join(near)}?)" if near else ""
-    raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
-
-
-def _likely_meant(name: str) -> list[str]:
-    """The machines that share a word with a vendor's own spelling, such as ibm_fez or H2-1."""
-    words, machines = set(re.split(r"[^a-z0-9]+", name)), list(NAMED_DEVICES)
-    by_model = [machine for machine in machines if machine.split(":")[-1].split("_")[0] in words]
-    if not by_model and not words & {"quantinuum", "ionq", "iqm"}:
-        with suppress(TranspileError):
-            by_model = [f"ibm:{short}" for short in ibm.snapshots() if short in words]
-    return by_model or [machine for machine in machines if machine.partition(":")[0] in words]
+    return file.read_device(Path(spec))
 
 
 def _built_in(name: str, qubits: int | None) -> Device | None:
@@ -98,12 +85,9 @@ def _built_in(name: str, qubits: int | None) -> Device | None:
     if name in _FILES:
         return file.read_device(_FILES[name])
     if name.startswith("ibm:"):
-        return ibm.load_ibm(name.removeprefix("ibm:"))
+        return ibm.load_ibm(ibm_snapshot(name))
     if name.startswith("grid:"):
-        size = re.fullmatch(r"grid:([0-9]{1,9})[x×]([0-9]{1,9})", name)
-        if not size:
-            raise TranspileError(f"cannot read {name!r}; give rows and columns, as in grid:4x5")
-        rows, columns = map(int, size.groups())
+        rows, columns = grid_size(name)
         return shapes.grid(rows, columns, f"grid:{rows}x{columns}")
     return None
 

@@ -87,7 +87,6 @@ _MACHINES: dict[str, dict[str, Any]] = {
         "t2_us": 0.95e6,
     },
 }
-ION_DEVICES = tuple(_MACHINES)
 
 
 @cache

@@ -14,6 +14,7 @@ import networkx as nx
 from transpile.errors import TranspileError
 from transpile.gatesets import GATESETS, get_gateset, pulses
 from transpile.gatesets.native_gates import NativeGates
+from transpile.names import check_options
 
 MAX_DEVICE_QUBITS = 10_000
 
@@ -112,10 +113,7 @@ class Device:
     memory_error: Mapping[int, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.gateset, str) or self.gateset not in GATESETS:
-            raise TranspileError(
-                f"unknown gate set {self.gateset!r}; use one of {', '.join(GATESETS)}"
-            )
+        check_options(gateset=self.gateset)
         require_connected(self.graph, self.name)
         self._check_gates()
         object.__setattr__(self, "num_qubits", max(self.num_qubits, max(self.graph) + 1))

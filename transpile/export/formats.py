@@ -5,12 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from transpile.circuit.model import NativeCircuit
-from transpile.errors import TranspileError
 from transpile.export.braket import to_braket
 from transpile.export.cirq_circuit import to_cirq_json
 from transpile.export.ionq import to_ionq
 from transpile.export.qasm import to_qasm
 from transpile.export.quantinuum import to_quantinuum
+from transpile.names import check_options
 
 
 class FileFormat(NamedTuple):
@@ -30,6 +30,5 @@ FORMATS = {
 
 
 def get_format(name: str) -> FileFormat:
-    if not isinstance(name, str) or name not in FORMATS:
-        raise TranspileError(f"unknown format {name!r}; use one of {', '.join(FORMATS)}")
+    check_options(format=name)
     return FORMATS[name]

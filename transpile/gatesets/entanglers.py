@@ -24,7 +24,7 @@ from transpile.circuit.elementary import (
     rz,
     u,
 )
-from transpile.errors import TranspileError
+from transpile.names import check_options
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,7 @@ GATESETS = {
 
 
 def get_gateset(name: str) -> GateSet:
-    if not isinstance(name, str) or name not in GATESETS:
-        raise TranspileError(f"unknown gate set {name!r}; use one of {', '.join(GATESETS)}")
+    check_options(gateset=name)
     return GATESETS[name]
 
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import check_initial
 from dgmvp_cirq.problem import Problem
-
-INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
 
 
 def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> tuple[int, ...]:
@@ -19,6 +18,7 @@ def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> t
     total = problem.total_lots - int(least.sum())
     if not isinstance(initial, str):
         return problem.portfolio(initial).lots
+    check_initial(initial)
     name, colon, asset = initial.partition(":")
     if name == "max-bias":
         places = {name.casefold(): t for t, name in enumerate(problem.assets)}
@@ -36,11 +36,4 @@ def initial_lots(problem: Problem, initial: str | Sequence[int], seed: int) -> t
         rng = np.random.default_rng(whole_number("seed", seed, 0))
         dividers = np.sort(rng.choice(total + n - 1, n - 1, replace=False))
         return tuple((least + np.diff(dividers, prepend=-1, append=total + n - 1) - 1).tolist())
-    try:
-        lots = [int(part) for part in initial.split(",")]
-    except ValueError:
-        raise InputError(
-            f"unknown initial state {initial!r}; use {', '.join(INITIAL_STATES)}, "
-            "or lots such as 7,0,0"
-        ) from None
-    return problem.portfolio(lots).lots
+    return problem.portfolio([int(part) for part in initial.split(",")]).lots

@@ -10,6 +10,7 @@ import numpy as np
 from dgmvp_cirq.ansatz.encoding import encoding_of
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.files import read_json
+from dgmvp_cirq.names import check_name
 from dgmvp_cirq.simulate.decoding import record
 from dgmvp_cirq.simulate.decoding.containers import find_outcomes
 from dgmvp_cirq.simulate.decoding.doubts import NOISE, doubts
@@ -78,8 +79,8 @@ def decode_counts(
 
 def decode_quietly(counts: Any, source: Any, bit_order: str | None, layout: Any) -> Decoded:
     """`decode_counts` for a caller that shows the notes itself."""
-    if bit_order is not None and bit_order not in BIT_ORDERS:
-        raise InputError(f"unknown bit order {bit_order!r}; use {', '.join(BIT_ORDERS)}")
+    if bit_order is not None:
+        check_name("bit order", bit_order, BIT_ORDERS)
     given = None if layout is None else as_layout(layout)
     if not isinstance(counts, str | Path):
         return _decode(find_outcomes(counts), source, bit_order, given)

@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import NOISE_MODELS, check_name
 
-MODELS = ("thermal", "depolarizing", "device")
 # Each error's default, and the value at which nothing of the state is left.
 _ERRORS = {
     "two_qubit_error": (5e-3, 0.75),
@@ -45,8 +45,7 @@ class Noise:
     readout_error: float | None = None
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            raise InputError(f"unknown noise model {self.model!r}; use {', '.join(MODELS)}")
+        check_name("noise model", self.model, NOISE_MODELS)
         if self.idle not in (True, False):
             raise InputError(f"idle must be True or False, not {self.idle!r}")
         object.__setattr__(self, "seed", whole_number("the noise seed", self.seed, 0))

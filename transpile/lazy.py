@@ -17,8 +17,3 @@ def lazy_exports(
         return getattr(import_module(home_of[name], package), name)
 
     return get, lambda: sorted(home_of)
-
-
-def renderer(module: str, name: str) -> Callable[..., str]:
-    """A function of `report`, for a model that shows itself. `report` imports the models."""
-    return getattr(import_module(f"dgmvp_cirq.report.{module}"), name)
