@@ -11,6 +11,7 @@ from dgmvp_cirq.market.cells.dates import DAY
 from dgmvp_cirq.market.cells.words import role_of
 from dgmvp_cirq.market.checks.joining import AssetValues
 from dgmvp_cirq.market.checks.kinds import looks_like, persistence
+from dgmvp_cirq.market.checks.timing import is_smoothed, warn_of_lags
 from dgmvp_cirq.market.context import Context, counted, listing
 
 _LONGEST_HOLIDAY = 15 * DAY  # Exchanges close for up to two weeks at the lunar new year.
@@ -111,7 +112,7 @@ def _restated(found: list[AssetValues], context: Context) -> dict[str, str]:
 
 def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -> None:
     """Judge values on common dates; `yearly` turns a move into a year's, as a fraction."""
-    jumps, stale, drifting = [], [], []
+    jumps, stale, drifting, smoothed, lively = [], [], [], [], {}
     for one in found:
         moves = one.values[1:] / one.values[:-1] - 1 if kind == "prices" else one.values
         if np.ptp(one.values) == 0:
@@ -121,7 +122,12 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
             )
             stale.append((said, one.name))
         elif not _is_cash(moves[moves != 0] * yearly, len(set(one.values))):
-            stale += [(text, one.name) for text in _stale(one, moves)]
+            if stretches := _stale(one, moves):
+                stale += [(text, one.name) for text in stretches]
+            elif is_smoothed(moves):
+                smoothed.append(one.name)
+            else:
+                lively[one.name] = moves
         if kind == "prices":
             jumps += [(text, one.name) for text in _jumps(one)]
         elif len(moves) > 30 and np.ptp(moves) and persistence(moves) > 0.9:
@@ -135,6 +141,17 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
             "cumulative returns; a covariance needs the return of each period alone",
             drifting,
         )
+    elif smoothed:
+        context.warn(
+            f"{listing(smoothed)}: each return is near the one before, as in a moving average or "
+            "an appraised value, which looks safer than it is; leave it out with --assets",
+            smoothed,
+        )
+    warn_of_lags(list(lively), np.array(list(lively.values())), context)
+    _warn_of_gaps(found, context)
+
+
+def _warn_of_gaps(found: list[AssetValues], context: Context) -> None:
     steps = np.diff(found[0].times)
     holes = steps > max(2.5 * np.quantile(steps, 0.5, method="lower"), _LONGEST_HOLIDAY)
     if found[0].dated and holes.any():
