@@ -112,13 +112,16 @@ def load_ansatz(
 def _problem(market: "MarketData", flags: AnsatzOptions) -> "Problem":
     from dgmvp_cirq.problem import Problem
 
-    returns = None
+    returns, in_percent = None, market.units == "percent"
+    if in_percent and flags.risk_aversion is not None:
+        note(
+            "note: the data is in percent, so an expected return of 1 means 1%, and this risk "
+            f"aversion acts as {100 * flags.risk_aversion:g} would on fractions"
+        )
     if flags.expected_returns:
         from dgmvp_cirq.market import read_expected_returns
 
-        returns = read_expected_returns(flags.expected_returns, market.assets)
-        if market.units == "percent":
-            note("note: the data is in percent, so write an expected return of 1% as 1")
+        returns = read_expected_returns(flags.expected_returns, market.assets, in_percent)
         if (returns.abs() > market.covariance.to_numpy().diagonal() ** 0.5).mean() > 0.5:
             note(
                 "warning: most expected returns exceed their asset's volatility; they must be for "
@@ -143,13 +146,13 @@ def _from_result(data: DataOptions, flags: AnsatzOptions, file: Path, may_deepen
             f"--result restores the data, ansatz and angles; leave out {', '.join(clashes)}"
         )
 
-    from dgmvp_cirq.solving import Result
+    from dgmvp_cirq.solving.result import Result, has_preset_angles
 
     saved = Result.load(file)
     ansatz = saved.ansatz()
-    if saved.training is None and flags.layers not in (None, saved.layers):
+    if flags.layers not in (None, saved.layers) and has_preset_angles(saved):
         deeper = ansatz.with_layers(flags.layers)
-        if deeper.preset() is not None:  # Untrained angles: the other depth has its own.
+        if deeper.preset() is not None:
             return Chosen(deeper, None, saved, None)
     depth = _depth(flags.layers, saved.layers, may_deepen, "the result has")
     angles = ansatz.parameters(saved.angles_for(ansatz))

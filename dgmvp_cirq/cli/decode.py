@@ -9,6 +9,7 @@ from typer import Argument, Option
 from dgmvp_cirq.cli.noise_options import Postselect
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
+from dgmvp_cirq.cli.output import note
 from dgmvp_cirq.errors import InputError
 
 
@@ -54,6 +55,8 @@ def command(
         raise InputError(
             f"{counts} does not list measured qubits, so --layout has no effect; leave it out"
         )
+    if ran is not None and decoded.layout is None:
+        note(f"note: {counts} does not list measured qubits, so --layout has no effect")
     outcomes = decoded.outcomes
     size = "Probabilities" if outcomes.shots is None else f"{outcomes.shots:,} shots"
     print_outcomes(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dgmvp_cirq.simulate import Outcomes, Summary
 
 FORMAT = 1
+_MOST_COMPARED = 2_000_000
 Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to list; 0 lists all.")]
 
 
@@ -116,6 +117,15 @@ def _added(encoding: Encoding, lots: Sequence[int]) -> str:
     )
 
 
+def _guessing(encoding: Encoding, f_min: float) -> float:
+    """Counts ties where that is quick."""
+    from dgmvp_cirq.problem.metrics import is_optimal
+
+    if (count := encoding.reachable.num_portfolios) > _MOST_COMPARED:
+        return 1 / count
+    return float(is_optimal(encoding.reachable.costs, f_min, encoding.problem.max_cost).mean())
+
+
 def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
     from dgmvp_cirq.report.digits import chance
 
@@ -142,7 +152,7 @@ def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:
         optimum = f"not seen, so below {chance(1 - 0.05 ** (1 / sample))} at 95% confidence"
-    uniform = f"(guessing one portfolio: {chance(1 / encoding.reachable.num_portfolios)})"
+    uniform = f"(guessing one portfolio: {chance(_guessing(encoding, summary.f_min))})"
     measure = "variance" if problem.risk_aversion is None else "cost"
     return [
         *facts,

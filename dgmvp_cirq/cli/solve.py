@@ -100,6 +100,8 @@ def command(
     settings = training.load_settings(protocol, **tuning, postselect=postselect)
     asked = tuning | {"protocol": protocol != "default" or None}
     trains = training.trains(ansatz, train, asked)
+    if train_ideal and not trains:
+        note("note: --train-ideal has no effect on preset angles; add --train")
     seed = (saved.seed if saved else 0) if seed is None else seed
     model = noise_flags.load(seed)
     target = saved_target(

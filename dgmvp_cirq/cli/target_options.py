@@ -85,13 +85,15 @@ def saved_target(result: Result | None, device: Any, **flags: Any) -> dict[str, 
     The saved gate set belongs to the saved device, so another `--device` does not inherit it.
     Nor does it inherit the goal `gates`, as its own default may be `error`.
     """
+    from dgmvp_cirq.solving.outline import is_target
     from transpile import TranspileError, load_device
 
     saved = result.compilation if result else None
     if saved is None:
         return {"device": device, **flags}
     kept: dict[str, Any] = {"equivalence": saved.equivalence}
-    is_same = device in (None, saved.device)
+    named = device if isinstance(device, list) else [device]
+    is_same = device is None or all(is_target(saved, load_device(one, 1)) for one in named)
     if is_same:
         kept["gateset"] = saved.gateset
     if is_same or saved.minimize != "gates":

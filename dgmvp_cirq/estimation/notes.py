@@ -9,12 +9,12 @@ def unreached_notes(rows: list[Row], equivalence: str) -> list[str]:
     short = [
         f"{row['assets_reached']} of {row['n']}" + f" with {case_label(row, keys)}" * bool(keys)
         for row in rows
-        if row["fits"] and row["assets_reached"] < row["n"]
+        if row["fits"] and 0 < row["assets_reached"] < row["n"]
     ]
     dropped = ", so their gates are dropped and the counts understate the whole problem's cost"
     text = (
         f"From this initial state the mixers reach only some of the assets ({_few(short)}). The "
-        f"others can never hold a lot{dropped if equivalence == 'measured' else ''}. More layers "
+        f"others can never gain a lot{dropped if equivalence == 'measured' else ''}. More layers "
         "or a longer reach bring them in."
     )
     return [text] if short else []

@@ -1,6 +1,6 @@
 """What a result adds to an estimate: chances of the optimum, and the classical ways to it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dgmvp_cirq.ansatz import BaseAnsatz
@@ -8,10 +8,11 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.estimation.cases import EstimateCase
 from dgmvp_cirq.estimation.figures import CONFIDENCE
 from dgmvp_cirq.problem import Portfolio, shots_for_confidence
-from dgmvp_cirq.problem.metrics import is_optimal
+from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.depth import best_depth, chances_by_depth
 from dgmvp_cirq.solving.job import solve
-from dgmvp_cirq.solving.records import Controls, DepthChance
+from dgmvp_cirq.solving.outline import is_target
+from dgmvp_cirq.solving.records import DepthChance
 from dgmvp_cirq.solving.result import Result
 from transpile import Device
 from transpile.analysis.reliability import Hardware
@@ -39,7 +40,7 @@ def ideal_chance(result: Result | None) -> float | None:
     """That of the whole problem's optimum, without noise."""
     if result is None:
         return None
-    noisy = result.final_run is not None and result.final_run.noise is not None
+    noisy = result.final_run is not None and result.final_run.noisy
     metrics = result.ideal_metrics or (None if noisy else result.metrics)
     if metrics is None:
         return 0.0 if _out_of_reach(result) else None
@@ -80,8 +81,8 @@ def depth_advice(
     if _is_small(solved.ansatz(), MAX_SIMULATED_PORTFOLIOS):
         rows = chances_by_depth(solved, device, hardware, **options)
     elif hardware == Hardware() and (saved := solved.compilation):
-        asked = options | {"device": device.name, "seed": None}
-        if all(getattr(saved, name, None) == value for name, value in asked.items()):
+        asked = (options | {"seed": None}).items()
+        if is_target(saved, device) and all(getattr(saved, k, None) == v for k, v in asked):
             rows = solved.depths or ()
     if not rows:
         return None
@@ -104,14 +105,14 @@ def result_summary(result: Result) -> dict[str, Any] | None:
 def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[str, Any]:
     """The ways to the same optimum without a quantum computer; None for what the result lacks."""
     search = result.classical
-    controls = next((r.controls for r in (result, *others) if r and r.controls), Controls())
+    controls = [each.controls for each in (result, *others) if each and each.controls]
     guessing = None if ideal_chance(result) is None else _uniform_chance(result)
     return {
         "branch_and_bound": search and {"seconds": search.seconds, "proven": search.proven},
         "plain_rounding_is_optimal": _is_optimum(result.warm_start, result),
         "local_search_is_optimal": _is_optimum(result.local_search, result),
-        "random_rounding": _draws(controls.random_rounding),
-        "no_layers": _draws(controls.no_layers),
+        "random_rounding": _best_draws(each.random_rounding for each in controls),
+        "no_layers": _best_draws(each.no_layers for each in controls),
         "guessing": _draws(guessing),
     }
 
@@ -127,12 +128,13 @@ def _draws(chance: float | None) -> dict[str, Any] | None:
     return {"chance": chance, "draws": draws}
 
 
+def _best_draws(chances: Iterable[float | None]) -> dict[str, Any] | None:
+    """Several rounding circuits each have their own, and a classical rival would take the best."""
+    return _draws(max((chance for chance in chances if chance is not None), default=None))
+
+
 def _is_optimum(portfolio: Portfolio | None, result: Result) -> bool | None:
-    if portfolio is None or result.exact is None:
-        return None
-    problem = result.problem()
-    cost, least = (float(problem.cost(answer.lots)) for answer in (portfolio, result.exact))
-    return bool(is_optimal(cost, least, problem.max_cost))
+    return None if portfolio is None or result.exact is None else is_optimum(result, portfolio.lots)
 
 
 def _out_of_reach(result: Result) -> bool:

@@ -14,8 +14,13 @@ from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.sources import read_grid
 
 
-def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.Series:
-    """The values of `assets`, from a column or a row of names and one of numbers; 5% is 0.05."""
+def read_expected_returns(
+    path: str | os.PathLike, assets: Sequence[str], in_percent: bool = False
+) -> pd.Series:
+    """The values of `assets`, from a column or a row of names and one of numbers.
+
+    5% is 0.05, or 5 for data that is `in_percent`.
+    """
     context = Context()
     grid = read_grid(path, context)
     label, keys = grid.origin.label, [asset.casefold() for asset in assets]
@@ -43,4 +48,4 @@ def read_expected_returns(path: str | os.PathLike, assets: Sequence[str]) -> pd.
         raise InputError(f"{column.cell(int(np.argmax(np.isnan(values))))} is not a number")
     if percent.any() and not (percent | (values == 0)).all():
         raise InputError(f"{label} has percent signs on some values only; write them all one way")
-    return pd.Series(values, list(assets))
+    return pd.Series(values * (100 if in_percent and percent.any() else 1), list(assets))

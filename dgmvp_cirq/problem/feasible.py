@@ -12,8 +12,8 @@ from dgmvp_cirq.errors import TooLargeError
 MAX_ENUMERATED = 20_000_000
 MAX_TABLE_BYTES = 2**31
 _REMEDY = (
-    "use fewer assets (--assets) or bits, or the rounding circuit (--lots N, and --qubits K to "
-    "make it smaller)"
+    "make the paper's circuit smaller with fewer assets (--assets) or bits, and the rounding "
+    "circuit (--lots N) with --qubits K"
 )
 
 
@@ -65,7 +65,7 @@ class FeasibleSet:
         """The number of portfolios, unless it is too large to visit each."""
         if self.count > MAX_ENUMERATED:
             raise TooLargeError(
-                f"{len(self.free)} assets and {self.spare} lots give {describe_count(self.count)} "
+                f"{len(self.free)} assets give {describe_count(self.count)} "
                 f"portfolios, past the limit of {MAX_ENUMERATED:,}; {_REMEDY}"
             )
         return self.count

@@ -1,7 +1,8 @@
 """Checking the terms that a user adds to a problem: limits on weights, and expected returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
@@ -59,7 +60,7 @@ def checked_returns(
             "a risk aversion needs expected returns, and this data has no mean returns; "
             "give them (--expected-returns FILE)"
         )
-    if _is_labelled(expected_returns):
+    if _is_labelled(expected_returns, assets):
         by_name = _by_name("expected returns", expected_returns.items())
         if missing := [asset for asset in assets if asset not in by_name]:
             raise InputError(f"there is no expected return for {', '.join(missing[:6])}")
@@ -77,7 +78,7 @@ def _weights(what: str, given: Any, assets: Sequence[str], default: float) -> np
         default = default if overall is None else overall
     if given is None or _is_number(given):
         given = [default if given is None else given] * len(assets)
-    elif _is_labelled(given):
+    elif _is_labelled(given, assets):
         places = {name.casefold(): t for t, name in enumerate(assets)}
         places |= {name: t for t, name in enumerate(assets)}
         chosen: dict[int, Any] = {}
@@ -130,7 +131,7 @@ def _by_name(what: str, entries: Any) -> dict[str, Any]:
 
 
 def _numbers(what: str, given: Any, assets: Sequence[str]) -> np.ndarray:
-    listed = list(given) if np.iterable(given) else []
+    listed = list(given) if np.iterable(given) and not isinstance(given, Set) else []
     if len(listed) != len(assets) or not all(map(_is_number, listed)):
         raise InputError(f"the {what} must be {len(assets)} numbers, one for each asset")
     numbers = np.array(listed, float)
@@ -140,14 +141,19 @@ def _numbers(what: str, given: Any, assets: Sequence[str]) -> np.ndarray:
 
 
 def _is_number(value: Any) -> bool:
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        return False
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _is_labelled(value: Any) -> bool:
-    """A mapping, or a Series whose labels do more than count from 0."""
+def _is_labelled(value: Any, assets: Sequence[str]) -> bool:
+    """A mapping, or a Series whose labels are the assets or do more than count from 0."""
     if isinstance(value, Mapping):
         return True
-    return hasattr(value, "keys") and list(value.keys()) != list(range(len(value)))
+    if not hasattr(value, "keys"):
+        return False
+    labels = list(value.keys())
+    return labels != list(range(len(labels))) or set(map(str, labels)) == set(assets)
 
 
 def _percent(weight: float) -> str:

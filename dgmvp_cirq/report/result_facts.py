@@ -3,11 +3,12 @@
 from typing import Any
 
 from dgmvp_cirq.problem.feasible import describe_count
-from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.solving import Result
+from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.depth import best_depth
 from dgmvp_cirq.solving.records import FinalRun
+from dgmvp_cirq.solving.result import has_preset_angles
 from transpile.display.facts import Facts
 
 # With more assets than this, those that no answer holds are left out of tables and plots.
@@ -158,9 +159,8 @@ def classical_facts(result: Result) -> Facts:
     verdict = "proved the optimum" if search.proven else f"came within {search.gap:.2%}"
     facts = [("classical", f"branch-and-bound {verdict} in {digits.duration(search.seconds)}")]
     if is_rounding(result) and result.exact and result.local_search and result.warm_start:
-        lowest, highest = result.exact.cost, result.problem().max_cost
         verdicts = (
-            "finds" if is_optimal(answer.cost, lowest, highest) else "misses"
+            "finds" if is_optimum(result, answer.lots) else "misses"
             for answer in (result.local_search, result.warm_start)
         )
         facts.append(("", "local search {} it, and plain rounding {} it".format(*verdicts)))
@@ -173,7 +173,4 @@ def classical_facts(result: Result) -> Facts:
 
 def angle_source(result: Result) -> str:
     """For angles that were not trained."""
-    ansatz = result.ansatz()
-    preset = ansatz.preset()
-    is_preset = preset is not None and (preset == result.angles_for(ansatz)).all()
-    return "preset, not trained on this problem" if is_preset else "as given"
+    return "preset, not trained on this problem" if has_preset_angles(result) else "as given"

@@ -15,6 +15,7 @@ from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import plot_layout
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
+from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.result import Result
 from transpile.analysis.reliability import error_budget
 from transpile.analysis.resources import count_resources
@@ -87,7 +88,7 @@ def _cards(result: Result) -> list[Card]:
         optimum = (
             result.exact and f"the optimum has {said.volatility(result, result.exact.variance)}"
         )
-        if result.exact and result.exact.lots == result.best.lots:
+        if is_optimum(result, result.best.lots):
             optimum = "the exact optimum"
         found = said.volatility(result, result.best.variance)
         among = f"; best of {result.final_run.shots:,} shots" if result.final_run else ""
@@ -165,10 +166,10 @@ def _outcomes(result: Result) -> Section | None:
                 )
             ]
     facts += [(f"chance {name}", value) for name, value in said.control_facts(result)]
-    optimum = result.exact.lots if result.exact else None
     rows = [
         [
-            said.holdings_label(result, outcome.lots) + "  (optimum)" * (outcome.lots == optimum),
+            said.holdings_label(result, outcome.lots)
+            + "  (optimum)" * is_optimum(result, outcome.lots),
             digits.chance(outcome.probability),
             said.volatility(result, outcome.variance),
         ]

@@ -57,7 +57,9 @@ def with_classical_answers(result: Result, ansatz: BaseAnsatz) -> Result:
 
 def with_guessing(result: Result, ansatz: BaseAnsatz) -> Result:
     optimal = optima_in_reach(result, ansatz)
-    return replace(result, p_uniform=float(optimal.mean()))
+    ties = f"{optimal.sum():,} portfolios tie for the optimum, to within rounding"
+    notes = [ties] * int(optimal.sum() > 1)
+    return replace(result, p_uniform=float(optimal.mean()), notes=(*result.notes, *notes))
 
 
 def lowest_known_cost(result: Result) -> float | None:
@@ -72,6 +74,15 @@ def cost_range(result: Result, ansatz: BaseAnsatz) -> tuple[float, float]:
     within_reach = float(ansatz.encoding.reachable.costs.min())
     known = lowest_known_cost(result) if result.restriction else None
     return within_reach if known is None else min(known, within_reach), ansatz.problem.max_cost
+
+
+def is_optimum(result: Result, lots: tuple[int, ...]) -> bool:
+    """Whether a portfolio is the proven optimum or ties with it."""
+    if result.exact is None:
+        return False
+    problem = result.problem()
+    lowest = float(problem.cost(result.exact.lots))
+    return bool(is_optimal(problem.cost(lots), lowest, problem.max_cost))
 
 
 def optima_in_reach(result: Result, ansatz: BaseAnsatz) -> np.ndarray:

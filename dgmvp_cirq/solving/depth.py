@@ -14,7 +14,7 @@ from dgmvp_cirq.simulate import Simulator, SubspaceSimulator
 from dgmvp_cirq.solving.classical import optima_in_reach
 from dgmvp_cirq.solving.records import DepthChance
 from dgmvp_cirq.solving.request import fixed_angles
-from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.result import Result, has_preset_angles
 from transpile import CompiledCircuit
 from transpile.analysis.reliability import Hardware, error_budget
 
@@ -55,7 +55,9 @@ def with_depths(result: Result, ideal: Simulator, options: dict[str, Any]) -> Re
         return result
     simulator = ideal if isinstance(ideal, SubspaceSimulator) else SubspaceSimulator(ansatz)
     optimal = optima_in_reach(result, ansatz)
-    rows = depth_chances(simulator, optimal, compiled.device, None, options, compiled)
+    # At other angles, gates may have cancelled.
+    at_preset = compiled if has_preset_angles(result) else None
+    rows = depth_chances(simulator, optimal, compiled.device, None, options, at_preset)
     return replace(result, depths=rows)
 
 
@@ -67,7 +69,7 @@ def depth_chances(
     options: dict[str, Any],
     compiled: CompiledCircuit | None = None,
 ) -> tuple[DepthChance, ...]:
-    """`optimal` marks the optima. `compiled` is the simulator's own circuit, if that is at hand.
+    """`optimal` marks the optima. `compiled` is the circuit at preset angles, if that is at hand.
 
     Every layer has the same gates, so two compiled depths give the errors of all.
     """

@@ -1,5 +1,6 @@
 """The fields of a `Result` that describe the problem and the circuit."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib.metadata import version
@@ -12,7 +13,7 @@ from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.solving.measures import angle_fields
 from dgmvp_cirq.solving.records import Compilation
 from dgmvp_cirq.solving.result import Result, stored_encoding
-from transpile import CompiledCircuit, Device, load_device
+from transpile import CompiledCircuit, Device, TranspileError, load_device
 from transpile.devices.file import to_dict
 from transpile.devices.model import DeviceTooSmallError
 
@@ -53,16 +54,33 @@ def suited(
     ansatz: BaseAnsatz, device: Device, gateset: str | None, saved: Result | None
 ) -> BaseAnsatz:
     """The ansatz laid out for the device, unless it is the one that `saved` already ran there."""
-    ran = saved and saved.compilation and (saved.compilation.device, saved.circuit_options)
-    return ansatz if ran == (device.name, ansatz.options()) else ansatz.for_device(device, gateset)
+    ran = saved and saved.compilation and is_target(saved.compilation, device)
+    if saved and ran and saved.ansatz().options() == ansatz.options():
+        return ansatz
+    return ansatz.for_device(device, gateset)
+
+
+def is_target(compilation: Compilation, device: Device) -> bool:
+    """A name alone would take two files called chip.json, or an edited one, for one device."""
+    if compilation.device != device.name:
+        return False
+    stored = compilation.device_file
+    try:
+        return stored is None or _device_file(load_device(stored)) == _device_file(device)
+    except TranspileError:
+        return False
+
+
+def _device_file(device: Device) -> dict[str, Any] | None:
+    # A device file cannot hold Google's own qubits.
+    is_own = not (device.built_in or device.phased_xz)
+    return json.loads(json.dumps(to_dict(device))) if is_own else None
 
 
 def with_circuit(
     result: Result, symbolic: CompiledCircuit, values: Mapping[str, float], minimize: str
 ) -> Result:
     device = symbolic.device
-    # A device file cannot hold Google's own qubits.
-    own_device = not (device.built_in or device.phased_xz)
     compilation = Compilation(
         device=device.name,
         gateset=symbolic.gateset,
@@ -71,7 +89,7 @@ def with_circuit(
         initial_layout=tuple(map(int, symbolic.initial_layout)),
         final_layout=tuple(map(int, symbolic.final_layout)),
         agreement=None,
-        device_file=to_dict(device) if own_device else None,
+        device_file=_device_file(device),
     )
     result = replace(result, compilation=compilation)
     return with_bound_circuit(result, symbolic, values)

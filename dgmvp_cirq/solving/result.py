@@ -311,6 +311,12 @@ class Result:
 Result.compiled = _CompiledOnDemand()  # type: ignore[assignment]
 
 
+def has_preset_angles(result: Result) -> bool:
+    ansatz = result.ansatz()
+    preset = ansatz.preset()
+    return preset is not None and np.array_equal(preset, result.angles_for(ansatz))
+
+
 def stored_encoding(ansatz: BaseAnsatz) -> records.StoredEncoding | None:
     """None for the paper's encoding, which the problem alone implies."""
     encoding, problem = ansatz.encoding, ansatz.problem

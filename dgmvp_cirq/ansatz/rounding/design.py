@@ -1,6 +1,6 @@
 """All the choices that make a rounding circuit, as a value that a result stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,14 @@ from dgmvp_cirq.ansatz.rounding.mean_field import SpinCost, StartShape, spin_cos
 from dgmvp_cirq.ansatz.rounding.undecided import Undecided
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import Problem
+
+
+@dataclass(frozen=True)
+class AskedSize:
+    """The most qubits and the number of couplings that the user chose; None for the default."""
+
+    qubits: int | None = None
+    couplings: int | None = None
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,7 @@ class RoundingDesign:
         chain: The pairs of qubits that the start exchanges, in time order.
         chain_angles: By how much.
         couplings: The pairs that a cost layer keeps.
+        asked: What it was made from, for making it again; None if a stored design does not say.
     """
 
     base_lots: tuple[int, ...]
@@ -34,6 +43,7 @@ class RoundingDesign:
     chain: tuple[tuple[int, ...], ...] = ()
     chain_angles: tuple[float, ...] = ()
     couplings: tuple[tuple[int, ...], ...] = ()
+    asked: AskedSize | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         k = len(self.qubit_assets)
@@ -81,6 +91,17 @@ def make_design(
         chain_angles=angles,
         couplings=_strongest(cost.couplings[np.ix_(order, order)], marginals, count),
     )
+
+
+def before_layout(design: RoundingDesign, cost: SpinCost) -> RoundingDesign:
+    """With the plain chain, and with the couplings that a device's layout dropped."""
+    if design.asked is None:
+        return design
+    marginals, kept = np.array(design.marginals), design.couplings
+    chain, angles = _chain(marginals, cost.ups)
+    if design.asked.couplings is None and len(kept) < len(marginals):
+        kept = _strongest(cost.couplings, marginals, len(marginals))
+    return replace(design, chain=chain, chain_angles=angles, couplings=kept)
 
 
 def layer_matrix(cost: SpinCost, design: RoundingDesign) -> np.ndarray:

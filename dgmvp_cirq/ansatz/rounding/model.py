@@ -14,7 +14,14 @@ import numpy as np
 
 from dgmvp_cirq.ansatz.base import BaseAnsatz, require_problem
 from dgmvp_cirq.ansatz.encoding import Encoding
-from dgmvp_cirq.ansatz.rounding.design import RoundingDesign, layer_matrix, make_design, trade_cost
+from dgmvp_cirq.ansatz.rounding.design import (
+    AskedSize,
+    RoundingDesign,
+    before_layout,
+    layer_matrix,
+    make_design,
+    trade_cost,
+)
 from dgmvp_cirq.ansatz.rounding.mean_field import StartShape, spin_cost
 from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
 from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseStep
@@ -77,8 +84,6 @@ class RoundingAnsatz(BaseAnsatz):
         elif not isinstance(design, RoundingDesign):
             design = from_json(RoundingDesign, design, "design.")
         self.design = design
-        # A stored design with another count has had its couplings chosen already.
-        self._may_prune = couplings is None and len(design.couplings) == len(design.qubit_assets)
         self.encoding = Encoding(problem, design.base_lots, design.qubit_assets)
         if sum(design.start_bits) != self.encoding.spare_lots:
             raise InputError("the rounding circuit's starting bits do not keep the budget")
@@ -99,7 +104,7 @@ class RoundingAnsatz(BaseAnsatz):
         unless their number was chosen. The result may need swaps on other devices.
 
         Args:
-            device: Anything that `transpile.load_device` takes. For `all-to-all` nothing changes.
+            device: Anything that `transpile.load_device` takes. `all-to-all` gets the plain chain.
             gateset: By default the device's.
 
         Returns:
@@ -118,12 +123,14 @@ class RoundingAnsatz(BaseAnsatz):
             return self
         target = load_device(loaded.calibrated_for(native.name), self.num_qubits)
         cost = spin_cost(self.encoding.qubo() / self._unit, self.encoding.spare_lots)
-        design = laid_out(self.design, cost.couplings, target, native, self._may_prune)
+        design, asked = before_layout(self.design, cost), self.design.asked
+        # Where a stored design does not say, only the default count can have been the default.
+        may_prune = asked.couplings is None if asked else len(design.couplings) == self.num_qubits
+        design = laid_out(design, cost.couplings, target, native, may_prune)
         if design == self.design:
             return self
         other = copy.copy(self)
         other.design = design
-        other._may_prune &= other.design.couplings == self.design.couplings
         return other
 
     def compile_defaults(self, device: Device) -> dict[str, Any]:
@@ -175,9 +182,14 @@ class RoundingAnsatz(BaseAnsatz):
         )
         if same and not changes.keys() & {"qubits", "couplings"}:
             return super().resumed(problem, changes)
-        return self.with_options(problem, **{"layers": self.layers} | changes)
+        kept = {"layers": self.layers, **asdict(self.design.asked or AskedSize())}
+        if self.cost_scale != self._unit:
+            kept["cost_scale"] = self.cost_scale
+        return self.with_options(problem, **kept | changes)
 
     def notes(self) -> list[str]:
+        if not self.num_qubits and len(undecided_holdings(self.problem, None).assets):
+            return ["the limit on qubits has rounded every holding, so there is nothing to decide"]
         if not self.num_qubits:
             return ["no holding is left between two whole lots, so there is nothing to decide"]
         if self.layers and not self.design.couplings:
@@ -201,4 +213,5 @@ def _designed(problem: Problem, qubits: int | None, couplings: int | str | None)
         couplings = problem.num_assets**2
     count = None if couplings is None else whole_number("couplings", couplings, 0)
     shape = StartShape(**presets()["start"])
-    return make_design(problem, undecided_holdings(problem, most), count, shape)
+    design = make_design(problem, undecided_holdings(problem, most), count, shape)
+    return replace(design, asked=AskedSize(most, count))

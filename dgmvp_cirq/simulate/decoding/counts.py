@@ -1,7 +1,6 @@
 """A device's counts as outcomes of the circuit that ran."""
 
 import warnings
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +22,7 @@ _USUAL_ORDERS = {"bits": "qiskit", "prefixed": "qiskit", "list": "cirq", "boolea
 
 
 class DecodingWarning(UserWarning):
-    """The counts may have been read in the wrong bit order or layout."""
+    """The counts may have been read in the wrong bit order or layout, or for another circuit."""
 
 
 class Decoded(NamedTuple):
@@ -43,8 +42,8 @@ def decode_counts(
     Args:
         counts: A result object of Qiskit, Cirq, pytket, cirq-ionq or Braket; a mapping from
             outcomes to counts or probabilities; a list of shots; or the path of a JSON file that
-            holds one of those. Of a `Machine`'s record (.jsonl), it reads the runs at the result's
-            angles.
+            holds one of those. Of a `Machine`'s record (.jsonl), it reads the runs of the result's
+            circuit at its angles.
         problem: The result or ansatz that the circuit came from. For the paper's circuit, the
             problem will do.
         bit_order: `qiskit`, `quantinuum` and `ionq` write c[0] last; `cirq`, `pytket` and
@@ -84,27 +83,13 @@ def decode_quietly(counts: Any, source: Any, bit_order: str | None, layout: Any)
     given = None if layout is None else as_layout(layout)
     if not isinstance(counts, str | Path):
         return _decode(find_outcomes(counts), source, bit_order, given)
-    data = _recorded(Path(counts), source) if str(counts).endswith(".jsonl") else read_json(counts)
+    is_record = str(counts).endswith(".jsonl")
+    data, notes = record.counts_of(source, Path(counts)) if is_record else (read_json(counts), [])
     try:
-        return _decode(find_outcomes(data), source, bit_order, given)
+        decoded = _decode(find_outcomes(data), source, bit_order, given)
     except InputError as error:
         raise InputError(f"{counts}: {error}") from None
-
-
-def _recorded(path: Path, result: Any) -> dict[str, Any]:
-    """The counts in a machine's record that were taken at the result's angles, added up."""
-    if not hasattr(result, "angles_for"):
-        raise InputError(f"{path} holds runs at many angles; give the result whose angles you want")
-    if not path.exists():
-        raise InputError(f"cannot read {path}: there is no such file")
-    ansatz, entries = result.ansatz(), record.read(path)
-    angles = ansatz.parameters(result.angles_for(ansatz))
-    runs: list[Counter[str]] = [
-        Counter(entry["counts"]) for entry in entries if entry.get("parameters") == angles
-    ]
-    if not runs:
-        raise InputError(f"none of the {len(entries):,} runs in {path} has the result's angles")
-    return {"bit_order": "cirq", "counts": sum(runs, Counter())}
+    return decoded._replace(notes=(*notes, *decoded.notes))
 
 
 def _decode(

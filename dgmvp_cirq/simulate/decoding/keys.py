@@ -41,7 +41,8 @@ def tally(saved: Saved, width: int, decimal: bool) -> Tally:
         raise InputError("there are no shots to decode")
     weights = np.array([counts[text] for text in seen], float)
     bits = np.frombuffer("".join(seen).encode(), np.uint8).reshape(len(seen), width) - ord("0")
-    return Tally(bits, weights, form, _shots(weights, saved.shots))
+    fractional = any(isinstance(count, float) for _, count in saved.entries)
+    return Tally(bits, weights, form, _shots(weights, saved.shots, fractional))
 
 
 def _bit_strings(keys: list[Any], width: int, expected: bool) -> tuple[list[str], str]:
@@ -112,7 +113,7 @@ def _checked_count(key: Any, count: Any) -> Any:
     )
 
 
-def _shots(weights: np.ndarray, stated: Any) -> int | None:
+def _shots(weights: np.ndarray, stated: Any, fractional: bool) -> int | None:
     whole = (weights == np.round(weights)).all()
     if not whole and abs(weights.sum() - 1) > 1e-2:
         raise InputError(
@@ -123,4 +124,4 @@ def _shots(weights: np.ndarray, stated: Any) -> int | None:
         return int(weights.sum())
     if type(stated) in (int, float) and 0 < stated <= _MAX_COUNT and stated == int(stated):
         return int(stated)
-    return 1 if whole else None
+    return 1 if whole and not fractional else None

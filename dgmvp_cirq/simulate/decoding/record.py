@@ -1,7 +1,9 @@
 """The file of counts that were paid for: one line of JSON for each circuit."""
 
+import hashlib
 import json
 import os
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -14,10 +16,48 @@ FORMAT = 1
 Entry = dict[str, Any]
 
 
-def entry(circuit: str, parameters: dict[str, float], shots: int, counts: dict[str, int]) -> Entry:
-    """`circuit` is a hash of the bound circuit, and the counts have c[0] first."""
+def circuit_name(bound: Any) -> str:
+    """A hash of a compiled circuit with its angles."""
+    return hashlib.sha256(bound.qasm().encode()).hexdigest()[:32]
+
+
+def entry(
+    circuit: str, parameters: dict[str, float], shots: int, counts: dict[str, int], sampler: str
+) -> Entry:
+    """`circuit` is a `circuit_name`, and the counts have c[0] first."""
     about = {"format": FORMAT, "circuit": circuit, "parameters": parameters, "shots": shots}
-    return about | {"bit_order": "cirq", "counts": counts}
+    return about | {"sampler": sampler, "bit_order": "cirq", "counts": counts}
+
+
+def counts_of(result: Any, path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The sum of the runs of a result's circuit at its angles, and any doubts about it."""
+    if not hasattr(result, "angles_for"):
+        raise InputError(f"{path} holds runs at many angles; give the result whose angles you want")
+    if not path.exists():
+        raise InputError(f"cannot read {path}: there is no such file")
+    ansatz, entries, notes = result.ansatz(), read(path), []
+    angles = ansatz.parameters(result.angles_for(ansatz))
+    runs = [run for run in entries if run.get("parameters") == angles]
+    if not runs:
+        raise InputError(f"none of the {len(entries):,} runs in {path} has the result's angles")
+    # Preset angles are the same for every problem, so they do not tell circuits apart.
+    name = result.compiled and circuit_name(result.compiled)
+    if own := [run for run in runs if run["circuit"] == name]:
+        runs = own
+    elif (circuits := len({run["circuit"] for run in runs})) > 1:
+        raise InputError(
+            f"{path} has {circuits} circuits at the result's angles, and none is the result's; "
+            "save the line of the one that you want as a .json file"
+        )
+    else:
+        notes.append(
+            "warning: the recorded circuit has the result's angles but other gates; it is from "
+            "another problem, device or release"
+        )
+    if len(samplers := {str(run["sampler"]) for run in runs if "sampler" in run}) > 1:
+        notes.append(f"warning: this adds up runs on {' and '.join(map(repr, sorted(samplers)))}")
+    total: Counter[str] = sum((Counter(run["counts"]) for run in runs), Counter())
+    return {"bit_order": "cirq", "counts": total}, notes
 
 
 def append(path: Path, entries: Iterable[Entry]) -> None:

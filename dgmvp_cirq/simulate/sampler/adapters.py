@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from transpile import CompiledCircuit
 
-# Gates that our OpenQASM defines and that Qiskit has classes for.
 _TOO_MANY_ZEROS = 16
+# Gates that our OpenQASM defines and that Qiskit has classes for.
 _QISKIT_GATES = ("sx", "r", "u", "ecr", "rzz", "rxx")
 
 
@@ -20,6 +20,12 @@ def is_sampler(thing: Any) -> bool:
     return not isinstance(thing, type) and (
         _is_cirq(thing) or _is_backend(thing) or _is_qiskit(thing)
     )
+
+
+def sampler_name(sampler: Any) -> str:
+    """Enough to tell a rehearsal on a simulator from a run on a device."""
+    backend = getattr(own_backend(sampler), "name", None)
+    return type(sampler).__name__ + (f" on {backend}" if isinstance(backend, str) else "")
 
 
 def _is_cirq(thing: Any) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import sys
 import tempfile
 import time
@@ -82,6 +81,7 @@ class Machine:
         self.shots = self.jobs = 0
         self.counts: list[dict[str, Any]] = []
         self._announce = announce
+        self._name = adapters.sampler_name(sampler)
         self._in_run = False
         self._unused = _by_circuit(self.record)
 
@@ -106,18 +106,23 @@ class Machine:
                 f"{self.max_shots - self.shots:,}; lower the evaluations or shots, or raise it"
             )
         if not nested:
-            held = sum(map(len, self._unused.values()))
-            reuse = f" The counts of {held:,} circuits in {self.record} are used first." * bool(
-                held
-            )
-            self._announce(
-                f"The sampler will be asked for at most {total:,} shots: {parts}.{reuse}"
-            )
+            budget = f"The sampler will be asked for at most {total:,} shots: {parts}."
+            self._announce(budget + self._reuse())
         self._in_run = True
         try:
             yield
         finally:
             self._in_run = nested
+
+    def _reuse(self) -> str:
+        held = [entry for queue in self._unused.values() for entry in queue]
+        said = f" The counts of {len(held):,} circuits in {self.record} are used first."
+        if others := {str(entry.get("sampler", self._name)) for entry in held} - {self._name}:
+            said += (
+                f" Warning: some are from {min(others)!r}, not {self._name!r}; "
+                "name another record to run them anew."
+            )
+        return said if held else ""
 
     def sample(
         self, circuit: CompiledCircuit, values: Sequence[dict[str, float]], shots: int
@@ -146,7 +151,7 @@ class Machine:
         self, circuit: CompiledCircuit, values: Sequence[dict[str, float]], shots: int
     ) -> list[record.Entry]:
         bound = [circuit.bind(one) for one in values]
-        names = [hashlib.sha256(one.qasm().encode()).hexdigest()[:32] for one in bound]
+        names = [record.circuit_name(one) for one in bound]
         held = [self._unused[name, shots] for name in names]
         entries = {i: queue.popleft() for i, queue in enumerate(held) if queue}
         self.counts += entries.values()
@@ -158,7 +163,7 @@ class Machine:
                     new, adapters.run_job(self.sampler, programs, shots), strict=True
                 ):
                     counts = _counts(result, len(circuit.qubits))
-                    entries[i] = record.entry(names[i], values[i], shots, counts)
+                    entries[i] = record.entry(names[i], values[i], shots, counts, self._name)
                     self.counts.append(entries[i])
                 if self.record:
                     record.append(self.record, [entries[i] for i in new])
