@@ -46,6 +46,7 @@ def chances(problem, depths):
     found |= {kappa: optimal.any() and random.chance(kappa) for kappa in SHARPNESSES}
     found["plain rounding"] = is_best(problem.warm_start().cost)
     found["local search"] = is_best(local_search(problem).cost)
+    found["any rounding"] = optimal.any()
     return found
 
 
@@ -68,7 +69,7 @@ def chance_table(covariance, baskets, depths):
             name: [np.median(values), np.median(values[missed]), np.quantile(values[missed], 0.1)]
             for name, values in by_method.items()
         }
-        for name in ("plain rounding", "local search"):
+        for name in ("plain rounding", "local search", "any rounding"):
             values = by_method[name]
             cells[f"{name} (share solved)"] = [values.mean(), values[missed].mean(), np.nan]
             del cells[name]
@@ -100,7 +101,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("market")
     parser.add_argument("--baskets", type=int, default=200)
-    parser.add_argument("--layers", type=int, nargs="+", default=[0, 1, 2, 4, 8])
+    parser.add_argument("--layers", type=int, nargs="+", default=[0, 1, 2, 3, 4, 8])
     parser.add_argument("--table", choices=["chances", "reach"], default="chances")
     flags = parser.parse_args()
     covariance = read_market(flags.market).covariance.to_numpy()

@@ -83,7 +83,8 @@ class Encoding:
         for t in np.flatnonzero(problem.max_lots < problem.min_lots + spare):
             raise InputError(
                 f"the paper's circuit cannot keep a maximum weight ({problem.assets[t]}: "
-                f"{problem.max_lots[t]} of {problem.total_lots} lots); use --circuit rounding"
+                f"{problem.max_lots[t]} of {problem.total_lots} lots); use --lots 100, or "
+                "--circuit rounding with this budget"
             )
         return cls(problem, problem.min_lots, np.repeat(range(problem.num_assets), problem.bits))
 

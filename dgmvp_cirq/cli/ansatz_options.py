@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.data_options import DataOptions
-from dgmvp_cirq.cli.output import note
+from dgmvp_cirq.cli.output import note, remark
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,8 +103,9 @@ def load_ansatz(
         couplings=couplings,
         cost_scale=flags.cost_scale,
     )
-    if reason := getattr(ansatz, "why_this_start", None):
-        note(f"note: {reason}")
+    # Now, since a user may want to stop a long training over them.
+    for text in (*ansatz.problem.notes, *(ansatz.notes() if may_deepen else ())):
+        remark(text)
     angles = ansatz.with_layers(len(gamma)).parameters(gamma, beta) if gamma else None
     return Chosen(ansatz, angles, None, market)
 
@@ -122,11 +123,6 @@ def _problem(market: "MarketData", flags: AnsatzOptions) -> "Problem":
         from dgmvp_cirq.market import read_expected_returns
 
         returns = read_expected_returns(flags.expected_returns, market.assets, in_percent)
-        if (returns.abs() > market.covariance.to_numpy().diagonal() ** 0.5).mean() > 0.5:
-            note(
-                "warning: most expected returns exceed their asset's volatility; they must be for "
-                f"one {market.period or 'period'} of the data, and in its units"
-            )
     return Problem(
         market,
         flags.bits,

@@ -53,7 +53,7 @@ class SweepFlags:
     bits: Annotated[Listed, _sweep("--bits", "BITS", "Bits for each asset.  [default: 3]")] = None
     lots: Annotated[
         Listed,
-        _sweep("--lots", "LOTS", "Budgets, in place of --bits.  [default: 100 for rounding]"),
+        _sweep("--lots", "LOTS", "Budgets, in place of --bits.  [default: 100 for rounding alone]"),
     ] = None
     layers: Annotated[
         Listed, _sweep("--layers", "LAYERS", "Depths.  [default: 3; 2 for rounding]")

@@ -7,6 +7,7 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 from dgmvp_cirq.cli.preflight import check_quickly
+from dgmvp_cirq.errors import InputError
 
 # A flag that is not listed names its heading as its `rich_help_panel`, or goes under the last.
 HEADINGS = {
@@ -55,6 +56,16 @@ class CommandList(TyperGroup):
 
 
 class GroupedCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.allow_extra_args = self.name == "estimate"
+        extra = super().parse_args(ctx, args)
+        if extra and ctx.allow_extra_args:
+            raise InputError(
+                f"estimate takes no argument such as {extra[0]!r}; write lists with commas. "
+                "For your own data, run dgmvp solve FILE --out DIR, then give --result DIR"
+            )
+        return extra
+
     def invoke(self, ctx: Any) -> Any:
         check_quickly(str(self.name), ctx.params)
         return super().invoke(ctx)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from dgmvp_cirq.cli.output import note, print_json, show
+from dgmvp_cirq.cli.output import print_json, remark, show
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import Encoding
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _MOST_COMPARED = 2_000_000
+_ALL = 1 - 1e-5  # qsim works in single precision.
 Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to list; 0 lists all.")]
 
 
@@ -35,7 +37,7 @@ def print_outcomes(
     problem, notes = encoding.problem, [*notes, *summary.notes]
     has_returns = problem.risk_aversion is not None
     for text in notes:
-        note(text if text.startswith("warning:") else f"note: {text}")
+        remark(text)
     rows = _listed(outcomes, summary, problem, top, by_cost)
     if json:
         content = {"format": FORMAT, "assets": list(problem.assets), "bits": problem.bits}
@@ -61,7 +63,8 @@ def print_outcomes(
             ]
             for row in rows
         ]
-        listed = "lots above the base" if any(encoding.base_lots) else "lots"
+        listed = "lots above the minimum" if any(encoding.base_lots) else "lots"
+        listed = "assets rounded up" if _rounds(encoding) else listed
         headings = [*(map(printable, problem.assets) if spread else [listed]), "variance"]
         headings += ["cost"] * has_returns + ["α"]
         headings += ["probability"] if summary.shots is None else ["shots", "share"]
@@ -111,10 +114,17 @@ def _holdings(problem: Problem, lots: Sequence[int]) -> str:
     return ", ".join(f"{name} {n}" for name, n in zip(problem.assets, lots, strict=True) if n)
 
 
+def _rounds(encoding: Encoding) -> bool:
+    """Whether each qubit adds one lot to an asset of its own, in part of the problem only."""
+    one_each = len(set(encoding.qubit_assets)) == encoding.num_qubits
+    return one_each and encoding.reachable is not encoding.problem
+
+
 def _added(encoding: Encoding, lots: Sequence[int]) -> str:
-    return _holdings(
-        encoding.problem, [n - base for n, base in zip(lots, encoding.base_lots, strict=True)]
-    )
+    added = [n - base for n, base in zip(lots, encoding.base_lots, strict=True)]
+    if _rounds(encoding):
+        return ", ".join(compress(encoding.problem.assets, added))
+    return _holdings(encoding.problem, added)
 
 
 def _guessing(encoding: Encoding, f_min: float) -> float:
@@ -148,6 +158,9 @@ def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
         facts.append(("post-selection", "off: the means take in outcomes that break the budget"))
     optimum = chance(metrics.p_global_min)
     optimum += f" ± {chance(errors['p_global_min'])}" if "p_global_min" in errors else ""
+    if summary.postselect and summary.p_postselect < _ALL:
+        a_shot = chance(metrics.p_global_min * summary.p_postselect)
+        optimum += f" of kept shots, {a_shot} of all"
     if (
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:

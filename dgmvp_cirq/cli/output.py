@@ -10,6 +10,11 @@ from typing import Any
 said: set[str] = set()
 
 
+def remark(text: str) -> None:
+    """A note of a result or a problem, which may call itself a warning."""
+    note(text if text.startswith("warning:") else f"note: {text}")
+
+
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 

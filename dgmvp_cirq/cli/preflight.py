@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from dgmvp_cirq import names
@@ -9,6 +10,7 @@ from dgmvp_cirq.errors import InputError
 from transpile.device_names import check_device_name
 from transpile.names import OPTIONS, check_options
 
+_OF_A_RUN = ("result.json", "circuit.qasm", "circuit.json", "report.html", "earlier-")
 _CHOICES = {
     "objective": ("objective", names.OBJECTIVES),
     "optimizer": ("optimizer", names.OPTIMIZERS),
@@ -76,9 +78,19 @@ def _check_files(given: Mapping[str, Any]) -> None:
             f"there is no file {stray[0]}; to name several assets, use commas and no spaces: "
             f"--assets {joined}"
         )
+    for path in map(Path, given.get("files") or ()):
+        if "result" in given and _is_result(path):
+            raise InputError(f"{path} is a result, not market data; write --result {path}")
     for name in ("result", "counts", "expected_returns", "baskets"):
         if given.get(name):
             _require_file(given[name])
+
+
+def _is_result(path: Path) -> bool:
+    """A folder may hold prices beside a result, and then it is data."""
+    if os.path.isfile(path / _OF_A_RUN[0]):
+        return all(entry.name.startswith(_OF_A_RUN) for entry in path.glob("*"))
+    return path.name == _OF_A_RUN[0]
 
 
 def _has_file_ending(word: str) -> bool:

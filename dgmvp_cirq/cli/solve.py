@@ -16,7 +16,7 @@ from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_run
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
-from dgmvp_cirq.cli.output import note, print_json, show
+from dgmvp_cirq.cli.output import note, print_json, remark, show
 from dgmvp_cirq.cli.target_options import (
     SavedSeed,
     check_format,
@@ -158,7 +158,7 @@ def _present(result: "Result", out: Path | None, json: bool) -> None:
         else:
             show(*result_text(result))
     for text in result.notes:
-        note(text if text.startswith("warning:") else f"note: {text}")
+        remark(text)
     if result.interrupted:
         note(
             "interrupted: the best angles so far are saved; to go on, run dgmvp solve --result "

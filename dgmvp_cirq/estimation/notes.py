@@ -15,7 +15,8 @@ def unreached_notes(rows: list[Row], equivalence: str) -> list[str]:
     text = (
         f"From this initial state the mixers reach only some of the assets ({_few(short)}). The "
         f"others can never gain a lot{dropped if equivalence == 'measured' else ''}. More layers "
-        "or a longer reach bring them in."
+        "or a longer reach bring them in. Given no start, solve would start warm instead, which "
+        "takes more gates."
     )
     return [text] if short else []
 

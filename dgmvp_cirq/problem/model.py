@@ -13,7 +13,7 @@ from dgmvp_cirq.market.covariance import labelled_covariance
 from dgmvp_cirq.problem import continuous
 from dgmvp_cirq.problem.feasible import FeasibleSet
 from dgmvp_cirq.problem.portfolio import Portfolio
-from dgmvp_cirq.problem.terms import checked_returns, lot_limits
+from dgmvp_cirq.problem.terms import checked_returns, doubts_about_returns, lot_limits
 from dgmvp_cirq.problem.worst import highest_cost
 
 MAX_BITS = 20
@@ -65,6 +65,7 @@ class Problem:
 
     Attributes:
         data: How the market data was read, if the problem was given what `read_market` returns.
+        notes: Doubts about the limits and returns that were given. A result repeats them.
         total_lots: The budget.
         min_lots, max_lots: The limits of each asset, in lots.
         feasible: The portfolios that keep the budget and those limits.
@@ -111,8 +112,11 @@ class Problem:
         mu, self.risk_aversion = checked_returns(self.assets, expected_returns, risk_aversion)
         self.expected_returns = mu
         self._linear = np.zeros(self.num_assets) if mu is None else -mu / self.risk_aversion
-        limits = lot_limits(self.assets, self.total_lots, min_weight, max_weight)
-        self.min_lots, self.max_lots = limits
+        least, most, notes = lot_limits(self.assets, self.total_lots, min_weight, max_weight)
+        self.min_lots, self.max_lots = limits = least, most
+        if mu is not None:
+            notes += doubts_about_returns(mu, self.covariance, (self.data or {}).get("period"))
+        self.notes = tuple(notes)
         for array in (self.covariance, *limits, self._linear if mu is None else mu):
             array.setflags(write=False)
         self.feasible = FeasibleSet(*limits, self.total_lots)

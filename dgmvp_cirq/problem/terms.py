@@ -12,12 +12,14 @@ from dgmvp_cirq.errors import InputError
 
 # 0.07 × 100 lots is 7.000000000000001 in floats, and must count as 7.
 _WHOLE = 1e-9
+# A limit that rounding moves by this share of itself, and by this weight, gets a note.
+_MUCH, _LEAST_NOTED = 0.2, 0.005
 
 
 def lot_limits(
     assets: Sequence[str], total: int, min_weight: Any, max_weight: Any
-) -> tuple[np.ndarray, np.ndarray]:
-    """The fewest and the most lots of each asset: the weights, rounded inward."""
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """The fewest and most lots of each asset: the weights, rounded inward. Then notes on that."""
     low = _weights("minimum weight", min_weight, assets, 0.0)
     high = _weights("maximum weight", max_weight, assets, 1.0)
     least = np.ceil(low * total - _WHOLE).astype(np.int64)
@@ -42,7 +44,34 @@ def lot_limits(
                 + " or use another number of lots"
                 * bool(by_rounding)
             )
-    return least, most
+    notes = _tightened("minimum", assets, low, least, total)
+    return least, most, notes + _tightened("maximum", assets, high, most, total)
+
+
+def _tightened(
+    which: str, assets: Sequence[str], asked: np.ndarray, lots: np.ndarray, total: int
+) -> list[str]:
+    """Says so if whole lots make a limit much stricter than it was asked to be."""
+    moves = np.abs(lots / total - asked)
+    moves[moves <= np.maximum(_MUCH * asked, _LEAST_NOTED)] = 0
+    if not moves.any():
+        return []
+    t, others = int(moves.argmax()), np.count_nonzero(moves) - 1
+    return [
+        f"in whole lots, the {which} weight {_percent(asked[t])} of {assets[t]}"
+        f"{f' (and {others:,} more)' * bool(others)} becomes {lots[t] / total:.1%}, which is "
+        f"{lots[t]:,} of {total:,}; more lots (--lots N) keep it closer"
+    ]
+
+
+def doubts_about_returns(returns: np.ndarray, covariance: np.ndarray, period: Any) -> list[str]:
+    """Yearly returns beside daily risk would put the whole budget in one asset."""
+    if (np.abs(returns) > np.sqrt(np.abs(covariance.diagonal()))).mean() <= 0.5:
+        return []
+    return [
+        "warning: most expected returns exceed their asset's volatility; they must be for "
+        f"one {period or 'period'} of the data, and in its units"
+    ]
 
 
 def checked_returns(

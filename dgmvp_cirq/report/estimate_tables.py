@@ -1,6 +1,7 @@
 """An estimate's tables, shared by the terminal, Markdown and HTML."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from dgmvp_cirq.estimation.figures import CONFIDENCE
@@ -20,6 +21,7 @@ _HARDWARE_WORDS = {
     "t1_us": "T1 = {:g} µs",
     "t2_us": "T2 = {:g} µs",
 }
+_FEWER_COUPLINGS = " A calibrated device may get a rounding circuit with fewer couplings."
 _SURE = f"{digits.chance(CONFIDENCE)} confidence"
 
 
@@ -100,7 +102,7 @@ def _size(estimate: Estimate) -> Table:
     }
     if "qubits" in case_keys(estimate):
         del keys["qubits"]
-    if estimate.fitting and all(row["couplings_kept"] is not None for row in estimate.fitting):
+    if any(row["couplings_kept"] is not None for row in estimate.fitting):
         keys["couplings kept"] = "couplings_kept"
     if any(row["assets_reached"] < row["n"] for row in estimate.fitting):
         keys["assets reached"] = "assets_reached"
@@ -108,11 +110,15 @@ def _size(estimate: Estimate) -> Table:
         estimate,
         "Circuit size",
         estimate.rows,
-        [(heading, _cell(digits.count, key)) for heading, key in keys.items()],
+        [(heading, partial(_count_of, key)) for heading, key in keys.items()],
         "Counted on the compiled, routed circuit. One-qubit gates include the virtual rz, and "
-        "depth includes the measurement.",
+        f"depth includes the measurement.{_FEWER_COUPLINGS * ('couplings kept' in keys)}",
         remark=lambda row: row["note"],
     )
+
+
+def _count_of(key: str, row: Row) -> str:
+    return digits.count(row[key])
 
 
 def _drawn(estimate: Estimate) -> Table:

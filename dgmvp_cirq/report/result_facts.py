@@ -1,5 +1,6 @@
 """What the terminal, the page and the plots all say about a result."""
 
+from collections.abc import Collection
 from typing import Any
 
 from dgmvp_cirq.problem.feasible import describe_count
@@ -57,14 +58,15 @@ def answers(result: Result) -> dict[str, Any]:
     return {name: answer for name, answer in named.items() if answer is not None}
 
 
-def listed_assets(result: Result) -> list[int]:
+def listed_assets(result: Result, columns: Collection[Any]) -> list[int]:
+    """Those to show for these of its `answers`."""
     everyone = list(range(len(result.assets)))
-    held = [t for t in everyone if any(a.weights[t] > 0 for a in answers(result).values())]
+    held = [t for t in everyone if any(answer.weights[t] > 0 for answer in columns)]
     return held if held and len(everyone) > _ALWAYS_LISTED else everyone
 
 
-def unlisted(result: Result) -> str:
-    count = len(result.assets) - len(listed_assets(result))
+def unlisted(result: Result, columns: Collection[Any]) -> str:
+    count = len(result.assets) - len(listed_assets(result, columns))
     return f"No answer holds the other {digits.counted(count, 'asset')}." if count else ""
 
 
@@ -109,9 +111,23 @@ def measure_rows(result: Result, columns: list[Any]) -> list[list[str]]:
         )
     rows.append(["variance", *(format(answer.variance, form) for answer in columns)])
     if all(answer.expected_return is not None for answer in columns):
-        rows.append(["expected return", *(format(a.expected_return, ".6g") for a in columns)])
+        rows += _return_rows(result, [answer.expected_return for answer in columns])
         rows.append(["cost", *(format(answer.cost, form) for answer in columns)])
     return rows
+
+
+def _return_rows(result: Result, returns: list[float]) -> list[list[str]]:
+    """Like a volatility, in percent and for a year, where the data shows its units and dates."""
+    to_percent = {"fraction": 100, "percent": 1}.get(str((result.data or {}).get("units")))
+    if to_percent is None:
+        return [["expected return", *(f"{value:.6g}" for value in returns)]]
+    spans = {volatility_label(result).removeprefix("volatility "): 1.0}
+    if periods := periods_in_a_year(result):
+        spans["a year"] = periods
+    return [
+        [f"expected return {span}", *(f"{value * count * to_percent:#.4g}%" for value in returns)]
+        for span, count in spans.items()
+    ]
 
 
 def guessing(result: Result) -> str:
@@ -124,9 +140,13 @@ def control_facts(result: Result) -> Facts:
     if controls is None or controls.uniform is None:
         return []
     tuned = ", at the sharpness best for this problem" * bool(controls.sharpness)
+    asked = getattr(getattr(result.ansatz(), "design", None), "asked", None)
+    capped = asked and asked.qubits == result.ansatz().num_qubits
+    same = f" of the circuit's {asked.qubits} assets" if asked and capped else ""
+    ideal = " without noise" if result.final_run and result.final_run.noisy else ""
     return [
-        ("with no layers", digits.chance(controls.no_layers)),
-        ("by random rounding", digits.chance(controls.random_rounding) + tuned),
+        ("with no layers", digits.chance(controls.no_layers) + ideal),
+        ("by random rounding", digits.chance(controls.random_rounding) + same + tuned),
         ("by a uniform rounding", digits.chance(controls.uniform)),
     ]
 
@@ -139,10 +159,10 @@ def depth_facts(result: Result) -> Facts:
     advice = digits.counted(best.layers, "layer") if best.layers else "no layers"
     if best.layers != result.layers:
         advice += f" (--layers {best.layers})"
-    chances = ", ".join(digits.chance(row.chance) for row in result.depths)
+    chances = ", ".join(f"{row.layers}: {digits.chance(row.chance)}" for row in result.depths)
     return [
-        ("best depth there", f"{advice}, by its calibration"),
-        ("chance a shot by depth", f"{chances} (from 0 layers; optimal and error-free)"),
+        ("best for the device", f"{advice}, by its calibration"),
+        ("chance a shot by layers", f"{chances} (optimal and error-free)"),
     ]
 
 
@@ -164,7 +184,7 @@ def classical_facts(result: Result) -> Facts:
             for answer in (result.local_search, result.warm_start)
         )
         facts.append(("", "local search {} it, and plain rounding {} it".format(*verdicts)))
-    if restriction:
+    if restriction and result.compilation:
         what = "the optimum" if restriction.proven else "the best portfolio known"
         where = "within" if restriction.holds_optimum else "outside"
         facts.append(("reach", f"{what} is {where} the circuit's reach"))

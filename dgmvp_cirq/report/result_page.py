@@ -126,7 +126,7 @@ def _allocation(result: Result) -> Section | None:
             f"{a.lots[t]} ({a.weights[t]:{form}})" if hasattr(a, "lots") else f"{a.weights[t]:.1%}"
             for a in answers.values()
         ]
-        for t in said.listed_assets(result)
+        for t in said.listed_assets(result, answers.values())
     ]
     rows += [
         [name.capitalize(), *rest] for name, *rest in said.measure_rows(result, [*answers.values()])
@@ -134,13 +134,15 @@ def _allocation(result: Result) -> Section | None:
     caption = "Lots (weight). The continuous optimum may split lots"
     caption += ". " if said.is_rounding(result) else ", and the warm start is its rounding. "
     verdicts = "; ".join(text for _, text in said.classical_facts(result))
-    caption += f"Classical {verdicts}. " * bool(verdicts) + said.unlisted(result)
+    caption += f"Classical {verdicts}. " * bool(verdicts) + said.unlisted(result, answers.values())
     # A wide plot goes below the table, which then has room for all its columns.
     size = (9.6, 3.0) if len(answers) > 4 or len(rows) > 12 else (4.8, 3.4)
+    relative = said.is_rounding(result) and result.continuous is not None
+    title = "How each answer rounds" if relative else "Weights"
     return Section(
         "Allocation",
         tables=[Table(["asset", *answers], rows, caption=caption)],
-        plots=[plot(partial(solution.plot_allocation, result), "Weights", size)],
+        plots=[plot(partial(solution.plot_allocation, result, relative=relative), title, size)],
     )
 
 
@@ -172,6 +174,7 @@ def _outcomes(result: Result) -> Section | None:
             + "  (optimum)" * is_optimum(result, outcome.lots),
             digits.chance(outcome.probability),
             said.volatility(result, outcome.variance),
+            f"{outcome.variance:.7g}",
         ]
         for outcome in result.outcomes[:_LISTED_OUTCOMES]
     ]
@@ -179,12 +182,11 @@ def _outcomes(result: Result) -> Section | None:
     if said.is_rounding(result):
         caption = "The likeliest portfolios, as lots gained and lost against plain rounding."
     spread = partial(solution.plot_distribution, result)
+    headings = ["lots", "chance", said.volatility_label(result), "variance"]
     return Section(
         "What the circuit returns",
         facts=facts,
-        tables=[Table(["lots", "chance", said.volatility_label(result)], rows, caption=caption)]
-        if rows
-        else [],
+        tables=[Table(headings, rows, caption=caption)] if rows else [],
         plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
     )
 

@@ -18,15 +18,16 @@ def result_text(result: Result) -> list[Any]:
         *_training(result),
         *_circuit(result),
     ]
-    unlisted = [f"{text}\n"] if (text := said.unlisted(result)) else []
-    return [said.scope(result), rich_table(_allocation(result)), *unlisted, rich_facts(facts)]
-
-
-def _allocation(result: Result) -> Table:
     answers = {name: a for name, a in said.answers(result).items() if hasattr(a, "lots")}
+    unlisted = [f"{text}\n"] if (text := said.unlisted(result, answers.values())) else []
+    table = rich_table(_allocation(result, answers))
+    return [said.scope(result), table, *unlisted, rich_facts(facts)]
+
+
+def _allocation(result: Result, answers: dict[str, Any]) -> Table:
     rows = [
         [result.assets[t], *(f"{a.weights[t]:.1%} ({a.lots[t]})" for a in answers.values())]
-        for t in said.listed_assets(result)
+        for t in said.listed_assets(result, answers.values())
     ]
     return Table(["weight (lots)", *answers], rows + said.measure_rows(result, [*answers.values()]))
 

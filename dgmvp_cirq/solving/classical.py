@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
+from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz, RoundingAnsatz
 from dgmvp_cirq.problem import Portfolio, branch_and_bound, local_search
 from dgmvp_cirq.problem.feasible import MAX_ENUMERATED
 from dgmvp_cirq.problem.metrics import is_optimal
@@ -30,7 +30,9 @@ def with_classical_answers(result: Result, ansatz: BaseAnsatz) -> Result:
     restriction = None
     if reachable is not problem or isinstance(ansatz, RoundingAnsatz):
         restriction = _restriction(ansatz, exact or found, exact is not None)
-        notes += _outside(restriction, exact or found)
+        notes += _outside(restriction, exact or found, ansatz)
+    elif isinstance(ansatz, Ansatz) and exact and ansatz.assets_reached():
+        notes += _unreached(exact, ansatz)
     return replace(
         result,
         best=None if ansatz.num_qubits else problem.portfolio(ansatz.encoding.base_lots),
@@ -101,7 +103,15 @@ def _restriction(ansatz: BaseAnsatz, optimum: Portfolio, proven: bool) -> Restri
     return Restriction(holds, best, *excesses, proven)
 
 
-def _outside(restriction: Restriction, optimum: Portfolio) -> list[str]:
+def _unreached(optimum: Portfolio, ansatz: Ansatz) -> list[str]:
+    problem = ansatz.problem
+    held = np.flatnonzero(optimum.lots > problem.min_lots).tolist()
+    missed = [problem.assets[t] for t in held if t not in ansatz.assets_reached()]
+    said = f"the optimum needs {', '.join(missed[:6])}, where no angles can bring a lot"
+    return [said] if missed else []
+
+
+def _outside(restriction: Restriction, optimum: Portfolio, ansatz: BaseAnsatz) -> list[str]:
     if restriction.holds_optimum:
         return []
     excess = restriction.excess_variance
@@ -110,7 +120,8 @@ def _outside(restriction: Restriction, optimum: Portfolio) -> list[str]:
     if optimum.expected_return is not None:
         worse = f"a cost higher by {restriction.excess_cost:.3g}, with {worse}"
     what = "the optimum" if restriction.proven else "the best portfolio known"
+    remedy = "; the classical answer stands, and other --lots or more --qubits may bring it in"
     return [
         f"{what} lies outside the circuit's reach, so its chance is 0; the best portfolio within "
-        f"reach has {worse}"
+        f"reach has {worse}{remedy * isinstance(ansatz, RoundingAnsatz)}"
     ]

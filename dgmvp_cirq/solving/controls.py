@@ -10,10 +10,11 @@ from dgmvp_cirq.ansatz import RoundingAnsatz
 from dgmvp_cirq.simulate import Simulator
 from dgmvp_cirq.solving.classical import optima_in_reach
 from dgmvp_cirq.solving.records import Controls
-from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.result import Result, has_preset_angles
 
 # At this sharpness random rounding is plain rounding, but for fractions within about 0.001.
 MAX_SHARPNESS = 1000.0
+_CLEARLY_WORSE = 0.9
 
 
 def with_controls(result: Result, ideal: Simulator) -> Result:
@@ -26,6 +27,17 @@ def with_controls(result: Result, ideal: Simulator) -> Result:
     chance, sharpness = RandomRounding(ansatz, optimal).at_its_best()
     start = min(float(ideal.with_layers(0).probabilities([])[optimal].sum()), 1.0)
     return replace(result, controls=Controls(float(optimal.mean()), chance, start, sharpness))
+
+
+def with_training_advice(result: Result) -> Result:
+    """Preset angles suit the median problem, and on some they undo the start's work."""
+    metrics, start = result.ideal_metrics or result.metrics, result.controls
+    if not (metrics and start and start.no_layers and has_preset_angles(result)):
+        return result
+    if metrics.p_global_min > _CLEARLY_WORSE * start.no_layers:
+        return result
+    advice = "on this problem the preset angles do worse than no layers; --train fits them to it"
+    return replace(result, notes=(*result.notes, advice))
 
 
 class RandomRounding:

@@ -25,7 +25,7 @@ from dgmvp_cirq.simulate.qsim.machine import MAX_EXACT_NOISY_QUBITS
 from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving import measures
 from dgmvp_cirq.solving.classical import with_classical_answers, with_guessing
-from dgmvp_cirq.solving.controls import with_controls
+from dgmvp_cirq.solving.controls import with_controls, with_training_advice
 from dgmvp_cirq.solving.data_warnings import with_data_warnings
 from dgmvp_cirq.solving.depth import with_depths
 from dgmvp_cirq.solving.outline import (
@@ -323,6 +323,7 @@ class _Job:
             noise=self.noise,
             postselect=self.settings.postselect,
         )
+        result = with_training_advice(result)
         self.report("checking the circuit", 0, 1)
         return _with_agreement(result, ansatz, state.probabilities) if state else result
 

@@ -35,7 +35,7 @@ def outline(ansatz: BaseAnsatz, angles: np.ndarray, seed: int) -> Result:
         **angle_fields(ansatz, angles),
         encoding=stored_encoding(ansatz),
         covariance=tuple(map(tuple, problem.covariance.tolist())),
-        notes=tuple(ansatz.notes()),
+        notes=(*problem.notes, *ansatz.notes()),
         data=problem.data,
         seed=seed,
         versions=versions() | {name: version(name) for name in ("scipy", "numba", "qsimcirq")},

@@ -18,7 +18,7 @@ def ansatz_and_start(
 ) -> tuple[BaseAnsatz, Start]:
     """`given` holds the circuit's options, with None for those that the caller left out."""
     if not isinstance(problem, Problem):
-        raise InputError("solve needs a Problem; wrap the matrix in Problem(covariance)")
+        raise InputError("solve needs a Problem; pass Problem(market or covariance, lots=100)")
     given = {name: value for name, value in given.items() if value is not None}
     saved = start if isinstance(start, Result) else None
     if saved:

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from matplotlib.transforms import offset_copy
 
 from dgmvp_cirq.report.plots.style import SERIES, tidy
@@ -117,6 +117,9 @@ def logarithmic(*shared: Axes, linear_below: float = 1e-5) -> None:
         ax.set_yscale("log")
         ax.set_ylim(min(values) / 3, max(values) * 3)
         ax.yaxis.set_minor_formatter(NullFormatter())
+        if max(values) < 12 * min(values):  # Powers of ten alone could leave a single label.
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     else:
         ax.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
         ax.set_ylim(-linear_below / 5, 3 * max([*values, linear_below]))

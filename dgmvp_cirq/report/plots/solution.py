@@ -45,12 +45,14 @@ def plot_covariance(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
+def plot_allocation(result: Result, ax: Axes | None = None, *, relative: bool = False) -> Axes:
     """The best sampled portfolio's weights beside the classical answers.
 
     Args:
         result: What `solve` gave, or a loaded one.
         ax: Where to draw; by default a new figure.
+        relative: Show the lots above or below the continuous optimum. Roundings of it are too
+            alike to tell apart otherwise.
 
     Returns:
         The axes.
@@ -58,7 +60,11 @@ def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
     Raises:
         InputError: If the result holds no portfolio.
     """
-    answers, listed = said.answers(result), said.listed_assets(result)
+    answers = said.answers(result)
+    listed, origin, scale = said.listed_assets(result, answers.values()), np.zeros(1), 1
+    if relative:
+        _require(result.continuous, "continuous optimum")
+        origin, scale = np.array(answers.pop("continuous").weights), sum(result.initial_lots)
     _require(answers, "portfolio")
     ax = style.tidy(new_axes(ax))
     colours = {"best sampled": style.BLUE, "warm start": style.ORANGE, "continuous": style.GREY}
@@ -71,7 +77,7 @@ def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
     bars = [
         ax.bar(
             np.arange(len(listed)) - 0.4 + (place + 0.5) * width,
-            [answer.weights[t] for t in listed],
+            scale * (answer.weights - origin)[listed],
             width,
             color=colours.get(name, style.GREEN),
         )
@@ -79,8 +85,12 @@ def plot_allocation(result: Result, ax: Axes | None = None) -> Axes:
     ]
     places, names, size = _asset_ticks([result.assets[t] for t in listed])
     ax.set_xticks(places, names, rotation=90 if _crowded(names, 44) else 0, size=size)
-    ax.set_ylabel("weight")
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    if relative:
+        ax.set_ylabel("lots − continuous optimum")
+        ax.axhline(0, color=MUTED, linewidth=0.8)
+    else:
+        ax.set_ylabel("weight")
+        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     style.legend_above(ax, bars, list(answers), 2 + (len(answers) > 4))
     ax.set_xlim(-0.6, len(listed) - 0.4)
     return ax
