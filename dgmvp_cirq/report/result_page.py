@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from dgmvp_cirq.problem import shots_for_confidence
+from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
 from dgmvp_cirq.report.markup import Card, Section, plot, render, reproduction
@@ -15,7 +16,8 @@ from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import plot_layout
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
-from dgmvp_cirq.solving.classical import is_optimum
+from dgmvp_cirq.solving.classical import is_optimum, lowest_known_cost
+from dgmvp_cirq.solving.records import Outcome
 from dgmvp_cirq.solving.result import Result
 from transpile.analysis.reliability import error_budget
 from transpile.analysis.resources import count_resources
@@ -173,8 +175,7 @@ def _outcomes(result: Result) -> Section | None:
             said.holdings_label(result, outcome.lots)
             + "  (optimum)" * is_optimum(result, outcome.lots),
             digits.chance(outcome.probability),
-            said.volatility(result, outcome.variance),
-            f"{outcome.variance:.7g}",
+            _quality(result, outcome),
         ]
         for outcome in result.outcomes[:_LISTED_OUTCOMES]
     ]
@@ -182,13 +183,26 @@ def _outcomes(result: Result) -> Section | None:
     if said.is_rounding(result):
         caption = "The likeliest portfolios, as lots gained and lost against plain rounding."
     spread = partial(solution.plot_distribution, result)
-    headings = ["lots", "chance", said.volatility_label(result), "variance"]
+    headings = [
+        "lots",
+        "chance",
+        "α" if said.is_rounding(result) else said.volatility_label(result),
+    ]
     return Section(
         "What the circuit returns",
         facts=facts,
         tables=[Table(headings, rows, caption=caption)] if rows else [],
         plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
     )
+
+
+def _quality(result: Result, outcome: Outcome) -> str:
+    """Roundings of one optimum have the same volatility to four digits, so they show α."""
+    lowest, problem = lowest_known_cost(result), result.problem()
+    if lowest is None or not said.is_rounding(result):
+        return said.volatility(result, outcome.variance)
+    alpha = approximation_ratio(problem.cost(outcome.lots), lowest, problem.max_cost)
+    return digits.figure(float(alpha))
 
 
 def _plus_minus(error: object, form: Callable[[float], str]) -> str:
