@@ -38,6 +38,11 @@ def test_every_public_name_exists(name):
     assert not hasattr(package, "no_such_name")
 
 
+def test_a_subpackage_needs_no_import_of_its_own(tmp_path):
+    script = "import transpile; print(transpile.devices.load_device('line', 3).name)"
+    assert run(sys.executable, "-c", script, cwd=tmp_path) == "line\n"
+
+
 def test_help_imports_nothing_heavy(tmp_path):
     script = "import sys; from dgmvp_cirq.cli import main; main(['--help']); print(*sys.modules)"
     words = run(sys.executable, "-c", script, cwd=tmp_path).split()

@@ -127,3 +127,7 @@ def test_ties_are_named_and_counted_everywhere(dgmvp, tmp_path):
     assert any(note.startswith("6 portfolios tie") for note in result.notes)
     assert "guessing one portfolio: 100%" in dgmvp("simulate", "--result", tmp_path).out
     assert "the exact optimum" in result._repr_html_()
+
+
+def test_a_budget_written_with_a_point_is_the_same_budget():
+    assert Problem.from_terms(np.eye(2), ["A", "B"], {"lots": 100.0}).total_lots == 100

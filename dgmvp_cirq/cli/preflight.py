@@ -33,7 +33,9 @@ def check_quickly(command: str, given: Mapping[str, Any]) -> None:
         if option in ("device", "gateset", "circuit") and isinstance(value, list | tuple):
             for name in listed_names(value):
                 _check_name(option, name)
-        elif isinstance(value, str) and (command, option) != ("study", "circuit"):
+        elif (command, option) == ("study", "circuit") or (option, value) == ("gateset", ""):
+            continue  # A study has circuits of its own, and no gate set means the device's.
+        elif isinstance(value, str):
             _check_name(option, value)
 
 

@@ -175,7 +175,11 @@ class Problem:
         """
         for name in terms.keys() - _TERMS:
             raise InputError(f"the problem has a term {name!r}, which this version does not know")
-        return cls(covariance, assets=assets, **terms)
+        given = dict(terms)
+        for name in ("bits", "lots"):  # Some tools write every number with a point.
+            if isinstance(given.get(name), float) and given[name].is_integer():
+                given[name] = int(given[name])
+        return cls(covariance, assets=assets, **given)
 
     def within(self, least: ArrayLike, most: ArrayLike) -> "Problem":
         """The same cost and budget under tighter limits.
