@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,6 +34,8 @@ from dgmvp_cirq.studies.statistics import (
 _STARTS = ("max-bias", "warm-start")
 _TRAININGS = {"paper": "paper's protocol", "default": "default training"}
 _FIXED = {"n": f"l = {SCALING_BITS}", "bits": f"n = {SCALING_ASSETS}"}
+
+_GUESSING: dict[str, Any] = {"color": GREY, "linestyle": ":", "label": "uniform guessing"}
 
 
 def figure_names(study: str) -> list[str]:
@@ -67,7 +70,7 @@ def _png(figure: Figure) -> bytes:
 
 def _by_depth(points: Sequence[Point], _: Design) -> Figure:
     figure, axes = new_figure(1, 3)
-    compare(axes[0], points, "layers", "alpha_mean")
+    _mean_outcome(axes[0], points)
     compare(axes[1], points, "layers", "alpha_min")
     _chance_of_the_optimum(axes[2], points)
     logarithmic(axes[1])
@@ -75,18 +78,25 @@ def _by_depth(points: Sequence[Point], _: Design) -> Figure:
     return figure
 
 
+def _mean_outcome(ax: Axes, points: Sequence[Point], x: str = "layers") -> None:
+    """A store may lack guessing's α. A mean over other baskets would mislead, so none is drawn."""
+    compare(ax, points, x, "alpha_mean")
+    if points and len(guesses := points[0].values("alpha_uniform")) == len(points[0].rows):
+        ax.axhline(guesses.mean(), **_GUESSING)
+
+
 def _chance_of_the_optimum(ax: Axes, points: Sequence[Point]) -> None:
     """Medians alone: their quartiles span decades, and would hide the lines."""
     compare(ax, points, "layers", "p_global_min", "median", bars=False)
     if points:
-        guess = float(np.median(points[0].values("p_uniform")))
-        ax.axhline(guess, color=GREY, linestyle=":", label="uniform guessing")
+        ax.axhline(float(np.median(points[0].values("p_uniform"))), **_GUESSING)
 
 
 def _optimizers(points: Sequence[Point], _: Design) -> Figure:
     figure, axes = new_figure(1, 3)
-    for ax, metric in zip(axes, ("shots_spent", "alpha_mean", "alpha_min"), strict=True):
-        compare(ax, points, "layers", metric)
+    compare(axes[0], points, "layers", "shots_spent")
+    _mean_outcome(axes[1], points)
+    compare(axes[2], points, "layers", "alpha_min")
     logarithmic(axes[2])
     return figure
 
@@ -100,7 +110,7 @@ def _landscape(points: Sequence[Point], _: Design) -> Figure:
     left.set_ylabel(r"$\alpha_{mean}$")
     left.set_title("The first basket, other angles at π/4", fontsize="medium")
     angle_axis(left, r"$\beta_5$")
-    compare(right, select(points, kind="train"), "layers", "alpha_mean")
+    _mean_outcome(right, select(points, kind="train"))
     right.set_title("COBYLA from a random portfolio", fontsize="medium")
     return figure
 
@@ -136,7 +146,7 @@ def _layerwise(points: Sequence[Point], _: Design) -> Figure:
     figure, axes = new_figure(2, 3, sharey="col")
     for row, optimizer in zip(axes, ("COBYLA", "dual annealing"), strict=True):
         chosen = select(points, optimizer=optimizer)
-        compare(row[0], chosen, "layers", "alpha_mean")
+        _mean_outcome(row[0], chosen)
         compare(row[1], chosen, "layers", "alpha_min", "q80")
         _chance_of_the_optimum(row[2], chosen)
         for ax in row:
@@ -151,7 +161,7 @@ def _noise(points: Sequence[Point], design: Design) -> Figure:
     depth, most = noise_points(design)
     slices = {"shots": select(points, layers=depth), "layers": select(points, shots=most)}
     for column, (x, chosen) in enumerate(slices.items()):
-        compare(axes[0, column], chosen, x, "alpha_mean")
+        _mean_outcome(axes[0, column], chosen, x)
         compare(axes[1, column], chosen, x, "kept_in_training", "median")
     axes[0, 0].set_title(f"p = {depth}", fontsize="medium")
     axes[0, 1].set_title(f"{most:,} shots an estimate", fontsize="medium")

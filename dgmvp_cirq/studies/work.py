@@ -62,6 +62,7 @@ def _train(task: Task) -> list[Entries]:
             "evaluations": stage.evaluations,
             "shots_spent": stage.shots,
             "alpha_initial": float(approximation_ratio(initial, *bounds)),
+            "alpha_uniform": float(approximation_ratio(problem.costs.mean(), *bounds)),
             "p_uniform": float(is_optimal(problem.costs, *bounds).mean()),
         }
         at_depth = simulator.with_layers(row["layers"])

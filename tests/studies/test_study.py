@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 from dgmvp_cirq import Noise, Problem, SubspaceSimulator
@@ -14,7 +15,9 @@ from dgmvp_cirq.market import read_market
 from dgmvp_cirq.names import STUDIES
 from dgmvp_cirq.studies.baskets import Baskets
 from dgmvp_cirq.studies.design import choose_design
+from dgmvp_cirq.studies.figures import _mean_outcome
 from dgmvp_cirq.studies.plans import PLANS
+from dgmvp_cirq.studies.statistics import Point
 from dgmvp_cirq.studies.study import Study, study_files
 from dgmvp_cirq.studies.tasks import Task
 from dgmvp_cirq.studies.work import _ansatz, count_valleys, run_task
@@ -71,6 +74,18 @@ def test_a_layerwise_row_holds_the_metrics_of_its_angles(market):
         chances = slow_probabilities(ansatz, row["gammas"], row["betas"])
         assert row["alpha_mean"] == pytest.approx(chances @ alpha, abs=1e-7)
         assert row["p_global_min"] == pytest.approx(chances[costs.argmin()], abs=1e-7)
+        assert row["alpha_uniform"] == pytest.approx(alpha.mean())
+
+
+@pytest.mark.parametrize(
+    ("second", "levels"), [({"alpha_uniform": 0.4}, [pytest.approx(0.3)]), ({}, [])]
+)
+def test_guessing_is_drawn_beside_the_mean_only_if_every_basket_has_it(second, levels):
+    rows = [{"alpha_mean": 0.1, "alpha_uniform": 0.2}, {"alpha_mean": 0.2, **second}]
+    ax = Figure().add_subplot()
+    _mean_outcome(ax, [Point({"series": "one", "layers": 1}, rows)])
+    guesses = [line for line in ax.lines if line.get_label() == "uniform guessing"]
+    assert [line.get_ydata()[0] for line in guesses] == levels
 
 
 def test_a_scan_is_the_landscape_of_the_fifth_beta(market):
