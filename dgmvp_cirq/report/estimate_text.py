@@ -1,10 +1,13 @@
 """An estimate's sentences and its Markdown."""
 
-from dgmvp_cirq.estimation.model import FORMAT, SIZE_KEYS, Estimate, case_label
+from collections.abc import Sequence
+
+from dgmvp_cirq.estimation.model import FORMAT, SIZE_KEYS, Estimate, Row, case_label
 from dgmvp_cirq.report.estimate_tables import case_keys, tables
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
 
-_WORDS = {"n": "assets", "gateset": "gate set"}
+_CIRCUITS = {"paper": "The paper's circuit", "authors": "The authors' circuit"}
+_NOUNS = {"n": "asset", "bits": "bit", "lots": "lot", "couplings": "coupling", "layers": "layer"}
 _AIMS = {"gates": "two-qubit gates", "depth": "two-qubit depth", "error": "the estimated error"}
 _EITHER_AIM = "two-qubit gates (for rounding on a calibrated device, the estimated error)"
 _PROMISES = {
@@ -17,18 +20,16 @@ _MAX_NAMES = 12
 
 def scope(estimate: Estimate) -> str:
     """What was compiled."""
-    swept = []
-    for key in ("circuit", *SIZE_KEYS, "device", "gateset"):
-        values = dict.fromkeys(str(row[key]) for row in estimate.rows if row[key] is not None)
-        swept += [f"{_WORDS.get(key, key)} {', '.join(values)}"] if values else []
-    text, settings = "; ".join(swept), estimate.settings
-    if assets := estimate.assets:
-        more = f" and {len(assets) - _MAX_NAMES} more" * (len(assets) > _MAX_NAMES)
-        text = f"For {', '.join(assets[:_MAX_NAMES])}{more}: {text}"
-    sentences = [text[0].upper() + text[1:]]
-    if settings["initial"] is not None:
-        mixed = any(row["circuit"] == "rounding" for row in estimate.rows)
-        sentences.append(f"Initial state {settings['initial']}{', except for rounding' * mixed}")
+    settings, assets, sentences = estimate.settings, estimate.assets, []
+    if assets:
+        more = [f"{len(assets) - _MAX_NAMES} more"] * (len(assets) > _MAX_NAMES)
+        sentences.append(f"The portfolio chooses among {_listed([*assets[:_MAX_NAMES], *more])}")
+    for circuit in _values(estimate.rows, "circuit"):
+        rows = [row for row in estimate.rows if row["circuit"] == circuit]
+        sentences.append(_circuit_sentence(circuit, rows, settings["initial"]))
+    devices, gatesets = (_values(estimate.rows, key) for key in ("device", "gateset"))
+    gates = f", in {_listed(gatesets, 'or')} gates" if gatesets else ""
+    sentences.append(f"The target is {_listed(devices, 'or')}{gates}")
     sentences.append(
         f"The compiler minimises {_AIMS.get(settings['minimize'], _EITHER_AIM)} "
         f"and keeps {_PROMISES[settings['equivalence']]}"
@@ -39,6 +40,26 @@ def scope(estimate: Estimate) -> str:
             "invented market: yours will differ a little"
         )
     return ". ".join(sentences) + "."
+
+
+def _circuit_sentence(circuit: str, rows: Sequence[Row], initial: str | None) -> str:
+    sizes = []
+    for key in SIZE_KEYS:
+        if values := _values(rows, key):
+            listed = _listed(values, "or")
+            plural = "s" * (values != ["1"])
+            sizes.append(f"{listed} {_NOUNS[key]}{plural}" if key in _NOUNS else f"{key} {listed}")
+    name = _CIRCUITS.get(circuit, f"The {circuit} circuit")
+    start = f"; its start is {initial}" if initial and circuit != "rounding" else ""
+    return f"{name} has {_listed(sizes)}{start}"
+
+
+def _values(rows: Sequence[Row], key: str) -> list[str]:
+    return list(dict.fromkeys(str(row[key]) for row in rows if row[key] is not None))
+
+
+def _listed(words: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def misfits(estimate: Estimate) -> list[str]:

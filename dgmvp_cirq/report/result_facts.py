@@ -134,6 +134,15 @@ def guessing(result: Result) -> str:
     return "a uniform rounding" if is_rounding(result) else "uniform guessing"
 
 
+def best_classical_draw(result: Result) -> tuple[str, float | None]:
+    """The way of drawing a portfolio that is likeliest to give the optimum, and its chance."""
+    ways = {guessing(result): result.p_uniform}
+    if controls := result.controls:
+        ways["classical random rounding"] = controls.random_rounding
+        ways["its start, drawn classically"] = controls.no_layers
+    return max(ways.items(), key=lambda way: way[1] or 0)
+
+
 def control_facts(result: Result) -> Facts:
     """The chance of the optimum without a quantum computer."""
     controls = result.controls

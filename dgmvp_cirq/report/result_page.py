@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
-from dgmvp_cirq.report.markup import Card, Section, plot, render, reproduction
+from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import solution
-from dgmvp_cirq.report.plots.resources import plot_layout
+from dgmvp_cirq.report.plots.resources import draw_assets
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
 from dgmvp_cirq.solving.classical import is_optimum, lowest_known_cost
@@ -97,19 +98,17 @@ def _cards(result: Result) -> list[Card]:
         sampled = "best sampled " * bool(result.compilation or result.final_run)
         label = (sampled + said.volatility_label(result)).capitalize()
         cards.append(Card(label, found, (optimum or "unproven") + among))
+    rival, rival_chance = said.best_classical_draw(result)
     if result.metrics:
-        guess = digits.typeset(digits.chance(result.p_uniform))
         chance = digits.chance(result.metrics.p_global_min)
         run = result.final_run
         kept = " among kept shots" if run and run.noisy and run.postselect else ""
-        beside = f"uniform guessing: {guess}"
-        if result.controls and result.controls.random_rounding is not None:
-            beside = f"classical random rounding: {digits.chance(result.controls.random_rounding)}"
+        beside = f"{rival}: {digits.typeset(digits.chance(rival_chance))}"
         cards.append(Card("Chance of the optimum" + kept, chance, beside))
     if result.shots_for_99:
-        draws = digits.typeset(digits.count(shots_for_confidence(result.p_uniform or 0)))
+        draws = digits.typeset(digits.count(shots_for_confidence(rival_chance or 0)))
         shots = digits.count(result.shots_for_99)
-        cards.append(Card("Shots to see it, at 99%", shots, f"{said.guessing(result)}: {draws}"))
+        cards.append(Card("Shots to see it, at 99%", shots, f"{rival}: {draws}"))
     if result.resources and result.compilation:
         gates = digits.count(result.resources.get("two_qubit_gates"))
         target = f"{result.compilation.gateset} on {result.compilation.device}"
@@ -190,7 +189,7 @@ def _outcomes(result: Result) -> Section | None:
     ]
     return Section(
         "What the circuit returns",
-        facts=facts,
+        facts=[(name, digits.typeset(value)) for name, value in facts],
         tables=[Table(headings, rows, caption=caption)] if rows else [],
         plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
     )
@@ -257,16 +256,21 @@ def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None
         facts.append(
             ("agreement", f"{agreement} between this circuit on qsim and the simulated state")
         )
-    owners = result.encoding.qubit_assets if result.encoding else range(len(result.assets))
-    placed = [result.assets[t] for t in owners]
-    return Section(
-        title,
-        facts=facts,
-        plots=[
-            plot(partial(plot_layout, compiled, placed, final=final), caption, (4.8, 4.2))
-            for final, caption in ((False, "Where the assets start"), (True, "Where they are read"))
-        ],
-    )
+    return Section(title, facts=facts, plots=_layouts(result, compiled))
+
+
+def _layouts(result: Result, compiled: CompiledCircuit) -> list[Plot]:
+    owners = result.ansatz().encoding.qubit_assets
+    start, end = compiled.initial_layout, compiled.final_layout
+    if len(start) != len(owners):
+        raise InputError(f"that circuit has {len(start)} qubits, and the result's {len(owners)}")
+    layouts = {"Where the assets start": start, "Where they are read": end}
+    if start == end:
+        layouts = {"Where the assets start, and are read": start}
+    return [
+        plot(partial(draw_assets, compiled.device, at, owners, result.assets), caption, (4.8, 4.2))
+        for caption, at in layouts.items()
+    ]
 
 
 def _data(result: Result) -> Section:

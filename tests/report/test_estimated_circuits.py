@@ -1,6 +1,7 @@
 """Estimates of every circuit family, with and without a result."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from dgmvp_cirq.ansatz import RoundingAnsatz
 from dgmvp_cirq.estimation.cases import rounding_problem
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.report.estimate_tables import tables
+from dgmvp_cirq.report.estimate_text import scope
 from dgmvp_cirq.solving.records import Controls
 from tests.report.reading import Page
 
@@ -70,11 +72,48 @@ def test_a_rounding_result_keeps_its_qubits_and_stands_beside_the_classical_ways
     assert cells(found, "errors")[1]["one shot"] == cells(found, "shots")[1]["device time"]
     assert cells(found, "errors")[1]["one shot"] == "unknown"
     page = Page(found.to_html())
-    for word in ("paper", "drawn", "Initial state", "; reach", " bits"):
+    for word in ("paper", "drawn", "its start is", "reach 1", " bits"):
         assert word not in page.text
     drawn = page.drawn_texts()[-1]
     held = {STOCKS[t] for t in row["qubit_assets"]}
     assert {name for name in STOCKS if name in drawn} == held
+
+
+def test_both_pages_give_an_asset_the_same_number(rounded):
+    solved = solve(rounded.problem(), device="all-to-all")
+    pages = report.solve_report(solved), estimate(result=solved).to_html()
+    for page in map(Page, pages):
+        (layout,) = [text for text in page.drawn_texts() if re.search(r"\d (KO|MRK|JNJ)", text)]
+        numbered = re.findall(r"(\d) ([A-Z]+)", layout)
+        assert numbered == [(str(t + 1), STOCKS[t]) for t in sorted(solved.encoding.qubit_assets)]
+
+
+def test_a_page_refuses_the_circuit_of_another_result(rounded):
+    other = solve(Problem(read_market(assets=STOCKS[:3]), bits=2), 1, device="line").compiled
+    with pytest.raises(InputError, match="that circuit has 6 qubits"):
+        report.solve_report(rounded, other)
+
+
+@pytest.mark.parametrize(
+    ("random", "start", "rival"),
+    [(0.2, 0.9, "its start, drawn classically"), (0.9, 0.2, "classical random rounding")],
+)
+def test_the_headline_stands_beside_the_best_classical_draw(rounded, random, start, rival):
+    result = replace(rounded, controls=Controls(0.1, random, start), p_uniform=0.1)
+    text = Page(result._repr_html_()).text
+    assert f"{rival}: 90%" in text
+    assert f"{rival}: 2" in text
+
+
+def test_the_opening_gives_each_circuit_its_own_sizes():
+    found = estimate(
+        [3, 4], 2, 1, circuit=["paper", "rounding"], devices=["line", "ring"], drawn=False
+    )
+    assert scope(found).startswith(
+        "The paper's circuit has 3 or 4 assets, 2 bits, 3 lots, 1 layer and reach 1; its start is "
+        "max-bias. The rounding circuit has 3 or 4 assets, 3 lots and 1 layer. The target is line "
+        "or ring, in cx gates."
+    )
 
 
 def test_the_best_depth_falls_as_errors_rise(rounded):

@@ -30,3 +30,12 @@ def test_every_qubit_is_drawn_in_a_place_of_its_own(spec):
     labels = plot_device(device, Figure().add_subplot()).texts
     assert [int(label.get_text()) for label in labels] == list(device.graph)
     assert len({label.get_position() for label in labels}) == len(device.graph)
+
+
+def test_a_large_complete_graph_is_named_rather_than_filled_in():
+    nearly = nx.complete_graph(20)
+    nearly.remove_edge(0, 1)
+    for graph, lines in ((nx.complete_graph(20), 0), (nearly, 189)):
+        ax = plot_device(load_device(graph), Figure().add_subplot())
+        assert len(ax.collections[0].get_segments()) == lines
+        assert ("every pair is coupled" in [text.get_text() for text in ax.texts]) == (not lines)

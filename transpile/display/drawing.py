@@ -21,6 +21,7 @@ from transpile.devices.model import Device, coupler
 INK, MUTED, FAINT = "#1d2733", "#5b6877", "#d5dae1"
 _RADIUS = 0.38
 _MAX_EDGES = 1500
+_MAX_COMPLETE = 16
 _MAX_KAMADA_KAWAI = 300
 _STYLE = {
     "svg.fonttype": "none",
@@ -88,7 +89,11 @@ def draw_graph(
     places = _places(device)
     working = [coupler(*edge) for edge in device.graph.edges]
     crowded = len(working) > 3 * len(places)
-    if len(working) > _MAX_EDGES and crowded:
+    if len(places) > _MAX_COMPLETE and 2 * len(working) == len(places) * (len(places) - 1):
+        working = []  # They would fill the circle.
+        note = "every pair is coupled"
+        ax.annotate(note, (0.5, 0.5), xycoords="axes fraction", color=MUTED, ha="center")
+    elif len(working) > _MAX_EDGES and crowded:
         chosen = np.random.default_rng(0).choice(len(working), _MAX_EDGES, replace=False)
         working = [working[index] for index in chosen]
     used = {edge for edge in working if marked.keys() >= set(edge) and not crowded}
