@@ -1,6 +1,7 @@
 """Solving and training on a user's sampler."""
 
 import json
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -139,6 +140,34 @@ def test_solve_states_its_budget_first_batches_and_keeps_to_it(tmp_path):
     result.save(tmp_path / "result.json")
     assert Result.load(tmp_path / "result.json").to_dict() == result.to_dict()
     assert result.final_run.backend == result.training.backend == "sampler"
+
+
+def test_a_sampler_that_returns_too_few_shots_gets_one_warning_and_is_counted_as_it_is():
+    class Short(Batching):
+        def run_batch(self, programs, params_list=None, repetitions=1):
+            return super().run_batch(programs, repetitions=repetitions // 2)
+
+    said = []
+    machine = Machine(Short(), announce=said.append)
+    result = solve(SMALL, backend=machine, settings=SETTINGS, final_shots=200)
+    _, warning = said
+    returned, asked = re.search(
+        r"returned (\d+) shots of a circuit, not the (\d+)", warning
+    ).groups()
+    assert 2 * int(returned) == int(asked)
+    assert result.final_run.shots == 100
+    assert sum(outcome.probability for outcome in result.outcomes) == pytest.approx(1)
+
+
+def test_probabilities_in_place_of_counts_leave_the_record_readable(tmp_path):
+    found = SimpleNamespace(get_counts=lambda _: {"0011": 0.25, "1100": 0.75})
+    job = SimpleNamespace(result=lambda: found)
+    backend = SimpleNamespace(target=None, max_circuits=1, run=lambda *_, shots: job)
+    machine = Machine(backend, record=tmp_path / "counts.jsonl")
+    values = [ANSATZ.parameters(*ANGLES)]
+    with pytest.raises(JobError, match="probabilities, not counts"):
+        machine.sample(ANSATZ.compile("line"), values, 100)
+    assert Machine(backend, record=machine.record).counts == []
 
 
 def test_training_without_the_machine_pays_only_for_the_final_run(capsys):

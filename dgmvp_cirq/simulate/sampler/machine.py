@@ -38,8 +38,8 @@ class Machine:
             goes on where a failed one stopped. Without it, a file is made only on a failure.
         max_shots: Refuses, before its first job, any run that could take the total past this.
         circuits_per_job: The most circuits that go into one job.
-        announce: Gets the shot budget, in words, before the first job of each run. The default
-            prints it to standard error.
+        announce: Gets the shot budget, in words, before the first job of each run, and any
+            warnings. The default prints them to standard error.
 
     Attributes:
         shots: The shots asked of the sampler so far.
@@ -82,7 +82,7 @@ class Machine:
         self.counts: list[dict[str, Any]] = []
         self._announce = announce
         self._name = adapters.sampler_name(sampler)
-        self._in_run = False
+        self._in_run = self._warned_of_shots = False
         self._unused = _by_circuit(self.record)
 
     @contextmanager
@@ -138,13 +138,20 @@ class Machine:
             For each run, counts by bit string, with c[0] first.
 
         Raises:
-            JobError: If the sampler fails, or returns something else than was asked for.
+            JobError: If the sampler fails, or returns no counts of these qubits.
         """
         size = int(min(self.circuits_per_job, adapters.most_circuits(self.sampler)))
         found = []
         with self.budget({"in this call": shots * len(values)}):
             for first in range(0, len(values), size):
                 found += self._batch(circuit, values[first : first + size], shots)
+        returned = {sum(entry["counts"].values()) for entry in found} - {shots}
+        if returned and not self._warned_of_shots:
+            self._warned_of_shots = True
+            self._announce(
+                f"Warning: the sampler returned {min(returned):,} shots of a circuit, not the "
+                f"{shots:,} asked for. Chances are shares of those returned."
+            )
         return [entry["counts"] for entry in found]
 
     def _batch(
@@ -205,6 +212,8 @@ def _by_circuit(path: Path | None) -> dict[tuple[str, int], deque[record.Entry]]
 def _counts(result: Any, width: int) -> dict[str, int]:
     saved = find_outcomes(result)
     bits, weights, _, _ = tally(saved, width, decimal=False)
+    if (weights % 1).any():
+        raise ValueError("the sampler returned probabilities, not counts")
     rows = bits if saved.vendor == "cirq" else bits[:, ::-1]
     texts = ("".join(map(str, row)) for row in rows.tolist())
     return dict(sorted(zip(texts, map(int, weights), strict=True)))
