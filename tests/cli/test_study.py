@@ -48,7 +48,13 @@ def test_a_stopped_run_leaves_no_worker_and_continues(dgmvp, tmp_path, how):
     arguments = [*map(str, SMALL), "--instances", "10", "--out", str(tmp_path), "--workers", "1"]
     command = [sys.executable, "-m", "dgmvp_cirq", *arguments]
     with subprocess.Popen(
-        command, start_new_session=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command,
+        start_new_session=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background jobs ignore Ctrl-C, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while len(stored(tmp_path)) < 2 and process.poll() is None:
             time.sleep(0.02)
