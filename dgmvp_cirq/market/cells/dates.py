@@ -243,5 +243,5 @@ def date_limit(flag: str, value: object, date_order: str | None) -> tuple[int, i
     months = 3 if "Q" in text else 12 if re.fullmatch(r"\d{4}", text) else int(whole_period)
     if not months:
         return first, first + DAY - 1
-    after = np.datetime64(day, "D").astype("datetime64[M]") + months
+    after = np.datetime64(day, "D").astype("datetime64[M]") + np.timedelta64(months, "M")
     return first, int(after.astype("datetime64[s]").astype(np.int64)) - 1
