@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from running import run_script
 
 from dgmvp_cirq import Problem
 from dgmvp_cirq.market import read_market
@@ -68,4 +69,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

@@ -14,6 +14,7 @@ from pathlib import Path
 import cirq
 import networkx as nx
 import numpy as np
+from running import run_script
 
 from dgmvp_cirq import Ansatz, Problem, RoundingAnsatz, read_market
 from transpile import CompiledCircuit, QuadraticPhaseGate, compile_circuit, load_device
@@ -167,7 +168,8 @@ PARTS = {
     "time": timings,
 }
 
-if __name__ == "__main__":
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--market", help="the covariance for `rounding`")
@@ -175,3 +177,7 @@ if __name__ == "__main__":
     flags = parser.parse_args()
     for part in flags.parts or list(PARTS)[flags.market is None :]:
         PARTS.get(part, lambda _: parser.error("unknown part"))(flags)
+
+
+if __name__ == "__main__":
+    run_script(main)

@@ -7,6 +7,7 @@ import argparse
 from collections import defaultdict
 
 import numpy as np
+from running import run_script
 
 from dgmvp_cirq import Ansatz, Problem
 from dgmvp_cirq.market import read_market
@@ -86,4 +87,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

@@ -10,6 +10,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from running import run_script
 
 from dgmvp_cirq.files import read_json
 from dgmvp_cirq.market import read_market
@@ -145,4 +146,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 from markets import problems_of_size, random_basket
+from running import run_script
 
 from dgmvp_cirq import Problem, RoundingAnsatz, SubspaceSimulator, read_market
 from dgmvp_cirq.problem import branch_and_bound, local_search
@@ -112,4 +113,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

@@ -13,6 +13,7 @@ from itertools import islice
 import numpy as np
 from markets import problems_of_size, random_basket
 from rounding import ROWS, optimum_test
+from running import run_script
 
 from dgmvp_cirq import Noise, QsimSimulator, RoundingAnsatz, SubspaceSimulator, read_market
 from dgmvp_cirq.report.tables import Table, markdown_table
@@ -110,4 +111,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

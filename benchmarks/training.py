@@ -10,6 +10,7 @@ import itertools
 import time
 
 import numpy as np
+from running import run_script
 
 from dgmvp_cirq import Ansatz, InputError, Problem, SubspaceSimulator
 from dgmvp_cirq.market import read_market
@@ -84,4 +85,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_script(main)

@@ -1,0 +1,11 @@
+"""Starts the scripts that read a user's files."""
+
+from dgmvp_cirq import InputError
+
+
+def run_script(main):
+    """Bad input ends the script with one line, as it ends `dgmvp`."""
+    try:
+        main()
+    except InputError as error:
+        raise SystemExit(f"error: {error}") from None
