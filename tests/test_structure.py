@@ -30,11 +30,6 @@ def test_no_files_import_in_a_circle():
         for module in imports.modules
         for other in imports.find_modules_directly_imported_by(module)
     )
-    for path, tree in SOURCES.items():  # A model may look up its renderer to show itself.
-        for method in ast.walk(tree):
-            if isinstance(method, ast.FunctionDef) and method.name == "_repr_html_":
-                late = [n.module for n in ast.walk(method) if isinstance(n, ast.ImportFrom)]
-                graph.remove_edges_from((".".join(path.with_suffix("").parts), m) for m in late)
     assert graph.number_of_edges() > 500
     assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
 

@@ -10,12 +10,12 @@ import cirq
 
 from transpile.analysis.resources import Resources, count_resources
 from transpile.circuit.elementary import moved
-from transpile.circuit.model import NativeCircuit
 from transpile.display.facts import circuit_html
 from transpile.errors import TranspileError
 from transpile.export.cirq_circuit import to_cirq
 from transpile.export.formats import get_format
 from transpile.export.qasm import to_qasm
+from transpile.native_circuit import NativeCircuit
 from transpile.verify.check import Verification, verify
 from transpile.verify.derivation import Derivation
 

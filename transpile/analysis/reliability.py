@@ -9,9 +9,9 @@ from statistics import fmean, median
 
 from transpile.analysis.schedule import layers_waited, schedule
 from transpile.analysis.waits import Wait, waits
-from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import coupler
 from transpile.errors import TranspileError
+from transpile.native_circuit import NativeCircuit
 
 DEFAULT_T1_US = 50.0
 DEFAULT_T2_US = 70.0

@@ -11,9 +11,9 @@ import cirq
 import numpy as np
 
 from transpile.analysis.schedule import schedule
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import STAGES, Op, matrix
 from transpile.errors import TranspileError
+from transpile.native_circuit import NativeCircuit
 
 _LAYOUTS = ("initial_layout", "final_layout")
 _ONE_CNOT_EACH = {"cx", "cz", "ecr"}

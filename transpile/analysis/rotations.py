@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from transpile.circuit.angle import Angle, Linear
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
+from transpile.native_circuit import NativeCircuit
 
 # The Pauli rotations in the fixed gates that are not Clifford, as in their QASM definitions.
 _FIXED_ANGLES = {"sqrt_iswap": (math.pi / 4,) * 2, "syc": (math.pi / 12,) * 3}

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
 from transpile.devices.model import coupler
+from transpile.native_circuit import NativeCircuit
 
 DEFAULT_ONE_QUBIT_NS = 50.0
 DEFAULT_TWO_QUBIT_NS = 300.0

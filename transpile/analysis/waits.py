@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from transpile.analysis.schedule import Schedule
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
+from transpile.native_circuit import NativeCircuit
 
 _DIAGONAL = {"rz", "cz", "rzz"}
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from statistics import median
 from typing import Any
 
@@ -238,9 +239,8 @@ class Device:
         )
 
     def _repr_html_(self) -> str:
-        from transpile.display.facts import device_html
-
-        return device_html(self)
+        # Looked up by name, because the display imports this module.
+        return import_module("transpile.display.facts").device_html(self)
 
 
 def require_connected(graph: nx.Graph, name: str) -> None:

@@ -7,8 +7,8 @@ from html import escape
 from typing import Any
 
 from transpile.analysis.resources import Resources, count_resources
-from transpile.circuit.model import NativeCircuit
 from transpile.devices.model import Device
+from transpile.native_circuit import NativeCircuit
 
 Facts = list[tuple[str, str]]
 

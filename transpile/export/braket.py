@@ -1,9 +1,9 @@
 """Amazon Braket's OpenQASM 3, which has its own gate names and no include file."""
 
-from transpile.circuit.model import NativeCircuit
 from transpile.errors import TranspileError
 from transpile.export.qasm_text import comments, declarations, inputs, measurements, statement
 from transpile.export.vendor_gates import require_foldable, require_own_gateset
+from transpile.native_circuit import NativeCircuit
 
 _NAMES = {
     **{name: name for name in ("rz", "x", "prx", "gpi", "gpi2", "cz", "ecr")},

@@ -5,8 +5,8 @@ from collections import defaultdict
 import cirq
 
 from transpile.analysis.schedule import alternating_moments
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import cirq_operations
+from transpile.native_circuit import NativeCircuit
 
 
 def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from transpile.circuit.model import NativeCircuit
 from transpile.export.braket import to_braket
 from transpile.export.cirq_circuit import to_cirq_json
 from transpile.export.ionq import to_ionq
 from transpile.export.qasm import to_qasm
 from transpile.export.quantinuum import to_quantinuum
 from transpile.names import check_options
+from transpile.native_circuit import NativeCircuit
 
 
 class FileFormat(NamedTuple):

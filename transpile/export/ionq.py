@@ -4,9 +4,9 @@ import json
 import math
 from typing import Any
 
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
 from transpile.export.vendor_gates import vendor_ops
+from transpile.native_circuit import NativeCircuit
 
 FORMAT = 1
 _METADATA_CHARACTERS = 40

@@ -2,11 +2,11 @@
 
 import math
 
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
 from transpile.errors import TranspileError
 from transpile.export.qasm_text import comments, declarations, inputs, measurements, statement
 from transpile.export.vendor_gates import require_foldable
+from transpile.native_circuit import NativeCircuit
 
 # What qelib1.inc lacks, each up to a global phase. Qiskit's QASM 3 importer binds a gate's
 # arguments in alphabetical order, hence p0, p1, p2.

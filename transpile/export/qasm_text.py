@@ -7,9 +7,9 @@ from collections.abc import Collection
 import sympy
 
 from transpile.circuit.angle import Angle, Linear
-from transpile.circuit.model import MEASUREMENT_KEY, NativeCircuit
 from transpile.circuit.native import Op
 from transpile.errors import TranspileError
+from transpile.native_circuit import MEASUREMENT_KEY, NativeCircuit
 
 FORMAT = 1
 

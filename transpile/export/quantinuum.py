@@ -1,8 +1,8 @@
 """OpenQASM 2 in the native gates of Quantinuum's `hqslib1.inc`."""
 
-from transpile.circuit.model import NativeCircuit
 from transpile.export.qasm_text import comments, declarations, measurements, statement
 from transpile.export.vendor_gates import vendor_ops
+from transpile.native_circuit import NativeCircuit
 
 _NAMES = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ"}
 # pytket writes no wider register, and the machines take none.

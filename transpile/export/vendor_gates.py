@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from transpile.circuit.angle import Linear
-from transpile.circuit.model import NativeCircuit
 from transpile.circuit.native import Op
 from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
+from transpile.native_circuit import NativeCircuit
 
 # The formats that one vendor's machines take in place of plain OpenQASM.
 VENDOR_FORMATS = ("quantinuum", "ionq", "braket")

@@ -7,8 +7,8 @@ import cirq
 import numpy as np
 
 from transpile.circuit.elementary import Gate, moved, unitary
+from transpile.circuit.two_qubit import fewest_cnots
 from transpile.gatesets.entanglers import GateSet, cx_gates, exchange_gates, from_matrix, rzz_gates
-from transpile.synthesis.two_qubit import fewest_cnots
 
 
 def native_entanglers(

@@ -21,13 +21,13 @@ from transpile.circuit.elementary import (
     rz,
     u,
 )
-from transpile.circuit.model import Measurement
+from transpile.circuit.two_qubit import fewest_cnots
 from transpile.errors import TranspileError
 from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
+from transpile.native_circuit import Measurement
 from transpile.program.blocks import Block
 from transpile.program.symbolic import symbolic_parts
 from transpile.program.terms import separate_terms
-from transpile.synthesis.two_qubit import fewest_cnots
 
 _MAX_MATRIX_QUBITS = 5
 # The fixed gates before and after a Z rotation that turn it into a rotation about each axis.

@@ -7,7 +7,7 @@ import numpy as np
 
 from transpile.circuit.angle import Linear
 from transpile.circuit.elementary import moved
-from transpile.circuit.model import NativeCircuit, term_value
+from transpile.native_circuit import NativeCircuit, term_value
 from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import MismatchError, require
 from transpile.verify.reordering import check_reordering

@@ -8,8 +8,8 @@ import cirq
 from transpile.circuit.angle import Linear, evaluate
 from transpile.circuit.budget import Budget
 from transpile.circuit.elementary import Gate
-from transpile.circuit.model import term_value
 from transpile.gatesets import GateSet
+from transpile.native_circuit import term_value
 from transpile.program.blocks import Block
 from transpile.routing.emit import Step
 from transpile.tighten.passes import tighten

@@ -7,7 +7,7 @@ import numpy as np
 
 from transpile.circuit import native
 from transpile.circuit.elementary import apply
-from transpile.circuit.model import NativeCircuit
+from transpile.native_circuit import NativeCircuit
 from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import require
 

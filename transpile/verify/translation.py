@@ -10,7 +10,7 @@ import numpy as np
 from transpile.circuit import elementary, native
 from transpile.circuit.angle import TermValues
 from transpile.circuit.elementary import Gate
-from transpile.circuit.model import NativeCircuit
+from transpile.native_circuit import NativeCircuit
 from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
 
 _ONE = np.eye(2, dtype=complex)
