@@ -3,11 +3,10 @@
 import difflib
 import os
 import re
-from importlib.util import find_spec
-from pathlib import Path
 
 from transpile.errors import TranspileError
 from transpile.names import unknown_name
+from transpile.registry import Vendor, vendors
 
 SHAPE_NAMES = {
     "all-to-all": "every pair coupled",
@@ -17,11 +16,7 @@ SHAPE_NAMES = {
     "grid:RxC": "R rows of C qubits, numbered row by row",
     "heavy-hex": "IBM Heron's 156-qubit graph, grown if needed",
 }
-GOOGLE_DEVICES = ("sycamore", "rainbow", "weber", "willow_pink")
-ION_DEVICES = ("quantinuum:h1", "quantinuum:h2", "quantinuum:helios", "ionq:aria", "ionq:forte")
-NAMED_DEVICES = (*GOOGLE_DEVICES, *ION_DEVICES, "iqm:garnet")
-IBM_EXTRA = "IBM's devices need the extra `ibm`: pip install 'dgmvp-cirq[ibm]'"
-_UNUSABLE_IBM = {"armonk": "it has one qubit", "kyoto": "its snapshot marks every coupler as dead"}
+NAMED_DEVICES = tuple(machine for vendor in vendors() for machine in vendor.machines)
 
 
 def check_device_name(spec: str) -> None:
@@ -29,12 +24,10 @@ def check_device_name(spec: str) -> None:
     name = spec.strip().lower()
     if name.startswith("grid:"):
         grid_size(name)
-    elif name.startswith("ibm:"):
-        ibm_snapshot(name)
-    elif name not in (*SHAPE_NAMES, *NAMED_DEVICES) and not (
-        name.endswith(".json") or os.path.exists(spec)
+    elif not (
+        name in SHAPE_NAMES or find_machine(name) or name.endswith(".json") or os.path.exists(spec)
     ):
-        known = [*SHAPE_NAMES, *NAMED_DEVICES, "ibm:NAME"]
+        known = [*SHAPE_NAMES, *NAMED_DEVICES, *(f"{vendor}:NAME" for vendor in snapshots())]
         near = _likely_meant(name) or difflib.get_close_matches(name, known, 1)
         hint = f" (did you mean {' or '.join(near)}?)" if near else ""
         raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
@@ -47,34 +40,40 @@ def grid_size(name: str) -> tuple[int, int]:
     return int(size[1]), int(size[2])
 
 
-def ibm_snapshots() -> list[str]:
-    """Each usable NAME of `ibm:NAME`: qiskit-ibm-runtime ships a folder for each."""
-    package = find_spec("qiskit_ibm_runtime")
-    if package is None or package.origin is None:
-        return []
-    files = Path(package.origin).parent.glob("fake_provider/backends/*/fake_*.py")
-    return sorted({file.parent.name for file in files} - _UNUSABLE_IBM.keys())
+def snapshots() -> dict[str, list[str]]:
+    """Each usable NAME of `vendor:NAME`, by vendor; none without that vendor's extra."""
+    return {vendor.name: vendor.snapshots() for vendor in vendors() if vendor.snapshots}
 
 
-def ibm_snapshot(name: str) -> str:
-    """`fez` for `ibm:fez`, `ibm:ibm_fez` or `ibm:fake_fez`."""
-    given = name.removeprefix("ibm:")
-    short = given.removeprefix("ibm_").removeprefix("fake").removeprefix("_")
-    if not (known := ibm_snapshots()):
-        raise TranspileError(IBM_EXTRA)
-    if short in _UNUSABLE_IBM:
-        raise TranspileError(f"ibm:{short} cannot be used: {_UNUSABLE_IBM[short]}")
-    if short not in known:
-        raise TranspileError(unknown_name("IBM device", given, known))
-    return short
+def needs_extra(vendor: str) -> str:
+    return f"{vendor}:NAME needs the extra `{vendor}`: pip install 'dgmvp-cirq[{vendor}]'"
+
+
+def find_machine(name: str) -> tuple[Vendor, str] | None:
+    """Its vendor and usual name: `ibm:fez` also for `ibm:ibm_fez` and `ibm:fake_fez`."""
+    for vendor in vendors():
+        if name in vendor.machines:
+            return vendor, name
+        if vendor.snapshots and name.startswith(f"{vendor.name}:"):
+            given = name.partition(":")[2]
+            short = given.removeprefix(f"{vendor.name}_").removeprefix("fake").removeprefix("_")
+            if not (known := vendor.snapshots()):
+                raise TranspileError(needs_extra(vendor.name))
+            if short in vendor.unusable:
+                raise TranspileError(f"{name} cannot be used: {vendor.unusable[short]}")
+            if short not in known:
+                raise TranspileError(unknown_name(f"{vendor.name} device", given, known))
+            return vendor, f"{vendor.name}:{short}"
+    return None
 
 
 def _likely_meant(name: str) -> list[str]:
     """The machines that share a word with a vendor's own spelling, such as ibm_fez or H2-1."""
-    words = set(re.split(r"[^a-z0-9]+", name))
-    machines = [*NAMED_DEVICES, *(f"ibm:{short}" for short in ibm_snapshots())]
-    if spelt := re.fullmatch("ibm[-_ ]([a-z]+)", name):  # Without the extra, none is listed.
-        near = difflib.get_close_matches(f"ibm:{spelt[1]}", machines, 1, 0.8)
-        return near or [f"ibm:{spelt[1]}"] * (not ibm_snapshots())
+    words, listed = set(re.split(r"[^a-z0-9]+", name)), snapshots()
+    machines = [*NAMED_DEVICES, *(f"{v}:{short}" for v in listed for short in listed[v])]
+    spelt = re.fullmatch("([a-z]+)[-_ ]([a-z]+)", name)
+    if spelt and spelt[1] in listed:
+        meant = f"{spelt[1]}:{spelt[2]}"
+        return difflib.get_close_matches(meant, machines, 1, 0.8) if listed[spelt[1]] else [meant]
     by_model = [machine for machine in machines if machine.split(":")[-1].split("_")[0] in words]
     return by_model or [machine for machine in NAMED_DEVICES if machine.partition(":")[0] in words]

@@ -4,13 +4,14 @@ import difflib
 from collections.abc import Collection
 
 from transpile.errors import TranspileError
+from transpile.registry import vendors
 
 OPTIONS = {
     "equivalence": ("measured", "feasible", "unitary"),
     "minimize": ("gates", "depth", "error"),
     "synthesis": ("fused", "drawn"),
     "gateset": ("cx", "cz", "ecr", "sqrt-iswap", "sycamore", "rzz", "ms"),
-    "format": ("qasm2", "qasm3", "cirq", "quantinuum", "ionq", "braket"),
+    "format": ("qasm2", "qasm3", "cirq", *(v.name for v in vendors() if v.file_format)),
 }
 _ALSO_CALLED = {"cnot": "cx", "syc": "sycamore", "zz": "rzz", "qasm": "qasm2"}
 

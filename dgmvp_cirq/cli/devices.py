@@ -6,7 +6,7 @@ from typer import Argument
 
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.output import print_json, show
-from transpile.device_names import IBM_EXTRA, NAMED_DEVICES, SHAPE_NAMES, ibm_snapshots
+from transpile.device_names import NAMED_DEVICES, SHAPE_NAMES, needs_extra, snapshots
 
 FORMAT = 1
 
@@ -33,23 +33,27 @@ def command(
         for shape, text in SHAPE_NAMES.items()
     ]
     listed += [load_device(machine).to_dict() for machine in NAMED_DEVICES]
-    snapshots = ibm_snapshots()
-    on_ibm = f"ibm:NAME is a calibration snapshot, read offline: {', '.join(snapshots)}."
     if json:
-        names = [f"ibm:{short}" for short in snapshots]
-        print_json({"format": FORMAT, "devices": listed, "ibm": names, "gatesets": list(GATESETS)})
+        names = {v: [f"{v}:{short}" for short in known] for v, known in snapshots().items()}
+        print_json({"format": FORMAT, "devices": listed, **names, "gatesets": list(GATESETS)})
         return
     rows = [[d["name"], d["description"], d["gateset"], str(d["qubits"] or "any")] for d in listed]
     rows[list(SHAPE_NAMES).index("grid:RxC")][-1] = "R·C"
     show(
         rich_table(Table(["device", "what it is", "gate set", "qubits"], rows, text_columns=3)),
-        on_ibm if snapshots else f"ibm:NAME: {IBM_EXTRA}",
+        *(_snapshot_line(vendor, known) for vendor, known in snapshots().items()),
         "",
         'FILE.json is your own device; the least it needs is {"edges": [[0, 1], [1, 2]]}.',
         "It may also be the properties of a device on Amazon Braket.",
         f"Gate sets: {', '.join(GATESETS)}.",
         "`dgmvp devices DEVICE` shows one device's calibration.",
     )
+
+
+def _snapshot_line(vendor: str, known: list[str]) -> str:
+    if not known:
+        return needs_extra(vendor)
+    return f"{vendor}:NAME is a calibration snapshot, read offline: {', '.join(known)}."
 
 
 def _describe(name: str, json: bool) -> None:

@@ -100,7 +100,8 @@ class AssumedFlags:
         float, Option(metavar="ERROR", help="Total synthesis error, for the T count.")
     ] = 1e-3
     shot_delay: Annotated[
-        float | None, Option(metavar="MICROSECONDS", help="Time between shots.  [default: 0]")
+        float | None,
+        Option(metavar="MICROSECONDS", help="Time between shots.  [default: the device's]"),
     ] = None
     two_qubit_error: Annotated[
         float | None, _assumed("--two-qubit-error", "RATE", "two-qubit infidelity")

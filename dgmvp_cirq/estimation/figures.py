@@ -7,7 +7,7 @@ from typing import Any
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import shots_for_confidence
-from transpile import CompiledCircuit
+from transpile import CompiledCircuit, Device
 from transpile.analysis.reliability import Hardware, error_budget, required_two_qubit_error
 from transpile.analysis.resources import Resources, count_resources
 from transpile.analysis.rotations import count_rotations
@@ -57,15 +57,16 @@ class Assumptions:
 
     target: float = 0.5
     precision: float = 1e-3
-    shot_delay_us: float = 0.0
+    shot_delay_us: float | None = None
     hardware: Hardware = field(default_factory=Hardware)
 
     def __post_init__(self) -> None:
         for label, value in (("target chance", self.target), ("precision", self.precision)):
             if not (isinstance(value, Real) and 0 < value < 1):
                 raise InputError(f"the {label} must lie strictly between 0 and 1, not {value!r}")
-        if not (isinstance(self.shot_delay_us, Real) and 0 <= self.shot_delay_us <= 1e9):
-            raise InputError(f"the shot delay must be 0 to 1e9 µs, not {self.shot_delay_us!r}")
+        delay = self.shot_delay_us
+        if not (delay is None or (isinstance(delay, Real) and 0 <= delay <= 1e9)):
+            raise InputError(f"the shot delay must be 0 to 1e9 µs, not {delay!r}")
 
 
 def no_figures() -> dict[str, Any]:
@@ -109,11 +110,12 @@ def drawn_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[s
 
 
 def shot_figures(
-    row: dict[str, Any], p_global_min: float, assumptions: Assumptions
+    row: dict[str, Any], p_global_min: float, assumptions: Assumptions, device: Device
 ) -> dict[str, Any]:
     """Shots and seconds to see the optimum: without errors, and from error-free shots alone."""
     shot_us = row["duration_us"]
-    seconds = None if shot_us is None else (shot_us + assumptions.shot_delay_us) / 1e6
+    delay = device.shot_delay_us if assumptions.shot_delay_us is None else assumptions.shot_delay_us
+    seconds = None if shot_us is None or delay is None else (shot_us + delay) / 1e6
     ideal = shots_for_confidence(p_global_min, CONFIDENCE)
     noisy = shots_for_confidence(p_global_min * row["success_probability"], CONFIDENCE)
     return {
@@ -121,6 +123,7 @@ def shot_figures(
         "ideal_seconds": ideal and seconds and ideal * seconds,
         "with_errors": noisy,
         "with_errors_seconds": noisy and seconds and noisy * seconds,
+        "shot_delay_us": delay,
     }
 
 
@@ -130,5 +133,5 @@ def corrected_shots(
     """The same on a fault-tolerant machine, where a shot that fails is not credited."""
     chance = (p_global_min or 0.0) * (1 - design["shot_failure"])
     shots = shots_for_confidence(chance, CONFIDENCE)
-    each = design["seconds"] + assumptions.shot_delay_us / 1e6
+    each = design["seconds"] + (assumptions.shot_delay_us or 0.0) / 1e6
     return {"shots": shots, "seconds_to_optimum": shots and shots * each}

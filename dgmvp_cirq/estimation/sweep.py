@@ -47,7 +47,7 @@ def estimate(
     drawn: bool = True,
     target: float = 0.5,
     precision: float = 1e-3,
-    shot_delay_us: float = 0.0,
+    shot_delay_us: float | None = None,
     two_qubit_error: float | None = None,
     one_qubit_error: float | None = None,
     readout_error: float | None = None,
@@ -78,7 +78,8 @@ def estimate(
         drawn: Whether to compile the paper's circuit as it is drawn there too.
         target: The chance of an error-free shot that the required error rates aim at.
         precision: The whole circuit's synthesis error, for the T count.
-        shot_delay_us: Reset and waiting time between shots.
+        shot_delay_us: Reset and waiting time between shots; by default each device's own.
+            Where it states none, the device time is unknown.
         two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us: Assumed everywhere in place
             of the devices' own values.
         fault_tolerant: True or a machine: add physical qubits and time under a surface code.
@@ -224,7 +225,7 @@ class _Sweep:
             found, device = self._figures(case, target, logical)
             row |= found | names
             if device and chance is not None:
-                row["shots"] = figures.shot_figures(row, chance, self.assumptions)
+                row["shots"] = figures.shot_figures(row, chance, self.assumptions, device)
             if device and result and chance and isinstance(case.ansatz, RoundingAnsatz):
                 options = {"gateset": target.gateset, **self.options}
                 hardware = self.assumptions.hardware

@@ -206,6 +206,9 @@ def _hardware(estimate: Estimate) -> str:
 
 
 def _shots(estimate: Estimate) -> Table:
+    delay = estimate.settings["shot_delay_us"]
+    between = "the time that the vendor states" if delay is None else f"{delay:g} µs"
+    remedy = " Where none is stated, give a shot delay." if delay is None else ""
     columns = [("ideal chance", _cell(digits.chance, "p_global_min"))]
     for heading, key in (("shots, no errors", "ideal"), ("shots, with errors", "with_errors")):
         columns += [
@@ -219,7 +222,7 @@ def _shots(estimate: Estimate) -> Table:
         columns,
         "The ideal chance is that of the optimum in one shot without errors. With errors, only "
         "error-free shots are credited, which is usually pessimistic. Device time allows "
-        f"{estimate.settings['shot_delay_us']:g} µs between shots, and nothing for training.",
+        f"{between} between shots, and nothing for training.{remedy}",
     )
 
 

@@ -12,10 +12,11 @@ from dgmvp_cirq.cli.help import EXAMPLES
 from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS
 from dgmvp_cirq.studies import design
 from transpile import device_names
-from transpile.devices import ibm, ions, shapes
+from transpile.devices import shapes
 from transpile.export.formats import FORMATS
 from transpile.gatesets import GATESETS
 from transpile.names import OPTIONS
+from transpile.vendors.ibm import devices as ibm
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -32,8 +33,7 @@ def test_flags_stand_under_headings_with_readable_placeholders(dgmvp, command):
 def test_the_quick_check_knows_the_real_names():
     assert (OPTIONS["gateset"], OPTIONS["format"]) == (tuple(GATESETS), tuple(FORMATS))
     assert set(device_names.SHAPE_NAMES) == {*shapes.SHAPES, "grid:RxC"}
-    assert set(device_names.ION_DEVICES) == set(ions._MACHINES)
-    assert {*device_names.ibm_snapshots(), "armonk", "kyoto"} == set(ibm.snapshots())
+    assert {*device_names.snapshots()["ibm"], "armonk", "kyoto"} == set(ibm.snapshots())
     assert set(names.BIT_ORDER_NAMES) == set(BIT_ORDERS)
     assert set(names.STUDIES) == set(design._PAPER)
     assert set(names.BUILT_IN_CIRCUITS) == {f.name for f in (Ansatz, AuthorsAnsatz, RoundingAnsatz)}

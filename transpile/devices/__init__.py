@@ -1,31 +1,21 @@
 """Devices by name, from files and from vendors' objects."""
 
-import json
 import os
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import cirq
 import networkx as nx
 
-from transpile.device_names import (
-    GOOGLE_DEVICES,
-    ION_DEVICES,
-    check_device_name,
-    grid_size,
-    ibm_snapshot,
-)
-from transpile.devices import file, ibm, shapes
-from transpile.devices.ions import load_ions
+from transpile.device_names import check_device_name, find_machine, grid_size
+from transpile.devices import file, shapes
 from transpile.devices.model import MAX_DEVICE_QUBITS, Device, DeviceTooSmallError
-from transpile.devices.qiskit_backend import from_qiskit
+from transpile.devices.qiskit_backend import from_qiskit, qiskit_target
 from transpile.errors import TranspileError
+from transpile.registry import ask_vendors
 
 __all__ = ["Device", "load_device"]
-
-_FILES = {"iqm:garnet": Path(__file__).parent / "data" / "iqm_garnet.json"}
 
 
 def load_device(spec: Any, qubits: int | None = None) -> Device:
@@ -76,16 +66,9 @@ def _built_in(name: str, qubits: int | None) -> Device | None:
         if qubits is None and name != "heavy-hex":
             raise TranspileError(f"{name} has no size of its own; say how many qubits it needs")
         return shapes.SHAPES[name](int(qubits or 0))
-    if name in GOOGLE_DEVICES:
-        from transpile.devices.google import load_google
-
-        return load_google(name)
-    if name in ION_DEVICES:
-        return load_ions(name)
-    if name in _FILES:
-        return file.read_device(_FILES[name])
-    if name.startswith("ibm:"):
-        return ibm.load_ibm(ibm_snapshot(name))
+    if machine := find_machine(name):
+        vendor, name = machine
+        return vendor.part("devices").load(name)
     if name.startswith("grid:"):
         rows, columns = grid_size(name)
         return shapes.grid(rows, columns, f"grid:{rows}x{columns}")
@@ -101,15 +84,10 @@ def _from_object(spec: Any) -> Device:
         return file.read_device(Path(spec))
     if isinstance(spec, dict):
         return file.from_dict(spec)
-    if isinstance(spec, cirq.Device):
-        from transpile.devices.google import from_cirq_device
-
-        return from_cirq_device(spec)
-    if hasattr(getattr(spec, "target", spec), "qubit_properties"):
+    if device := ask_vendors("devices", "from_object", spec):
+        return device
+    if qiskit_target(spec) is not None:
         return from_qiskit(spec)
-    properties = getattr(spec, "properties", spec)
-    if hasattr(properties, "braketSchemaHeader"):
-        return file.from_dict(json.loads(properties.json()), str(getattr(spec, "name", "braket")))
     raise TranspileError(
         f"cannot use a {type(spec).__name__} as a device; give a name, a JSON file, a networkx "
         "graph, a Qiskit backend, or a Braket or cirq-google device"

@@ -9,7 +9,6 @@ from typing import Any
 
 import networkx as nx
 
-from transpile.devices.braket import from_braket, is_braket
 from transpile.devices.calibrated import ListedCoupler, assemble, with_gatesets
 from transpile.devices.model import (
     COUPLER_VALUES,
@@ -30,9 +29,10 @@ from transpile.devices.values import (
 )
 from transpile.errors import TranspileError
 from transpile.gatesets import GATESETS, pulses
+from transpile.registry import ask_vendors
 from transpile.text import printable
 
-FORMAT = 2
+FORMAT = 3
 MAX_BYTES = 16 * 2**20
 _KEYS = ("format", "name", "description", "edges", "directed", "gateset", "positions")
 _KEYS_WITH_VALUES = (*COUPLER_VALUES, *QUBIT_VALUES)
@@ -75,9 +75,10 @@ def read_device(path: Path) -> Device:
 
 
 def from_dict(content: Any, name: str = "device") -> Device:
-    """The device that a file's parsed content describes, in our format or Braket's."""
-    if is_braket(content):
-        return from_braket(content, name)
+    """The device that a file's parsed content describes, in our format or a vendor's."""
+    is_ours = isinstance(content, dict) and "edges" in content
+    if not is_ours and (device := ask_vendors("devices", "from_file", content, name)):
+        return device
     _check_keys(content)
     device = _one_gateset(content, name)
     others = content.get("other_gatesets") or []
@@ -150,7 +151,9 @@ def to_dict(device: Device) -> dict[str, Any]:
         content["other_gatesets"] = kept
     if not any(GATESETS[name].has_variable_angle for name in (device.gateset, *names)):
         content.pop("angle_range", None)
-    return content | {"format": FORMAT if content.keys() & _FORMAT_2_KEYS else 1}
+    if device.shot_delay_us is not None:
+        return content | {"shot_delay_us": device.shot_delay_us, "format": FORMAT}
+    return content | {"format": 2 if content.keys() & _FORMAT_2_KEYS else 1}
 
 
 def _coupler_content(device: Device, within: set[int] | None = None) -> dict[str, Any]:
@@ -176,6 +179,7 @@ def _hardware(content: dict[str, Any]) -> dict[str, Any]:
     fields: dict[str, Any] = {key: _switch(content, key) for key in _SWITCHES}
     fields |= {key: checked_text(content, key, "") for key in _TEXTS}
     fields["file_format"] = fields["file_format"] or "qasm2"
+    fields["shot_delay_us"] = checked_number("shot_delay_us", content.get("shot_delay_us"))
     if (gates := content.get("one_qubit_gates")) is not None:
         if not isinstance(gates, list | tuple):
             raise TranspileError(f'"one_qubit_gates" is a list, not {shown(gates)}')
@@ -240,13 +244,13 @@ def _check_keys(content: Any) -> None:
         raise TranspileError(f"expected an object such as {example}")
     version = content.get("format", FORMAT)
     if not is_number(version):
-        raise TranspileError(f'"format" is the number 1 or {FORMAT}, not {shown(version)}')
-    if version not in (1, FORMAT):
+        raise TranspileError(f'"format" is a number from 1 to {FORMAT}, not {shown(version)}')
+    if version not in range(1, FORMAT + 1):
         raise TranspileError(
-            f"its format is {shown(version)}, and this version reads formats 1 and {FORMAT}; "
+            f"its format is {shown(version)}, and this version reads formats 1 to {FORMAT}; "
             "for a newer format, upgrade dgmvp-cirq"
         )
-    known = (*_KEYS, *_KEYS_WITH_VALUES, *_FORMAT_2_KEYS)
+    known = (*_KEYS, *_KEYS_WITH_VALUES, *_FORMAT_2_KEYS, "shot_delay_us")
     for key in content:
         if key not in known:
             near = difflib.get_close_matches(str(key).lower(), known, 1, 0.5)

@@ -15,13 +15,12 @@ import networkx as nx
 from transpile.errors import TranspileError
 from transpile.gatesets import GATESETS, get_gateset, pulses
 from transpile.gatesets.native_gates import NativeGates
-from transpile.names import check_options
+from transpile.names import OPTIONS, check_options
 
 MAX_DEVICE_QUBITS = 10_000
 
 QUBIT_VALUES = ("t1_us", "t2_us", "one_qubit_error", "one_qubit_ns", "readout_error", "readout_ns")
 COUPLER_VALUES = ("two_qubit_error", "two_qubit_ns")
-FILE_FORMATS = ("qasm2", "qasm3", "cirq", "quantinuum", "ionq", "braket")
 
 Coupler = tuple[int, int]
 
@@ -73,6 +72,7 @@ class Device:
         serial: Whether it runs one gate at a time.
         memory_error: The average infidelity that each layer of two-qubit gates adds to a qubit
             while ions are moved and cooled, by qubit.
+        shot_delay_us: The reset and wait between shots that the vendor states, or None.
 
     Raises:
         TranspileError: If the graph is not one piece, or the gates do not go together.
@@ -112,6 +112,7 @@ class Device:
     trapped_ions: bool = False
     serial: bool = False
     memory_error: Mapping[int, float] = field(default_factory=dict)
+    shot_delay_us: float | None = None
 
     def __post_init__(self) -> None:
         check_options(gateset=self.gateset)
@@ -131,8 +132,8 @@ class Device:
             raise TranspileError("a device's angle range must reach from 0 to π/2 at least")
         if any(pulses.SPELLINGS.get(gate, 0) != text for gate, text in self.spellings.items()):
             raise TranspileError(f"a device's spellings are among {pulses.SPELLINGS}")
-        if self.file_format not in FILE_FORMATS:
-            raise TranspileError(f"a device's file format is one of {', '.join(FILE_FORMATS)}")
+        if self.file_format not in (formats := OPTIONS["format"]):
+            raise TranspileError(f"a device's file format is one of {', '.join(formats)}")
 
     @property
     def has_times(self) -> bool:
@@ -229,6 +230,7 @@ class Device:
             "file_format": self.file_format,
             "source": self.source or None,
             "median": medians,
+            "shot_delay_us": self.shot_delay_us,
             "notes": list(self.notes),
         }
 

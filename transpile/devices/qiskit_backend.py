@@ -1,12 +1,11 @@
-"""Devices from Qiskit backends and targets: IBM's, IQM's, IonQ's and any other."""
+"""Devices from Qiskit backends and targets, whoever makes them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from transpile.devices import iqm
 from transpile.devices.calibrated import ListedCoupler, assemble, with_gatesets
-from transpile.devices.ions import IONQ
 from transpile.devices.model import Device, coupler
 from transpile.devices.shapes import all_to_all
 from transpile.errors import TranspileError
@@ -35,15 +34,20 @@ _ONE_QUBIT_GATES: list[tuple[tuple[str, ...], tuple[str, ...], dict[str, str]]] 
 ]
 
 
-def from_qiskit(backend: Any, name: str | None = None) -> Device:
-    """A Qiskit `BackendV2` or `Target`."""
-    target = getattr(backend, "target", backend)
+def qiskit_target(thing: Any) -> Any:
+    """That of a Qiskit `BackendV2` or `Target`; None for anything else."""
+    target = getattr(thing, "target", thing)
+    return target if hasattr(target, "qubit_properties") else None
+
+
+def from_qiskit(
+    backend: Any, name: str | None = None, calibrate: Callable[..., Any] | None = None, **own: Any
+) -> Device:
+    """`own` holds a vendor's `Device` fields; `calibrate` may revise fields and couplers."""
+    target = qiskit_target(backend)
     name = name or str(getattr(backend, "name", "qiskit target"))
-    iqm.refuse_resonators(target, name)
     pulse, gates, fields = _native_gates(target, name)
-    fields |= {"num_qubits": target.num_qubits, "source": _calibration_date(backend)}
-    if type(backend).__module__.startswith("qiskit_ibm_runtime"):
-        fields["vendor"] = "ibm"
+    fields |= {"num_qubits": target.num_qubits, "source": _calibration_date(backend), **own}
     # A few backends mix gates; the one on the most couplers is the device's.
     gates.sort(key=lambda gate: -math.inf if None in target[gate] else -len(target[gate]))
     if None in target[gates[0]]:
@@ -53,8 +57,8 @@ def from_qiskit(backend: Any, name: str | None = None) -> Device:
     fields |= _qubit_calibration(backend, target, pulse)
     fields.setdefault("angle_range", (0.0, math.pi / 2))
     listed = {gate: _couplers(target, gate) for gate in gates if None not in target[gate]}
-    if iqm.is_iqm(target):
-        fields, listed["cz"] = iqm.with_error_profile(backend, fields, listed["cz"])
+    if calibrate:
+        fields, listed[gates[0]] = calibrate(backend, fields, listed[gates[0]])
     exceptions = _join_mixed_gates(listed)
     devices = []
     for gate, links in listed.items():
@@ -85,7 +89,7 @@ def _native_gates(target: Any, name: str) -> tuple[str, list[str], dict[str, Any
                 "one_qubit_gates": () if family == pulses.RZ_SX else family,
                 "spellings": spellings | ({"ms": "rxx"} if "rxx" in names else {}),
             }
-            return needed[0], usable, fields | (IONQ if family == pulses.GPI else {})
+            return needed[0], usable, fields
     choices = "; ".join(", ".join(needed) for needed, _, _ in _ONE_QUBIT_GATES)
     raise TranspileError(
         f"backend {name!r} runs {', '.join(sorted(names))}, and no circuit is written in those; "
@@ -115,6 +119,8 @@ def _join_mixed_gates(listed: dict[str, list[ListedCoupler]]) -> dict[tuple[int,
 
 def _qubit_calibration(backend: Any, target: Any, pulse: str) -> dict[str, Any]:
     qubits = dict(enumerate(target.qubit_properties or ()))
+    configuration = backend.configuration() if hasattr(backend, "configuration") else None
+    places = [tuple(place) for place in getattr(configuration, "coords", None) or ()]
     driven, readouts = _by_qubit(target, pulse), _by_qubit(target, "measure")
     return {
         "t1_us": {q: _value(entry, "t1", 1e6) or None for q, entry in qubits.items()},
@@ -124,7 +130,8 @@ def _qubit_calibration(backend: Any, target: Any, pulse: str) -> dict[str, Any]:
         "readout_error": {q: _value(entry, "error") for q, entry in readouts.items()},
         "readout_ns": {q: _value(entry, "duration", 1e9) for q, entry in readouts.items()},
         "readout_flips": _readout_flips(backend),
-        "positions": _positions(backend, target.num_qubits),
+        "positions": dict(enumerate(places)) if len(set(places)) == target.num_qubits else {},
+        "shot_delay_us": _value(configuration, "default_rep_delay", 1e6),
     }
 
 
@@ -145,7 +152,7 @@ def _by_qubit(target: Any, gate: str) -> dict[int, Any]:
 
 
 def _readout_flips(backend: Any) -> dict[int, tuple[float, float]]:
-    """Only IBM's own backends tell the two directions apart."""
+    """Only a backend's `properties()` tell the two directions apart."""
     properties = backend.properties() if hasattr(backend, "properties") else None
     flips = {}
     for qubit, entries in enumerate(getattr(properties, "qubits", ())):
@@ -153,9 +160,3 @@ def _readout_flips(backend: Any) -> dict[int, tuple[float, float]]:
         if {"prob_meas1_prep0", "prob_meas0_prep1"} <= values.keys():
             flips[qubit] = (float(values["prob_meas1_prep0"]), float(values["prob_meas0_prep1"]))
     return flips
-
-
-def _positions(backend: Any, count: int) -> dict[int, tuple[float, float]]:
-    configuration = backend.configuration() if hasattr(backend, "configuration") else None
-    places = [tuple(place) for place in getattr(configuration, "coords", None) or ()]
-    return dict(enumerate(places)) if len(set(places)) == count else {}

@@ -1,13 +1,15 @@
-"""Abstract devices: coupling graphs with no calibration."""
+"""Devices that are known by the shape of their coupling graph."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 import cirq
 import networkx as nx
 
-from transpile.devices.model import MAX_DEVICE_QUBITS, Device
+from transpile.devices.model import COUPLER_VALUES, MAX_DEVICE_QUBITS, QUBIT_VALUES, Device
 from transpile.errors import TranspileError
 
 MAX_ALL_TO_ALL_QUBITS = 1024
@@ -23,6 +25,17 @@ def all_to_all(qubits: int) -> Device:
         positions=_circle(qubits),
         description="every pair coupled",
     )
+
+
+def uniform(name: str, qubits: int, **fields: Any) -> Device:
+    """A machine that couples every pair, and has one figure for all its qubits or couplers."""
+    shape = all_to_all(qubits)
+    if "readout_flips" in fields:
+        fields["readout_error"] = sum(fields["readout_flips"]) / 2
+    for key in fields.keys() & {*COUPLER_VALUES, *QUBIT_VALUES, "readout_flips", "memory_error"}:
+        parts = shape.graph.edges if key in COUPLER_VALUES else shape.graph
+        fields[key] = dict.fromkeys(parts, fields[key])
+    return replace(shape, name=name, native_gatesets=(fields["gateset"],), **fields)
 
 
 def line(qubits: int) -> Device:

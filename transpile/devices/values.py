@@ -12,6 +12,7 @@ _RANGES = {
     "error": (0.0, 1.0, "a fraction from 0 to 1"),
     "ns": (0.01, 1e12, "a time in nanoseconds (0, or 0.01 to 1e12)"),
     "us": (0.01, 1e12, "a time in microseconds (0.01 to 1e12)"),
+    "delay": (0.01, 1e9, "a time in microseconds (0, or 0.01 to 1e9)"),
 }
 
 
@@ -44,9 +45,9 @@ def by_qubit(key: str, given: Any, qubits: set[int]) -> dict[int, Any]:
 def checked_number(key: str, value: Any) -> float | None:
     if value is None:
         return None
-    unit = key.rpartition("_")[2]
+    unit = "delay" if key == "shot_delay_us" else key.rpartition("_")[2]
     least, most, meaning = _RANGES[unit]
-    if not (is_number(value) and (least <= value <= most or (unit == "ns" and value == 0))):
+    if not (is_number(value) and (least <= value <= most or (unit != "us" and value == 0))):
         raise TranspileError(f'"{key}" holds {shown(value)}; it must be {meaning}')
     return float(value)
 

@@ -30,6 +30,7 @@ def device_facts(device: Device) -> Facts:
     qubits = f"{len(device.graph):,}" + (f" of {device.num_qubits:,}" if device.unusable else "")
     one_way = f" ({len(device.one_way):,} one-way)" if device.one_way else ""
     others = [name for name in device.native_gatesets if name != device.gateset]
+    delay = device.shot_delay_us
     return [
         ("device", device.name + (f" ({device.description})" if device.description else "")),
         ("usable qubits", qubits),
@@ -42,6 +43,7 @@ def device_facts(device: Device) -> Facts:
             for key, (label, form) in _MEDIANS.items()
             if summary["median"][key] is not None
         ),
+        ("between shots", "unknown" if delay is None else f"{delay:,.1f} µs"),
         *([("source", device.source)] if device.source else []),
         *(("note", text.removeprefix(f"{device.name}: ")) for text in device.caveats()),
     ]

@@ -1,1 +1,1 @@
-"""Compiled circuits as files, one module for each format."""
+"""Compiled circuits as files, in the formats that no one vendor owns."""

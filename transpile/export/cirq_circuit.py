@@ -7,13 +7,14 @@ import cirq
 from transpile.analysis.schedule import alternating_moments
 from transpile.circuit.native import cirq_operations
 from transpile.native_circuit import NativeCircuit
+from transpile.registry import get_vendor
 
 
 def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
-    """Google's engine runs moments as given, so its devices get them in the form it advises."""
+    """A device that runs moments as given gets one- and two-qubit gates in separate ones."""
     qubits = {number: circuit.device.cirq_qubit(number) for number in circuit.qubits}
     operations = [cirq_operations(op, [qubits[q] for q in op.qubits]) for op in circuit.ops]
-    if circuit.device.vendor == "google":
+    if get_vendor(circuit.device.vendor).alternating_moments:
         moments: dict[int, list[cirq.Operation]] = defaultdict(list)
         for moment, listed in zip(alternating_moments(circuit), operations, strict=True):
             moments[moment] += listed

@@ -7,9 +7,10 @@ from transpile.circuit.native import Op
 from transpile.devices import Device, load_device
 from transpile.errors import TranspileError
 from transpile.native_circuit import NativeCircuit
+from transpile.registry import vendors
 
 # The formats that one vendor's machines take in place of plain OpenQASM.
-VENDOR_FORMATS = ("quantinuum", "ionq", "braket")
+VENDOR_FORMATS = tuple(vendor.name for vendor in vendors() if vendor.file_format)
 
 
 def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:

@@ -26,7 +26,7 @@ def has_equal_ions(device: Device) -> bool:
 def complete_region(device: Device, size: int) -> Region | None:
     """The best `size` qubits of a device on which any of them are all coupled; else None."""
     if has_equal_ions(device):
-        # IonQ returns bits by device qubit, and they are then in logical order.
+        # Bits that come back by device qubit are then in logical order.
         return Region(device.graph, sorted(device.graph)[:size], "all-to-all")
     graph = usable_graph(device, size)
     if nx.density(graph) == 1 or size == 1:

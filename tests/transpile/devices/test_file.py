@@ -53,7 +53,7 @@ def test_a_coupler_dead_in_one_direction():
             ({"edges": [edge]}, "edge 1 is")
             for edge in ([0], [0, 1, 2], [0, -1], [0, 1.5], [0, "1"], [0, True], [0, 10**400], 3)
         ),
-        (PATH | {"format": 3}, "upgrade"),
+        (PATH | {"format": 4}, "upgrade"),
         (PATH | {"T1": 50}, 'did you mean "t1_us"'),
         (PATH | {"t1_us": 5e-5}, "microseconds"),
         (PATH | {"t1_us": [50, 50]}, "one for each qubit"),

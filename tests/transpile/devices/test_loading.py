@@ -11,9 +11,9 @@ from qiskit_ibm_runtime import fake_provider
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 from transpile import TranspileError, compile_circuit, load_device
-from transpile.device_names import ibm_snapshots
-from transpile.devices import ibm
+from transpile.device_names import snapshots
 from transpile.devices.model import coupler
+from transpile.vendors.ibm import devices as ibm
 
 
 def edges(graph):
@@ -108,7 +108,7 @@ def test_a_backend_that_omits_its_dead_couplers_is_used_through_its_large_piece(
 @pytest.mark.slow
 def test_every_listed_snapshot_runs_what_is_compiled_for_it():
     circuit = cirq.Circuit(cirq.H(q := cirq.LineQubit(0)), cirq.CNOT(q, q + 1), cirq.ry(0.3)(q))
-    for name in ibm_snapshots():
+    for name in snapshots()["ibm"]:
         backend = ibm.snapshots()[name]
         loaded = qiskit.qasm2.loads(compile_circuit(circuit, f"ibm:{name}").export())
         assert not is_isa_circuit(loaded, backend().target), name

@@ -158,5 +158,12 @@ def test_a_saved_device_is_the_same_device(spec):
     device = load_device(spec)
     again = load_device(json.loads(json.dumps(file.to_dict(device))))
     assert again.native_gates() == device.native_gates()
-    for field in ("memory_error", "readout_flips", "two_qubit_error", "serial", "file_format"):
+    for field in (
+        "memory_error",
+        "readout_flips",
+        "two_qubit_error",
+        "serial",
+        "file_format",
+        "shot_delay_us",
+    ):
         assert getattr(again, field) == getattr(device, field)

@@ -1,4 +1,4 @@
-"""The calibration snapshots that qiskit-ibm-runtime ships."""
+"""IBM's Qiskit backends, and the calibration snapshots that qiskit-ibm-runtime ships."""
 
 import warnings
 from dataclasses import replace
@@ -6,9 +6,9 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from transpile.device_names import IBM_EXTRA
+from transpile.device_names import needs_extra
 from transpile.devices.model import Device
-from transpile.devices.qiskit_backend import from_qiskit
+from transpile.devices.qiskit_backend import from_qiskit, qiskit_target
 from transpile.errors import TranspileError
 
 
@@ -17,7 +17,7 @@ def snapshots() -> dict[str, Any]:
     try:
         from qiskit_ibm_runtime import fake_provider
     except ImportError:
-        raise TranspileError(IBM_EXTRA) from None
+        raise TranspileError(needs_extra("ibm")) from None
     return {
         name.removeprefix("fake_"): backend
         for backend in vars(fake_provider).values()
@@ -27,11 +27,11 @@ def snapshots() -> dict[str, Any]:
 
 
 @cache
-def load_ibm(short: str) -> Device:
+def load(name: str) -> Device:
     known = snapshots()
     with warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always", UserWarning)
-        device = from_qiskit(known[short](), f"ibm:{short}")
+        device = from_qiskit(known[name.removeprefix("ibm:")](), name, vendor="ibm")
     caveats = tuple(str(w.message) for w in warned if w.category is UserWarning)
     return replace(
         device,
@@ -39,3 +39,8 @@ def load_ibm(short: str) -> Device:
         source=f"qiskit-ibm-runtime {version('qiskit-ibm-runtime')}, {device.source}",
         notes=device.notes + caveats,
     )
+
+
+def from_object(thing: Any) -> Device | None:
+    is_own = type(thing).__module__.startswith("qiskit_ibm_runtime")
+    return from_qiskit(thing, vendor="ibm") if is_own and qiskit_target(thing) else None

@@ -11,8 +11,8 @@ import cirq_google
 from transpile.devices.calibrated import ListedCoupler, assemble, with_gatesets
 from transpile.devices.model import Device
 from transpile.errors import TranspileError
+from transpile.vendors.google import VENDOR
 
-PROCESSORS = ("rainbow", "weber", "willow_pink")
 _GATES: dict[str, cirq.Gate] = {
     "sqrt-iswap": cirq.SQRT_ISWAP,
     "sycamore": cirq_google.SYC,
@@ -24,8 +24,8 @@ _CZ_NS = 32.0
 
 
 @cache
-def load_google(name: str) -> Device:
-    """`sycamore`, which has no calibration, or one of `PROCESSORS`."""
+def load(name: str) -> Device:
+    """`sycamore`, which has no calibration, or a processor that has one."""
     if name == "sycamore":
         device = _build(name, cirq_google.Sycamore, None, "sycamore")
         return replace(device, description="Google Sycamore, without calibration")
@@ -41,16 +41,18 @@ def load_google(name: str) -> Device:
     )
 
 
-def from_cirq_device(device: cirq.Device) -> Device:
+def from_object(device: Any) -> Device | None:
     """A `cirq_google.GridDevice`; one that cirq-google ships gets its calibration."""
+    if not isinstance(device, cirq.Device):
+        return None
     if not isinstance(device.metadata, cirq.GridDeviceMetadata):
         raise TranspileError(
             "this Cirq device lists no grid and gate set; pass its metadata.nx_graph instead"
         )
-    for name in ("sycamore", *PROCESSORS):
+    for name in VENDOR.machines:
         known = cirq_google.Sycamore if name == "sycamore" else _specification(name)
         if device.metadata == known.metadata:
-            return load_google(name)
+            return load(name)
     return _build("cirq device", device, None)
 
 

@@ -12,7 +12,7 @@ FORMAT = 1
 _METADATA_CHARACTERS = 40
 
 
-def to_ionq(circuit: NativeCircuit) -> str:
+def write(circuit: NativeCircuit) -> str:
     """The body of a job, but for its `backend` and `shots`. IonQ measures every qubit.
 
     Any ion can meet any other, so the qubits are numbered to leave logical qubit j on qubit j.

@@ -1,16 +1,18 @@
 """Devices from Amazon Braket's device properties: `AwsDevice(arn).properties.json()`."""
 
+import json
+import math
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 from transpile.devices.calibrated import ListedCoupler, assemble
-from transpile.devices.ions import IONQ
 from transpile.devices.model import MAX_DEVICE_QUBITS, Device
 from transpile.devices.shapes import MAX_ALL_TO_ALL_QUBITS, all_to_all
 from transpile.devices.values import checked_number, shown
 from transpile.errors import TranspileError
 from transpile.gatesets import pulses
+from transpile.registry import get_vendor
 from transpile.text import printable
 
 _GATESETS = {"cz": "cz", "zz": "rzz", "ms": "ms", "xx": "ms", "cnot": "cx", "ecr": "ecr"}
@@ -22,15 +24,18 @@ _ONE_QUBIT_GATES: list[tuple[set[str], tuple[str, ...], dict[str, str]]] = [
     ({"rx", "rz"}, pulses.RZ_SX, pulses.AS_RX),
 ]
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-# Braket lists no gate times for IQM. These are those of the Garnet model in iqm-client 36.
-_IQM_NS = {"one_qubit_ns": 20.0, "two_qubit_ns": 40.0}
 
 
-def is_braket(content: Any) -> bool:
-    return isinstance(content, dict) and "braketSchemaHeader" in content
+def from_object(thing: Any) -> Device | None:
+    properties = getattr(thing, "properties", thing)
+    if not hasattr(properties, "braketSchemaHeader"):
+        return None
+    return from_file(json.loads(properties.json()), str(getattr(thing, "name", "braket")))
 
 
-def from_braket(content: dict[str, Any], name: str) -> Device:
+def from_file(content: Any, name: str) -> Device | None:
+    if not (isinstance(content, dict) and "braketSchemaHeader" in content):
+        return None
     try:
         return _device(content, printable(name))
     except TranspileError:
@@ -48,15 +53,17 @@ def from_braket(content: dict[str, Any], name: str) -> Device:
 def _device(content: dict[str, Any], name: str) -> Device:
     paradigm = content["paradigm"]
     vendor = printable(content["braketSchemaHeader"]["name"].split(".")[2])
+    maker = get_vendor(vendor)
     pairs, directed = _pairs(paradigm["connectivity"], paradigm["qubitCount"])
     qubits = sorted({qubit for pair in pairs for qubit in pair})
-    fields = (IONQ if vendor == "ionq" else {}) | _gates(paradigm["nativeGateSet"])
+    fields = {**maker.hardware, **_gates(paradigm["nativeGateSet"])}
     standard = content.get("standardized") or {}
     shared = _shared_values(content.get("provider") or {}, standard)
     notes: tuple[str, ...] = ()
-    if vendor == "iqm" and "two_qubit_ns" not in shared:
-        shared |= _IQM_NS
-        notes = ("Braket lists no gate times; IQM's 20 ns and 40 ns for Garnet stand in",)
+    if maker.gate_ns and "two_qubit_ns" not in shared:
+        shared["one_qubit_ns"], shared["two_qubit_ns"] = one, two = maker.gate_ns
+        notes = (f"Braket lists no gate times; the maker's {one:g} ns and {two:g} ns stand in",)
+    reset = ((content.get("provider") or {}).get("timing") or {}).get("reset")
     errors = _coupler_errors(standard, fields["gateset"])
     error, ns = shared.pop("two_qubit_error", None), shared.pop("two_qubit_ns", None)
     links = [ListedCoupler(*pair, errors.get(frozenset(pair), error), ns) for pair in pairs]
@@ -69,7 +76,8 @@ def _device(content: dict[str, Any], name: str) -> Device:
     fields |= {
         "vendor": vendor,
         "file_format": "braket",
-        "trapped_ions": vendor in ("ionq", "aqt"),
+        "trapped_ions": fields.get("trapped_ions", vendor == "aqt"),
+        "shot_delay_us": _time("shot_delay_us", {"value": reset, "unit": "s"}),
         "description": f"{vendor} on Amazon Braket",
         "source": f"Amazon Braket's device properties, {date}",
         "positions": all_to_all(len(qubits)).positions if everything and qubits[0] == 0 else {},
@@ -103,7 +111,7 @@ def _gates(listed: list[str]) -> dict[str, Any]:
                     "native_gatesets": (gateset,),
                     "one_qubit_gates": family,
                     "spellings": spellings,
-                    "angle_range": IONQ["angle_range"],
+                    "angle_range": (0.0, math.pi / 2),
                 }
     raise TranspileError(
         f"its native gates are {shown(sorted(names))}, and no circuit is written in those; compile "

@@ -9,7 +9,7 @@ _NAMES = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ"}
 _MAX_REGISTER_BITS = 63
 
 
-def to_quantinuum(circuit: NativeCircuit) -> str:
+def write(circuit: NativeCircuit) -> str:
     ops = vendor_ops(circuit, "quantinuum:h2")
     lines = [
         "OPENQASM 2.0;",

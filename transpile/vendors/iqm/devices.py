@@ -1,29 +1,36 @@
-"""What IQM's Qiskit backends keep outside their target."""
+"""IQM's Garnet, and what its Qiskit backends keep outside their target."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from transpile.devices.calibrated import ListedCoupler
+from transpile.devices.file import read_device
+from transpile.devices.model import Device
+from transpile.devices.qiskit_backend import from_qiskit, qiskit_target
 from transpile.errors import TranspileError
 
 
-def is_iqm(target: Any) -> bool:
-    return hasattr(target, "iqm_dqa")
+def load(name: str) -> Device:
+    return read_device(Path(__file__).with_name(f"{name.removeprefix('iqm:')}.json"))
 
 
-def refuse_resonators(target: Any, name: str) -> None:
-    if is_iqm(target) and target.iqm_dqa.computational_resonators:
+def from_object(thing: Any) -> Device | None:
+    architecture = getattr(qiskit_target(thing), "iqm_dqa", None)
+    if architecture is None:
+        return None
+    if architecture.computational_resonators:
         raise TranspileError(
-            f"backend {name!r} couples its qubits through a resonator, which needs MOVE gates that "
+            "this backend couples its qubits through a resonator, which needs MOVE gates that "
             "are not written here; compile for all-to-all in cz and use IQM's transpiler"
         )
+    return from_qiskit(thing, calibrate=_with_error_profile, vendor="iqm")
 
 
-def with_error_profile(
+def _with_error_profile(
     backend: Any, fields: dict[str, Any], links: list[ListedCoupler]
 ) -> tuple[dict[str, Any], list[ListedCoupler]]:
     """The fields and couplers with the calibration of a fake backend; a real one has none here."""
-    fields = fields | {"vendor": "iqm"}
     profile = getattr(backend, "error_profile", None)
     if profile is None:
         return fields, links

@@ -4,6 +4,7 @@ from transpile.errors import TranspileError
 from transpile.export.qasm_text import comments, declarations, inputs, measurements, statement
 from transpile.export.vendor_gates import require_foldable, require_own_gateset
 from transpile.native_circuit import NativeCircuit
+from transpile.registry import get_vendor
 
 _NAMES = {
     **{name: name for name in ("rz", "x", "prx", "gpi", "gpi2", "cz", "ecr")},
@@ -15,10 +16,10 @@ _NAMES = {
 }
 
 
-def to_braket(circuit: NativeCircuit) -> str:
+def write(circuit: NativeCircuit) -> str:
     """A verbatim box on physical qubits for a Braket device; else a program for Braket to place."""
     device = circuit.device
-    verbatim = device.file_format == "braket" or device.vendor == "ionq"
+    verbatim = device.file_format == "braket" or get_vendor(device.vendor).numbered_as_hosted
     if device.vendor and not verbatim:
         raise TranspileError(
             f"{device.name} is not numbered as a Braket device; compile for the file that "

@@ -1,0 +1,71 @@
+"""The vendors. Each is a folder of `transpile.vendors`, whose `__init__` holds its `VENDOR`.
+
+Those load no SDK and no Cirq, so names are checked at once. The folder's other files load on
+first use, and all are optional:
+
+- `devices`: `load(name)` for its machines; `from_object(thing)` and `from_file(content, name)`.
+- `export`: `write(circuit)`, the text of its file format.
+
+A function that is asked about another vendor's data returns None.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+_FOLDERS = ("ibm", "google", "braket", "quantinuum", "ionq", "iqm")
+
+
+class Vendor(NamedTuple):
+    """What is known of a vendor before anything slow loads.
+
+    Attributes:
+        name: Its folder, its `Device.vendor`, and the name of its file format.
+        machines: Its built-in devices.
+        snapshots: Lists each NAME of `vendor:NAME`, which its optional extra supplies.
+        unusable: Why a snapshot is not listed, by NAME.
+        hardware: The `Device` fields that its machines share, such as gates and angle ranges.
+        gate_ns: One- and two-qubit gate times, for a host that lists none.
+        file_format: The suffix and description of its own format, if it has one.
+        alternating_moments: Whether it runs a Cirq circuit's moments as they are given.
+        numbered_as_hosted: Whether a cloud host numbers its qubits as `machines` do.
+    """
+
+    name: str
+    machines: tuple[str, ...] = ()
+    snapshots: Callable[[], list[str]] | None = None
+    unusable: Mapping[str, str] = {}
+    hardware: Mapping[str, Any] = {}
+    gate_ns: tuple[float, float] | None = None
+    file_format: tuple[str, str] | None = None
+    alternating_moments: bool = False
+    numbered_as_hosted: bool = False
+
+    def part(self, file: str) -> Any:
+        """One of its modules, or None."""
+        module = f"transpile.vendors.{self.name}.{file}"
+        return import_module(module) if find_spec(module) else None
+
+
+@cache
+def vendors() -> tuple[Vendor, ...]:
+    return tuple(import_module(f"transpile.vendors.{name}").VENDOR for name in _FOLDERS)
+
+
+def get_vendor(name: str) -> Vendor:
+    """One that has no folder has every default."""
+    return next((vendor for vendor in vendors() if vendor.name == name), Vendor(name))
+
+
+def ask_vendors(file: str, function: str, *arguments: Any) -> Any:
+    """The first answer other than None from the vendors that have this function."""
+    answers = (answer(*arguments) for answer in _functions(file, function))
+    return next((answer for answer in answers if answer is not None), None)
+
+
+@cache
+def _functions(file: str, function: str) -> list[Callable[..., Any]]:
+    parts = (vendor.part(file) for vendor in vendors())
+    return [getattr(part, function) for part in parts if hasattr(part, function)]

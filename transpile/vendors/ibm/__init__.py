@@ -1,0 +1,20 @@
+"""IBM, which takes plain OpenQASM."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from transpile.registry import Vendor
+
+_UNUSABLE = {"armonk": "it has one qubit", "kyoto": "its snapshot marks every coupler as dead"}
+
+
+def _snapshots() -> list[str]:
+    """qiskit-ibm-runtime ships a folder for each."""
+    package = find_spec("qiskit_ibm_runtime")
+    if package is None or package.origin is None:
+        return []
+    files = Path(package.origin).parent.glob("fake_provider/backends/*/fake_*.py")
+    return sorted({file.parent.name for file in files} - _UNUSABLE.keys())
+
+
+VENDOR = Vendor("ibm", snapshots=_snapshots, unusable=_UNUSABLE)
