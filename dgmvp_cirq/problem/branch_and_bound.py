@@ -78,12 +78,12 @@ def _load_kernels() -> None:
 def _solve(problem: Problem, time_limit: float) -> ClassicalSolution:
     began = time.perf_counter()
     deadline = began + time_limit
-    covariance, linear, least, most = problem.in_lots()
+    covariance, linear, least, most = whole = problem.in_lots()
     total = float(problem.total_lots)
     slack = _ROUNDING * problem.cost_size * total**2
     weights = problem.continuous_optimum()[0]
     best = round_to_lots(weights, problem.total_lots)
-    value = exchange_lots(covariance, linear, least, most, best)
+    value = exchange_lots(covariance, linear, least, most, whole.fees, whole.held, best)
 
     # Each pass at the root settles some assets, which leaves room for a larger δ on the others.
     fixed = (least == most) & (least < most).any()
@@ -93,11 +93,15 @@ def _solve(problem: Problem, time_limit: float) -> ClassicalSolution:
     while True:
         part, pull = covariance[np.ix_(live, live)], covariance @ settled
         tilt, offset = (linear + 2 * pull)[live], (linear + pull) @ settled
-        left = total - settled.sum()
+        offset += np.delete(whole.fees * np.abs(settled - whole.held), live).sum()
+        left, trading = total - settled.sum(), (whole.fees[live], whole.held[live])
         importance = np.where((box[_POINT] > box[_LOWER]) & (box[_POINT] < most[live]), 1.0, 0.1)
         convex, diagonal = split_diagonal(part, importance, deadline)
         cutoff = _cutoff(value, slack)
-        reached = relax(convex, diagonal, tilt, box[0], box[1], box[2], left, cutoff - offset)
+        lower, upper, point = box
+        reached = relax(
+            convex, diagonal, tilt, *trading, lower, upper, point, left, cutoff - offset
+        )
         bound = max(bound, reached + offset)
         nodes += 1
         kept = box[_UPPER] > box[_LOWER]
@@ -111,7 +115,7 @@ def _solve(problem: Problem, time_limit: float) -> ClassicalSolution:
         settled[live[~kept]] = box[_LOWER, ~kept]
         live, box = live[kept], box[:, kept].copy()
 
-    terms = part, tilt, least[live], most[live]
+    terms = part, tilt, least[live], most[live], *trading
     boxes, bounds = box[None].copy(), np.array([bound - offset])
     found = np.full(len(live), -1)
     # The kernel returns every few milliseconds, so that the clock and Ctrl-C are heard.
@@ -153,7 +157,7 @@ def _holds_a_portfolio(box: np.ndarray, total: float) -> bool:
 
 @njit(cache=True)
 def _search(
-    terms: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    terms: tuple[np.ndarray, ...],
     split: tuple[np.ndarray, np.ndarray],
     boxes: np.ndarray,
     bounds: np.ndarray,
@@ -168,7 +172,7 @@ def _search(
 
     `cost` is the best value so far, the settled assets' part of it, and the slack for rounding.
     """
-    covariance, linear, least, most = terms
+    covariance, linear, least, most, fees, held = terms
     (convex, diagonal), (value, offset, slack) = split, cost
     n = len(best)
     trial = np.zeros(n, np.int64)
@@ -180,7 +184,7 @@ def _search(
             continue
         nodes += 1
         lower, upper, point = box[_LOWER], box[_UPPER], box[_POINT]
-        bound = relax(convex, diagonal, linear, lower, upper, point, total, cutoff)
+        bound = relax(convex, diagonal, linear, fees, held, lower, upper, point, total, cutoff)
         bound = max(bounds[waiting], bound)
         if bound >= cutoff:
             continue
@@ -194,7 +198,7 @@ def _search(
                 asset, urgency = i, distance * convex[i, i]
         if fractional == 0 or nodes < 64 or nodes % 16 == 0:
             _round(point, trial)
-            reached = exchange_lots(covariance, linear, least, most, trial)
+            reached = exchange_lots(covariance, linear, least, most, fees, held, trial)
             if reached < cutoff:
                 value = reached + offset
                 for i in range(n):

@@ -35,39 +35,50 @@ def bounded_minimum(
     least: np.ndarray,
     most: np.ndarray,
     start: np.ndarray,
+    fees: np.ndarray,
+    held: np.ndarray,
 ) -> np.ndarray:
-    """The x within limits that minimises xᵀ·quadratic·x + linear·x and has the sum of `start`.
+    """Minimise xᵀ·quadratic·x + linear·x + fees·|x − held| within limits, at the sum of `start`.
 
     A primal active-set method from the feasible `start`. Unlike an interior-point solver it leaves
     holdings exactly on their limits, which decides who needs a qubit. `quadratic` may be singular.
+    A fee's kink is one more limit: a free asset keeps to one side of it, and stops there.
     """
     point = start.astype(float)
-    free = (point > least) & (point < most)
-    sizes, variances = np.abs(quadratic), quadratic.diagonal()
-    damping = _DAMPING * (variances + 1e-6 * (variances.max() + np.abs(linear).max()) + 1e-200)
+    kink = np.where(fees > 0, held, -np.inf)
+    free, above = (point > least) & (point < most) & (point != kink), point > kink
+    sizes, variances, slopes = np.abs(quadratic), quadratic.diagonal(), np.abs(linear) + fees
+    damping = _DAMPING * (variances + 1e-6 * (variances.max() + slopes.max()) + 1e-200)
     for _ in range(50 * len(point)):
         gradient = 2 * quadratic @ point + linear
-        noise = _ROUNDING * (2 * sizes @ point + np.abs(linear))
-        rise = np.where(point < most, gradient + noise, np.inf)
-        fall = np.where(point > least, gradient - noise, -np.inf)
+        noise = _ROUNDING * (2 * sizes @ point + slopes)
+        upward, downward = np.where(point >= kink, fees, -fees), np.where(point > kink, fees, -fees)
+        rise = np.where(point < most, gradient + upward + noise, np.inf)
+        fall = np.where(point > least, gradient + downward - noise, -np.inf)
         if fall.max() <= rise.min():
             break
         if not free.any():
-            free[[rise.argmin(), fall.argmax()]] = True
+            taker, giver = rise.argmin(), fall.argmax()
+            free[[taker, giver]] = True
+            above[[taker, giver]] = point[taker] >= kink[taker], point[giver] > kink[giver]
         elif fall[free].max() <= rise[free].min():
-            price = gradient[free].mean()
-            gain = np.where(free, -np.inf, np.maximum(price - rise, fall - price))
-            free[gain.argmax()] = True
+            price = (gradient + np.where(above, fees, -fees))[free].mean()
+            new = np.where(free, -np.inf, np.maximum(price - rise, fall - price)).argmax()
+            rises = price - rise[new] > fall[new] - price
+            free[new] = True
+            above[new] = point[new] >= kink[new] if rises else point[new] > kink[new]
+        gradient += np.where(above, fees, -fees)
         moving = np.flatnonzero(free)
+        low = np.where(above, np.maximum(least, kink), least)[moving]
+        high = np.where(above, most, np.minimum(most, kink))[moving]
         step = _newton_step(quadratic[np.ix_(moving, moving)], damping[moving], gradient[moving])
-        limit = np.where(step > 0, most[moving], least[moving])
+        limit = np.where(step > 0, high, low)
         with np.errstate(divide="ignore", invalid="ignore"):
-            reach = np.where(step == 0, np.inf, (limit - point[moving]) / step)
-        first = reach.argmin()
-        point[moving] += min(reach[first], 1) * step
-        if reach[first] <= 1:
+            room = np.where(step == 0, np.inf, (limit - point[moving]) / step)
+        first = room.argmin()
+        point[moving] = (point[moving] + min(room[first], 1) * step).clip(low, high)
+        if room[first] <= 1:
             point[moving[first]], free[moving[first]] = limit[first], False
-        np.clip(point, least, most, out=point)
     return point
 
 
@@ -92,6 +103,16 @@ def cheapest_corner(
     lots = least.copy()
     lots[order] += np.diff(filled, prepend=0)
     return lots
+
+
+def nearest_feasible(
+    lots: np.ndarray, least: np.ndarray, most: np.ndarray, total: int
+) -> np.ndarray:
+    """Split lots that keep the budget and the limits, with the least trading from `lots`."""
+    inside = lots.clip(least, most)
+    if inside.sum() <= total:
+        return cheapest_corner(-inside, inside, most, total)
+    return cheapest_corner(-inside, least.astype(float), inside, total)
 
 
 def round_to_lots(weights: np.ndarray, total: int) -> np.ndarray:

@@ -98,9 +98,16 @@ class FeasibleSet:
 
     def sums(self, terms: np.ndarray) -> np.ndarray:
         """For every portfolio, Σ terms[j, lots beyond the base] over the j-th `free` asset."""
-        sums = np.empty(self.require_enumerable(), np.int64)
+        sums = np.empty(self.require_enumerable(), terms.dtype)
         _fill_sums(sums, terms, self.room, self.spare)
         return sums
+
+    def distances(self, prices: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """prices·|x − centre| of every portfolio x."""
+        self.require_enumerable()
+        away, extra = self.base - centre, np.arange(self.room.max(initial=0) + 1)
+        terms = prices[self.free, None] * np.abs(away[self.free, None] + extra)
+        return self.sums(terms) + np.delete(prices * np.abs(away), self.free).sum()
 
     @cached_property
     def completions(self) -> np.ndarray:
@@ -186,7 +193,7 @@ def _fill_sums(sums: np.ndarray, terms: np.ndarray, room: np.ndarray, spare: int
     lots = np.zeros(len(room), np.int64)
     pack_last(lots, room, spare)
     for row in range(len(sums)):
-        total = 0
+        total = sums.dtype.type(0)
         for place in range(len(lots)):
             total += terms[place, lots[place]]
         sums[row] = total

@@ -2,7 +2,8 @@
 
 Split Σ = A + diag(δ), with δ ≥ 0 and A convex. At whole lots x² equals φ(x), the polygon through
 the squares of the integers, and between them φ is larger. So xᵀAx + Σ δ_i·φ(x_i) is a convex
-relaxation that is tighter than xᵀΣx, the more so the larger δ is. A linear term passes through.
+relaxation that is tighter than xᵀΣx, the more so the larger δ is. A linear term passes through,
+and a fee·|x − held| becomes its own polygon through whole lots.
 
 The bound itself comes from the tangent plane of xᵀAx at any point, so it holds however roughly
 the relaxation was solved.
@@ -17,6 +18,8 @@ _SINGULAR = 1e-8
 _SNAP = 1e-9
 # Past this size, a Newton step for δ costs more than the nodes it saves.
 _MAX_TUNED_ASSETS = 1000
+# What each asset costs alone: δ, its fee, and the lots held.
+_Own = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def split_diagonal(
@@ -69,27 +72,32 @@ def relax(
     convex: np.ndarray,
     diagonal: np.ndarray,
     linear: np.ndarray,
+    fees: np.ndarray,
+    held: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
     point: np.ndarray,
     total: float,
     cutoff: float,
 ) -> float:
-    """A lower bound on xᵀΣx + linear·x over whole lots in the box, which must hold some.
+    """A lower bound on xᵀΣx + linear·x + fees·|x − held| over whole lots in the box.
 
-    Moves `point` toward the relaxation's optimum, one pair of assets at a time, and shrinks the
-    box to the lots that could cost less than `cutoff`.
+    The box must hold some. Moves `point` toward the relaxation's optimum, one pair of assets at a
+    time, and shrinks the box to the lots that could cost less than `cutoff`.
     """
     n = len(point)
     gradient = linear.copy()
     _enter_box(convex, lower, upper, point, total, gradient)
-    rise, fall = np.empty(n), np.empty(n)
+    rise, fall, own = np.empty(n), np.empty(n), (diagonal, fees, held)
     bound = price = 0.0
     for step in range(40 * n + 1):
         taker, highest = 0, -np.inf
         for i in range(n):
             rise[i] = gradient[i] + diagonal[i] * (2 * np.floor(point[i]) + 1)
             fall[i] = gradient[i] + diagonal[i] * (2 * np.ceil(point[i]) - 1)
+            if fees[i]:
+                rise[i] += fee_of_lot(fees[i], held[i], np.floor(point[i]))
+                fall[i] += fee_of_lot(fees[i], held[i], np.ceil(point[i]) - 1)
             if point[i] >= upper[i]:
                 rise[i] = np.inf
             if point[i] <= lower[i]:
@@ -102,7 +110,7 @@ def relax(
             price = (highest + rise[taker]) / 2
             if not np.isfinite(price):  # The box holds one portfolio.
                 price = highest if np.isfinite(highest) else min(rise[taker], 0.0)
-            value, bound = _value_and_bound(diagonal, lower, upper, point, total, gradient, price)
+            value, bound = _value_and_bound(own, lower, upper, point, total, gradient, price)
             for i in range(n):  # Half the gradient counts only half of the linear term.
                 value += linear[i] * point[i] / 2
                 bound += linear[i] * point[i] / 2
@@ -120,11 +128,21 @@ def relax(
                     giver, best, moved = j, gain * size, size
         ceiling = np.floor(point[taker]) + 1 if diagonal[taker] > 0 else upper[taker]
         floor = np.ceil(point[giver]) - 1 if diagonal[giver] > 0 else lower[giver]
+        if fees[taker] and point[taker] < np.ceil(held[taker]):
+            ceiling = min(ceiling, max(np.floor(held[taker]), np.floor(point[taker]) + 1))
+        if fees[giver] and point[giver] > np.floor(held[giver]):
+            floor = max(floor, min(np.ceil(held[giver]), np.ceil(point[giver]) - 1))
         moved = min(moved, ceiling - point[taker], point[giver] - floor)
         _move(convex, point, gradient, taker, moved)
         _move(convex, point, gradient, giver, -moved)
-    _shrink_box(diagonal, lower, upper, gradient, price, cutoff - bound)
+    _shrink_box(own, lower, upper, gradient, price, cutoff - bound)
     return bound
+
+
+@njit(cache=True)
+def fee_of_lot(fee: float, held: float, lots: float) -> float:
+    """The rise in fee·|x − held| from x = `lots` to one lot more."""
+    return fee * min(max(2 * (lots - held) + 1, -1.0), 1.0)
 
 
 @njit(cache=True)
@@ -170,7 +188,22 @@ def _enter_box(
 
 
 @njit(cache=True)
-def _cheapest_lots(curve: float, slope: float, least: float, most: float) -> float:
+def _cheapest_lots(
+    curve: float, slope: float, fee: float, held: float, least: float, most: float
+) -> float:
+    """The whole x in [least, most] that minimises curve·x² + slope·x + fee·|x − held|."""
+    buying = _cheapest_smooth(curve, slope + fee, least, most)
+    if not fee or buying >= held:
+        return buying
+    selling = _cheapest_smooth(curve, slope - fee, least, most)
+    if selling <= held:
+        return selling
+    below = np.floor(held)
+    return below + (curve * (2 * below + 1) + slope + fee_of_lot(fee, held, below) < 0)
+
+
+@njit(cache=True)
+def _cheapest_smooth(curve: float, slope: float, least: float, most: float) -> float:
     """The whole x in [least, most] that minimises curve·x² + slope·x."""
     if slope + 2 * curve * least >= 0:
         return least
@@ -181,7 +214,7 @@ def _cheapest_lots(curve: float, slope: float, least: float, most: float) -> flo
 
 @njit(cache=True)
 def _value_and_bound(
-    diagonal: np.ndarray,
+    own: _Own,
     lower: np.ndarray,
     upper: np.ndarray,
     point: np.ndarray,
@@ -190,22 +223,27 @@ def _value_and_bound(
     price: float,
 ) -> tuple[float, float]:
     """The relaxation at the point, and the Lagrangian bound when a lot costs `price`."""
+    diagonal, fees, held = own
     value = bound = 0.0
     missing = total
     for i in range(len(point)):
         whole = np.floor(point[i])
         value += diagonal[i] * (whole * whole + (2 * whole + 1) * (point[i] - whole))
         value += gradient[i] * point[i] / 2
-        x = _cheapest_lots(diagonal[i], gradient[i] - price, lower[i], upper[i])
+        x = _cheapest_lots(diagonal[i], gradient[i] - price, fees[i], held[i], lower[i], upper[i])
         bound += diagonal[i] * x * x + (gradient[i] - price) * (x - point[i])
         bound += gradient[i] * point[i] / 2
+        if fees[i]:
+            value += fees[i] * abs(whole - held[i])
+            value += fee_of_lot(fees[i], held[i], whole) * (point[i] - whole)
+            bound += fees[i] * abs(x - held[i])
         missing -= point[i]
     return value, bound + price * missing
 
 
 @njit(cache=True)
 def _shrink_box(
-    diagonal: np.ndarray,
+    own: _Own,
     lower: np.ndarray,
     upper: np.ndarray,
     gradient: np.ndarray,
@@ -213,11 +251,15 @@ def _shrink_box(
     room: float,
 ) -> None:
     """Cut off the lots of each asset that alone would raise the bound by more than `room`."""
+    diagonal, fees, held = own
     for i in range(len(lower)):
-        x = _cheapest_lots(diagonal[i], gradient[i] - price, lower[i], upper[i])
-        slope = gradient[i] - price + 2 * diagonal[i] * x
-        root = np.sqrt(slope * slope + 4 * diagonal[i] * room)
-        if root + slope > 0:
-            upper[i] = min(upper[i], x + np.floor(2 * room / (root + slope) + 1e-6))
-        if root - slope > 0:
-            lower[i] = max(lower[i], x - np.floor(2 * room / (root - slope) + 1e-6))
+        x = _cheapest_lots(diagonal[i], gradient[i] - price, fees[i], held[i], lower[i], upper[i])
+        # The fee is the larger of two lines, and each of them gives a cut.
+        for side in range(1, -2 if fees[i] else 0, -2):
+            slope = gradient[i] - price + 2 * diagonal[i] * x + side * fees[i]
+            left = room + fees[i] * (abs(x - held[i]) - side * (x - held[i]))
+            root = np.sqrt(slope * slope + 4 * diagonal[i] * left)
+            if root + slope > 0:
+                upper[i] = min(upper[i], x + np.floor(2 * left / (root + slope) + 1e-6))
+            if root - slope > 0:
+                lower[i] = max(lower[i], x - np.floor(2 * left / (root - slope) + 1e-6))

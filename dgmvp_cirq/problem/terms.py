@@ -17,13 +17,17 @@ _MUCH, _LEAST_NOTED = 0.2, 0.005
 
 
 def lot_limits(
-    assets: Sequence[str], total: int, min_weight: Any, max_weight: Any
+    assets: Sequence[str], total: int, min_weight: Any, max_weight: Any, one_each: bool
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """The fewest and most lots of each asset: the weights, rounded inward. Then notes on that."""
     low = _weights("minimum weight", min_weight, assets, 0.0)
     high = _weights("maximum weight", max_weight, assets, 1.0)
     least = np.ceil(low * total - _WHOLE).astype(np.int64)
     most = np.floor(high * total + _WHOLE).astype(np.int64)
+    if one_each:
+        most = np.minimum(most, 1)
+        _require_a_choice(assets, total, least, most)
+        high = np.where(most, 1 / total, high)
     for t in np.flatnonzero(least > most).tolist():
         limits = f"minimum weight {_percent(low[t])} and maximum weight {_percent(high[t])}"
         if low[t] > high[t]:
@@ -37,15 +41,29 @@ def lot_limits(
         ("maximum", high, most, -1, "allow only"),
     ):
         if sign * (lots.sum() - total) > 0:
-            by_rounding = sign * (weights.sum() - 1) <= _WHOLE
+            remedy = "lower them" if sign > 0 else "raise them"
+            if sign * (weights.sum() - 1) <= _WHOLE:
+                remedy += " or use another number of lots"
             raise InputError(
                 f"the {name} weights add up to {_percent(weights.sum())}, and in whole lots {verb} "
-                f"{lots.sum():,} of the {total:,}; {'lower' if sign > 0 else 'raise'} them"
-                + " or use another number of lots"
-                * bool(by_rounding)
+                f"{lots.sum():,} of the {total:,}; {remedy}"
             )
+    remedy = "" if one_each else "; more lots (`lots`) keep it closer"
     notes = _tightened("minimum", assets, low, least, total)
-    return least, most, notes + _tightened("maximum", assets, high, most, total)
+    notes += _tightened("maximum", assets, high, most, total)
+    return least, most, [note + remedy for note in notes]
+
+
+def _require_a_choice(
+    assets: Sequence[str], count: int, least: np.ndarray, most: np.ndarray
+) -> None:
+    parts = f"`choose={count}` gives each chosen asset {_percent(1 / count)}"
+    for t in np.flatnonzero(least > 1).tolist():
+        raise InputError(f"{parts}, which is below the minimum weight of {assets[t]}")
+    if least.sum() > count:
+        raise InputError(f"{parts}, but {least.sum():,} assets have a minimum weight")
+    if most.sum() < count:
+        raise InputError(f"{parts}, but the maximum weights allow that for only {most.sum():,}")
 
 
 def _tightened(
@@ -60,7 +78,7 @@ def _tightened(
     return [
         f"in whole lots, the {which} weight {_percent(asked[t])} of {assets[t]}"
         f"{f' (and {others:,} more)' * bool(others)} becomes {lots[t] / total:.1%}, which is "
-        f"{lots[t]:,} of {total:,}; more lots (--lots N) keep it closer"
+        f"{lots[t]:,} of {total:,}"
     ]
 
 
@@ -87,7 +105,7 @@ def checked_returns(
     if expected_returns is None:
         raise InputError(
             "a risk aversion needs expected returns, and this data has no mean returns; "
-            "give them (--expected-returns FILE)"
+            "give them (`expected_returns`)"
         )
     if _is_labelled(expected_returns, assets):
         by_name = _by_name("expected returns", expected_returns.items())

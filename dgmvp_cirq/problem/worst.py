@@ -9,24 +9,40 @@ _FEW_PORTFOLIOS = 200_000
 _CLIMBS = 20
 
 
-def highest_cost(covariance: np.ndarray, linear: np.ndarray, feasible: FeasibleSet) -> float:
-    """The largest wᵀΣw + linear·w: exact, but for many portfolios under caps, which is NP-hard."""
+def highest_cost(
+    covariance: np.ndarray,
+    linear: np.ndarray,
+    fees: np.ndarray,
+    held: np.ndarray,
+    feasible: FeasibleSet,
+) -> float:
+    """The largest wᵀΣw + linear·w + fees·|w − held|.
+
+    It is exact, but for many portfolios under caps, where the question is NP-hard.
+    """
     total, variances = feasible.total, covariance.diagonal()
     base, share = feasible.base / total, feasible.spare / total
     pull = covariance @ base
+    at_base = fees * np.abs(base - held)
     all_in_one = share**2 * variances + share * (2 * pull + linear)
+    all_in_one += fees * np.abs(base + share - held) - at_base
     if len(feasible.free) and (feasible.room == feasible.spare).all():
-        return float(all_in_one[feasible.free].max() + (pull + linear) @ base)
+        return float(all_in_one[feasible.free].max() + (pull + linear) @ base + at_base.sum())
     if feasible.count <= _FEW_PORTFOLIOS:
-        return float(feasible.values(covariance / total**2, linear / total).max())
+        costs = feasible.values(covariance / total**2, linear / total)
+        if fees.any():
+            costs += feasible.distances(fees / total, held * total)
+        return float(costs.max())
     highest, least, most = -np.inf, feasible.base, feasible.base.copy()
     most[feasible.free] += feasible.room
+    mean_fees = (fees * np.abs(most / total - held) - at_base) * total / np.maximum(most - least, 1)
     for asset in np.argsort(-all_in_one, kind="stable")[:_CLIMBS]:
         weights = np.eye(1, len(base), asset)[0]
         for _ in range(_CLIMBS):
             # The mean slope from an asset's least weight to its largest, the others held.
             ends = (least + most) / total - 2 * weights
-            slope = 2 * covariance @ weights + variances * ends + linear
+            slope = 2 * covariance @ weights + variances * ends + linear + mean_fees
             weights = cheapest_corner(-slope, least, most, total) / total
-            highest = max(highest, float((weights @ covariance + linear) @ weights))
+            cost = (weights @ covariance + linear) @ weights + fees @ np.abs(weights - held)
+            highest = max(highest, float(cost))
     return highest

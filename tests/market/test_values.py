@@ -105,11 +105,11 @@ def test_a_filled_gap_is_named(fill, gap, month):
 @pytest.mark.parametrize(("deviation", "rows", "last"), [(0.001, 200, 50), (0.015, 11, 2)])
 def test_neither_a_calm_fund_nor_a_short_life_hides_a_filled_gap(deviation, rows, last):
     prices = walks(periods=rows, deviation=deviation)
-    assert list(read_market(prices.assign(A=prices["A"][:last]).ffill()).warnings) == ["A"]
+    assert list(read_market(prices.assign(A=prices["A"].iloc[:last]).ffill()).warnings) == ["A"]
 
 
 def test_monthly_prices_spread_over_days_are_named():
-    slow = PRICES.assign(B=PRICES["B"][::21]).ffill()
+    slow = PRICES.assign(B=PRICES["B"].iloc[::21]).ffill()
     assert list(read_market(slow).to_dict()["warnings"]) == ["B"]
 
 

@@ -70,12 +70,14 @@ def test_a_box_keeps_every_portfolio_below_the_cutoff(problem, seed):
     corners = lots[rng.integers(len(lots), size=3)].astype(float)
     lower, upper = corners.min(axis=0), corners.max(axis=0)
     inside = ((lots >= lower) & (lots <= upper)).all(axis=1)
-    lots, costs = lots[inside], problem.costs[inside] * total**2
+    fees = rng.choice([0, 0.1, 3], n) * problem.max_variance * total * rng.integers(2)
+    held = rng.dirichlet(np.ones(n)) * total
+    costs = problem.costs * total**2 + abs(lots - held) @ fees
+    lots, costs, total = lots[inside], costs[inside], float(total)
     cutoff, slack = np.median(costs), 1e-12 * problem.max_variance * total**2
     convex, diagonal = split_diagonal(problem.covariance, rng.uniform(0.1, 1, n), np.inf)
-    bound = relax(
-        convex, diagonal, np.zeros(n), lower, upper, rng.uniform(0, total, n), float(total), cutoff
-    )
+    point = rng.uniform(0, total, n)
+    bound = relax(convex, diagonal, np.zeros(n), fees, held, lower, upper, point, total, cutoff)
     assert bound <= costs.min() + slack
     better = lots[costs < cutoff - slack]
     assert ((better >= lower) & (better <= upper)).all()

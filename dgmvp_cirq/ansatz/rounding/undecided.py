@@ -39,4 +39,4 @@ def undecided_holdings(problem: Problem, most: int | None) -> Undecided:
         room = np.where(assets == asset, 0, fractions if up else 1 - fractions)
         lots[assets] += (fractions[place] - up) * room / room.sum()
         lots[asset] = terms.least[asset]
-        lots = bounded_minimum(*terms, lots.clip(terms.least, terms.most))
+        lots = bounded_minimum(*terms, lots.clip(terms.least, terms.most), terms.fees, terms.held)
