@@ -34,6 +34,7 @@ class CompiledCircuit(NativeCircuit):
         parameters: The source's symbols that are still unbound, sorted.
         strategy: The placement that won.
         merges_on_bind: Whether `bind` also merges gates, which may leave fewer two-qubit ones.
+            It never does once `ops` are edited.
         measurements: The source's measurements, each a key and its logical qubits in order.
             If the source has none, the key `c` reads every qubit in logical order.
 
@@ -53,6 +54,12 @@ class CompiledCircuit(NativeCircuit):
     _derivation: Derivation | None = None
     _bound: Mapping[str, float] = field(default_factory=dict)
     merges_on_bind: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Merging starts again from the derivation, which knows nothing of an edit.
+        if self.merges_on_bind and not (self._derivation and self._derivation.ops == self.ops):
+            object.__setattr__(self, "merges_on_bind", False)
 
     def to_cirq(self, measure: bool = True) -> cirq.Circuit:
         """The circuit on the device's Cirq qubits, bound or not.
@@ -85,7 +92,7 @@ class CompiledCircuit(NativeCircuit):
 
         Args:
             format: `qasm2`, `qasm3`, `cirq`, `quantinuum`, `ionq` or `braket`. By default it is
-                the device's own, with `qasm3` in place of `qasm2` while symbols are unbound.
+                the device's own, with `qasm3` in place of `qasm2` for symbols or waits.
 
         Returns:
             OpenQASM, or JSON for `cirq` and `ionq`.
@@ -100,7 +107,8 @@ class CompiledCircuit(NativeCircuit):
     def default_format(self) -> str:
         """The format that `export` writes unless it is given one."""
         own = self.device.file_format
-        return "qasm3" if own == "qasm2" and self.parameters else own
+        needs_3 = self.parameters or any(op.name == "wait" for op in self.ops)
+        return "qasm3" if own == "qasm2" and needs_3 else own
 
     def resources(self) -> Resources:
         """Count the circuit as it stands, bound or not.
@@ -135,7 +143,7 @@ class CompiledCircuit(NativeCircuit):
             derivation = self._derivation.tightened_at(named, self.native_gates.gateset)
             gates = moved(derivation.ordered, derivation.qubits)
             ops = self.native_gates.translate(gates, self.equivalence == "measured")
-            changes |= {"ops": ops, "_derivation": derivation}
+            changes |= {"ops": ops, "_derivation": replace(derivation, ops=ops)}
         return replace(self, _bound={**self._bound, **named}, **changes)
 
     def __repr__(self) -> str:

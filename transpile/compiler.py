@@ -1,6 +1,6 @@
 """The pipeline from a Cirq circuit to native gates on a device."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -25,6 +25,7 @@ from transpile.routing.plan import Plan
 from transpile.routing.search import DEPTH_WEIGHT, candidate_plans
 from transpile.routing.segments import Job, split_segments
 from transpile.tighten.passes import tighten
+from transpile.user_passes import checked_context, with_passes
 from transpile.verify.derivation import Derivation
 
 MAX_QUBITS = 512
@@ -41,13 +42,15 @@ def compile_circuit(
     budget: Budget | None = None,
     seed: int = 0,
     merge_on_bind: bool = False,
+    context: cirq.TransformerContext | None = None,
+    passes: Sequence[cirq.TRANSFORMER] = (),
 ) -> CompiledCircuit:
     """Compile a circuit, symbolic or not. Logical qubit i is the i-th of its sorted qubits.
 
     Args:
         circuit: Exchange, carry and quadratic-phase gates, and any ordinary unitary Cirq gates.
             Final measurements keep their keys and order. Without any, the result measures
-            every qubit under the key `c`.
+            every qubit under the key `c`. A `cirq.wait` stays, as a wait on each of its qubits.
         device: Anything that `load_device` takes.
         gateset: `cx`, `cz`, `ecr`, `sqrt-iswap`, `sycamore`, `rzz` or `ms`; by default the
             device's.
@@ -62,13 +65,17 @@ def compile_circuit(
         seed: Seeds the routing search.
         merge_on_bind: Have `bind` merge the gates on each pair again once their angles are
             numbers. That is slower, and may save two-qubit gates; the layouts stay.
+        context: An operation with one of its `tags_to_ignore` is placed and put into native
+            gates, but never dropped, merged or reordered. `to_cirq` gives those gates its tags.
+        passes: Cirq transformers of your own. They run last, in order, on the native gates
+            without the measurements. What they return is put into native gates one by one.
 
     Returns:
         The circuit in the device's native gates, on its qubits, with its symbols unbound.
 
     Raises:
         TranspileError: If a gate is not unitary or follows a measurement, the device is too
-            small, or an option is unknown.
+            small, an option is unknown, or a pass leaves the device's couplers.
 
     Examples:
         >>> import cirq
@@ -82,6 +89,7 @@ def compile_circuit(
         raise TranspileError(f"seed must be a whole number of at least 0, not {seed!r}")
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise TranspileError(f"expected a cirq.Circuit, not {type(circuit).__name__}")
+    context = checked_context(context, passes)
     size = len(circuit.all_qubits())
     if not 0 < size <= MAX_QUBITS:
         raise TranspileError(f"a circuit needs 1 to {MAX_QUBITS} qubits, and this has {size:,}")
@@ -95,7 +103,9 @@ def compile_circuit(
         equivalence = "unitary"
 
     on_a_line = all(degree <= 2 for _, degree in target.graph.degree)
-    whole = read_circuit(source, synthesis == "drawn", on_a_line)
+    whole = read_circuit(
+        source, synthesis == "drawn", on_a_line, context.tags_to_ignore, native.entangler
+    )
     split = split_sparse_phases(whole, on_a_line)
     registers = budget.registers if budget else ()
     programs = {}
@@ -113,7 +123,6 @@ def compile_circuit(
         parameters=read_symbols(source, whole),
         measurements=read_measurements(source),
         strategy="",
-        merges_on_bind=bool(merge_on_bind) and synthesis == "fused",
     )
     finished = (
         compiled
@@ -127,7 +136,10 @@ def compile_circuit(
             tightened=synthesis == "fused",
         )
     )
-    return min(finished, key=lambda compiled: _badness(compiled, minimize))
+    best = min(finished, key=lambda compiled: _badness(compiled, minimize))
+    if passes:
+        return with_passes(best, passes, context)
+    return replace(best, merges_on_bind=bool(merge_on_bind) and synthesis == "fused")
 
 
 def _finished(
@@ -145,14 +157,20 @@ def _finished(
     merged, ordered = tighten(gates, plan.gateset) if tightened else (gates, gates)
     native = target.native_gates(plan.gateset.name)
     for qubits in placements(target, plan.region, ordered, thorough):
+        ops = native.translate(moved(ordered, qubits), measured)
         yield replace(
             outline,
-            ops=native.translate(moved(ordered, qubits), measured),
+            ops=ops,
             initial_layout=tuple(qubits[node] for node in plan.start),
             final_layout=tuple(qubits[node] for node in final_nodes),
             strategy=plan.region.strategy,
             _derivation=replace(
-                derivation, steps=steps, merged=merged, ordered=ordered, qubits=tuple(qubits)
+                derivation,
+                steps=steps,
+                merged=merged,
+                ordered=ordered,
+                qubits=tuple(qubits),
+                ops=ops,
             ),
         )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import cirq
 import sympy
 
-from transpile.circuit.angle import Linear, evaluate
+from transpile.circuit.angle import Angle, Linear, TermValues, evaluate, terms_in
 from transpile.circuit.native import Op
 from transpile.devices.model import Device
 from transpile.errors import TranspileError
@@ -70,11 +70,13 @@ class NativeCircuit:
             TranspileError: If a value is missing, unknown to the circuit or not finite.
         """
         named = checked_values(values, self.parameters)
-        terms = {term: term_value(term, named) for term in self._terms}
+        terms = {term: _term_value(term, named) for term in self._terms}
         ops = list(self.ops)
         for place in self._symbolic_places:
             name, qubits, angles, stage = ops[place]
             ops[place] = Op(name, qubits, tuple([evaluate(a, terms) for a in angles]), stage)
+            if name == "wait":
+                checked_wait(ops[place].angles[0])
         fitted = self.native_gates.refit(ops, self.equivalence == "measured")
         return self._bound_to(named, ops=fitted, parameters=())
 
@@ -109,17 +111,27 @@ class NativeCircuit:
 
     @cached_property
     def _terms(self) -> set[sympy.Expr]:
-        angles = (angle for place in self._symbolic_places for angle in self.ops[place].angles)
-        return {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
+        return terms_in(a for place in self._symbolic_places for a in self.ops[place].angles)
 
 
-def term_value(term: sympy.Expr, named: Mapping[str, float]) -> float:
+def _term_value(term: sympy.Expr, named: Mapping[str, float]) -> float:
     if isinstance(term, sympy.Symbol):
         return named[term.name]
     value = term.subs({symbol: named[symbol.name] for symbol in term.free_symbols})
     if not value.is_real:
         raise TranspileError(f"the angle {term} is not a real number at these values")
     return float(value)
+
+
+def checked_wait(nanoseconds: Angle) -> Angle:
+    if not isinstance(nanoseconds, Linear) and not 0 <= nanoseconds < math.inf:
+        raise TranspileError(f"a wait must be finite and at least 0, not {nanoseconds} ns")
+    return nanoseconds
+
+
+def term_values(angles: Iterable[Any], named: Mapping[str, float]) -> TermValues:
+    """The value of each term of those angles that are symbolic."""
+    return {term: _term_value(term, named) for term in terms_in(angles)}
 
 
 def checked_values(values: Any, parameters: tuple[str, ...]) -> dict[str, float]:

@@ -94,7 +94,7 @@ def error_budget(compiled: NativeCircuit, hardware: Hardware | None = None) -> E
     two_qubit = []
     gate_error = cache(rates.gate_error)
     for op, duration in zip(compiled.ops, times.durations, strict=True):
-        if op.name == "rz":
+        if not op.is_pulse:
             continue
         error, charge = gate_error(op.qubits, duration)
         size = len(op.qubits)

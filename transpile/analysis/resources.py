@@ -11,7 +11,7 @@ import cirq
 import numpy as np
 
 from transpile.analysis.schedule import schedule
-from transpile.circuit.native import STAGES, Op, matrix
+from transpile.circuit.native import HOLDS, STAGES, Op, matrix
 from transpile.errors import TranspileError
 from transpile.native_circuit import NativeCircuit
 
@@ -45,7 +45,7 @@ class Resources(dict[str, Any]):
         qubits: Device qubits in use.
         two_qubit_gates: Native two-qubit gates.
         two_qubit_depth: The most two-qubit gates on any path through the circuit.
-        one_qubit_gates: Native one-qubit gates, `rz` included and measurements not.
+        one_qubit_gates: Native one-qubit gates, `rz` included; no waits or measurements.
         depth: The most operations on any path, the final measurement included.
         cnot_equivalents: CNOTs that the two-qubit gates stand for.
         duration_us: One shot, readout included; None on an ion trap whose times are unknown.
@@ -113,7 +113,7 @@ class Resources(dict[str, Any]):
 
 def count_resources(compiled: NativeCircuit) -> Resources:
     """Count a bound or symbolic circuit."""
-    sizes = Counter((op.stage, len(op.qubits)) for op in compiled.ops)
+    sizes = Counter((op.stage, len(op.qubits)) for op in compiled.ops if op.name not in HOLDS)
     breakdown = {stage: GateCount(sizes[stage, 1], sizes[stage, 2]) for stage in STAGES}
     total = sum(breakdown.values(), GateCount())
     if breakdown["other"] == GateCount():
@@ -128,7 +128,7 @@ def count_resources(compiled: NativeCircuit) -> Resources:
         two_qubit_gates=total.two_qubit_gates,
         two_qubit_depth=_depth(entangling),
         one_qubit_gates=total.one_qubit_gates,
-        depth=_depth(compiled.ops) + 1,
+        depth=_depth(op for op in compiled.ops if op.name != "barrier") + 1,
         cnot_equivalents=len(entangling) if like_cnot else _cnots_by_block(compiled),
         duration_us=schedule(compiled).total_ns / 1000 if compiled.device.has_times else None,
         gates=dict(sorted(Counter(op.name for op in compiled.ops).items())),

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from transpile.circuit.angle import Angle, Linear
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 from transpile.native_circuit import NativeCircuit
 
 # The Pauli rotations in the fixed gates that are not Clifford, as in their QASM definitions.
@@ -53,7 +53,7 @@ def _rotation_angles(ops: Iterable[Op]) -> Iterator[Angle]:
                 yield axis - axis_of.get(qubit, 0.0)
                 axis_of[qubit] = axis
             yield from {"prx": op.angles[:1], "phased_ms": op.angles[2:]}.get(op.name, ())
-        else:
+        elif op.name not in HOLDS:
             yield from _pauli_angles(op)
 
 

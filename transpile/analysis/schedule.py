@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from transpile.circuit.native import Op
+from transpile.circuit.angle import Linear
+from transpile.circuit.native import HOLDS, Op
 from transpile.devices.model import coupler
 from transpile.native_circuit import NativeCircuit
 
@@ -51,17 +52,22 @@ def schedule(compiled: NativeCircuit, default_times: bool = False) -> Schedule:
     stand_in = 0.0 if device.trapped_ions and not default_times else 1.0
 
     def duration(op: Op) -> float:
+        if not op.is_pulse:
+            return idle_ns(op)
         if len(op.qubits) == 2:
             return entangler.get(coupler(*op.qubits), stand_in * DEFAULT_TWO_QUBIT_NS)
-        return 0.0 if op.name == "rz" else pulse.get(op.qubits[0], stand_in * DEFAULT_ONE_QUBIT_NS)
+        return pulse.get(op.qubits[0], stand_in * DEFAULT_ONE_QUBIT_NS)
 
     durations = [duration(op) for op in compiled.ops]
     # A machine that runs one gate at a time has one queue for all its qubits.
-    ahead = dict.fromkeys((0, *compiled.qubits), 0.0)
-    leads = []
+    ahead = dict.fromkeys(compiled.qubits, 0.0)
+    leads, queue = [], 0.0
     for op, ns in zip(reversed(compiled.ops), reversed(durations), strict=True):
-        first, last = (0, 0) if device.serial else (op.qubits[0], op.qubits[-1])
-        lead = ahead[first] = ahead[last] = max(ahead[first], ahead[last]) + ns
+        first, last = op.qubits[0], op.qubits[-1]
+        lead = max(ahead[first], ahead[last]) + ns
+        if device.serial and op.name not in HOLDS:
+            lead = queue = max(lead, queue + ns)
+        ahead[first] = ahead[last] = lead
         leads.append(lead)
     length = max(ahead.values())
     return Schedule(
@@ -70,6 +76,11 @@ def schedule(compiled: NativeCircuit, default_times: bool = False) -> Schedule:
         readout_start=length,
         readout_ns={q: readout.get(q, stand_in * DEFAULT_READOUT_NS) for q in compiled.qubits},
     )
+
+
+def idle_ns(op: Op) -> float:
+    """The length of an operation that is no pulse. A wait counts once its length is bound."""
+    return op.angles[0] if op.name == "wait" and not isinstance(op.angles[0], Linear) else 0.0
 
 
 def layers_waited(compiled: NativeCircuit) -> Iterator[tuple[int, int, int]]:

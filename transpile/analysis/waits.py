@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from transpile.analysis.schedule import Schedule
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 from transpile.native_circuit import NativeCircuit
 
-_DIAGONAL = {"rz", "cz", "rzz"}
+_DIAGONAL = {"rz", "cz", "rzz", *HOLDS}
 
 
 class Wait(NamedTuple):
@@ -30,7 +30,7 @@ def waits(compiled: NativeCircuit, times: Schedule) -> Iterator[Wait]:
     last_use = _last_use_of_phase(compiled.ops, compiled.qubits)
     free_from: dict[int, float] = {}
     for place, op in enumerate(compiled.ops):
-        if op.name == "rz":
+        if not op.is_pulse:
             continue
         start = times.starts[place]
         for qubit in op.qubits:

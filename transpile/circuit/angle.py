@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import sympy
@@ -71,6 +71,10 @@ def to_sympy(angle: Angle) -> float | sympy.Expr:
     if not isinstance(angle, Linear):
         return angle
     return sympy.Add(*(c * term for term, c in angle.terms), angle.constant or 0)
+
+
+def terms_in(angles: Iterable[object]) -> set[sympy.Expr]:
+    return {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
 
 
 def evaluate(angle: Angle, values: TermValues) -> float:

@@ -25,7 +25,8 @@ SX_INVERSE: Matrix2 = (_HALF, 1j * _HALF, 1j * _HALF, _HALF)
 class Gate(NamedTuple):
     """`u` holds a fixed Matrix2; `rz`, `rzz` and `exchange` hold an angle; `cx` holds nothing.
 
-    Gate sets also pass their own two-qubit gates in this form.
+    Gate sets also pass their own two-qubit gates in this form. A `wait` holds its nanoseconds and
+    a `barrier` its tags, and no pass merges or moves a gate across either.
     """
 
     name: str

@@ -10,6 +10,8 @@ import numpy as np
 from transpile.circuit.angle import Angle, to_sympy
 
 STAGES = ("preparation", "cost", "mixer", "routing", "other")
+# These leave their qubit's state alone, and no gate is merged or moved across them.
+HOLDS = ("wait", "barrier")
 
 
 class Op(NamedTuple):
@@ -28,6 +30,8 @@ class Op(NamedTuple):
     | `sqrt_iswap`, `syc` | | Cirq's SQRT_ISWAP and Google's Sycamore gate |
     | `rzz`, `ms` | θ | exp(−iθZZ/2), exp(−iθXX/2) |
     | `phased_ms` | φ₀, φ₁, θ | exp(−iθ·σ⊗σ/2), with the axes φ₀ and φ₁: IonQ's MS |
+    | `wait` | nanoseconds | the qubit idles |
+    | `barrier` | Cirq tags | the qubit's gates have these tags, up to its next barrier |
 
     `stage` is the entry of `STAGES` that the gate is counted under.
     """
@@ -36,6 +40,11 @@ class Op(NamedTuple):
     qubits: tuple[int, ...]
     angles: tuple[Angle, ...] = ()
     stage: str = "other"
+
+    @property
+    def is_pulse(self) -> bool:
+        """Whether the hardware drives its qubits for it, which takes time and can go wrong."""
+        return self.name != "rz" and self.name not in HOLDS
 
 
 _X, _Y = cirq.unitary(cirq.X), cirq.unitary(cirq.Y)
@@ -80,6 +89,7 @@ _PARAMETRIC: dict[str, Callable[..., np.ndarray]] = {
     "gpi": lambda axis: _prx_matrix(np.pi, axis),
     "gpi2": lambda axis: _prx_matrix(np.pi / 2, axis),
     "phased_ms": _phased_ms_matrix,
+    **dict.fromkeys(HOLDS, lambda _: np.eye(2, dtype=complex)),
     "rzz": lambda angle: np.diag(np.exp(-0.5j * angle * np.array([1, -1, -1, 1]))),
     "ms": lambda angle: np.cos(angle / 2) * np.eye(4) - 1j * np.sin(angle / 2) * _XX,
 }
@@ -91,7 +101,11 @@ def matrix(op: Op) -> np.ndarray:
 
 
 def cirq_operations(op: Op, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-    """The gate on these qubits: one operation, but for `phased_ms`, which Cirq lacks."""
+    """The gate on these qubits: one operation, but for those that Cirq lacks."""
+    if op.name == "barrier":
+        return []
+    if op.name == "wait":
+        return [cirq.wait(*qubits, nanos=to_sympy(op.angles[0]))]
     if op.name != "phased_ms":
         return [cirq_gate(op).on(*qubits)]
     frames = list(zip(qubits, op.angles[:2], strict=True))

@@ -1,6 +1,7 @@
 """Cirq circuits on the device's own qubits."""
 
 from collections import defaultdict
+from typing import Any
 
 import cirq
 
@@ -13,12 +14,20 @@ from transpile.registry import get_vendor
 def to_cirq(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
     """A device that runs moments as given gets one- and two-qubit gates in separate ones."""
     qubits = {number: circuit.device.cirq_qubit(number) for number in circuit.qubits}
-    operations = [cirq_operations(op, [qubits[q] for q in op.qubits]) for op in circuit.ops]
+    operations = []
+    tags: dict[int, Any] = defaultdict(tuple)
+    for op in circuit.ops:
+        if op.name == "barrier":
+            tags[op.qubits[0]] = op.angles[0]
+        parts = cirq_operations(op, [qubits[q] for q in op.qubits])
+        operations.append([part.with_tags(*tags[op.qubits[0]]) for part in parts])
     if get_vendor(circuit.device.vendor).alternating_moments:
         moments: dict[int, list[cirq.Operation]] = defaultdict(list)
         for moment, listed in zip(alternating_moments(circuit), operations, strict=True):
             moments[moment] += listed
-        gates = cirq.Circuit.from_moments(*(moments[number] for number in sorted(moments)))
+        gates = cirq.Circuit.from_moments(
+            *(listed for _, listed in sorted(moments.items()) if listed)
+        )
     else:
         gates = cirq.Circuit(operations)
     return gates + measurement_moments(circuit) if measure else gates

@@ -5,7 +5,7 @@ import math
 from transpile.circuit.native import Op
 from transpile.errors import TranspileError
 from transpile.export.qasm_text import comments, declarations, inputs, measurements, statement
-from transpile.export.vendor_gates import require_foldable
+from transpile.export.vendor_gates import require_foldable, require_no_wait
 from transpile.native_circuit import NativeCircuit
 
 # What qelib1.inc lacks, each up to a global phase. Qiskit's QASM 3 importer binds a gate's
@@ -45,6 +45,8 @@ def to_qasm(compiled: NativeCircuit, version: int = 2) -> str:
         raise TranspileError(f"the OpenQASM version is 2 or 3, not {version!r}")
     if version == 2 and compiled.parameters:
         raise TranspileError("OpenQASM 2 has no symbols: bind the angles, or use version 3")
+    if version == 2:
+        require_no_wait(compiled, "OpenQASM 2")
     require_foldable(compiled)
     ops = [_as_r(op) if op.name in _TILTS else op for op in compiled.ops]
     names = {op.name: compiled.device.spellings.get(op.name, op.name) for op in ops}

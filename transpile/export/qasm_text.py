@@ -7,7 +7,7 @@ from collections.abc import Collection
 import sympy
 
 from transpile.circuit.angle import Angle, Linear
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 from transpile.errors import TranspileError
 from transpile.native_circuit import MEASUREMENT_KEY, NativeCircuit
 
@@ -58,6 +58,12 @@ def declarations(circuit: NativeCircuit, version: int, widest: int | None = None
 
 
 def statement(name: str, op: Op, qubit: str = "q[{}]") -> str:
+    if op.name == "wait":
+        if isinstance(op.angles[0], Linear):
+            raise TranspileError("a wait's length cannot be an input; bind the circuit first")
+        name = f"delay[{_number(op.angles[0])}ns]"
+    if op.name in HOLDS:
+        return f"{name} {qubit.format(*op.qubits)};"
     angles = f"({', '.join(map(_expression, op.angles))})" if op.angles else ""
     return f"{name}{angles} {', '.join([qubit.format(q) for q in op.qubits])};"
 

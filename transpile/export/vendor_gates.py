@@ -29,6 +29,7 @@ def vendor_ops(circuit: NativeCircuit, *machines: str) -> tuple[Op, ...]:
     require_own_gateset(circuit.device, circuit.gateset)
     if circuit.parameters:
         raise TranspileError(f"the {vendor} format has no symbols: bind the angles first")
+    require_no_wait(circuit, f"the {vendor} format")
     wanted = fitting[0].native_gates()
     if replace(circuit.native_gates, one_way=frozenset()) == wanted:
         return circuit.ops
@@ -41,6 +42,11 @@ def require_own_gateset(device: Device, gateset: str) -> None:
         raise TranspileError(
             f"{device.name} does not run {gateset}; compile for {' or '.join(own)}"
         )
+
+
+def require_no_wait(circuit: NativeCircuit, file_format: str) -> None:
+    if any(op.name == "wait" for op in circuit.ops):
+        raise TranspileError(f"{file_format} cannot hold a wait; use the qasm3 or cirq format")
 
 
 def require_foldable(circuit: NativeCircuit) -> None:

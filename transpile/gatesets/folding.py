@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from transpile.circuit import native
 from transpile.circuit.angle import Linear
 from transpile.circuit.elementary import Gate, X, Z, as_matrix2
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 
 # The Pauli gate that a half turn leaves on both qubits, and one that reverses the rotation.
 _PAULIS = {"rzz": (Z, X), "ms": (X, Z)}
@@ -46,7 +46,7 @@ def as_elementary(ops: Iterable[Op]) -> list[Gate]:
     """Bound native gates, in the form that `folded` and the merging of pulses take."""
     gates = []
     for op in ops:
-        if len(op.qubits) == 1:
+        if len(op.qubits) == 1 and op.name not in HOLDS:
             gates.append(Gate("u", op.qubits, as_matrix2(native.matrix(op)), op.stage))
         elif op.name == "phased_ms":
             frames = list(zip(op.qubits, op.angles[:2], strict=True))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from transpile.circuit.angle import Linear
 from transpile.circuit.elementary import Gate
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 from transpile.gatesets.entanglers import GateSet
 from transpile.gatesets.folding import as_elementary, folded
 from transpile.gatesets.one_qubit import merge_one_qubit_gates
@@ -51,9 +51,8 @@ class NativeGates:
     def fault(self, op: Op) -> str | None:
         """Why the device would refuse this gate, couplings aside; None if it would not."""
         if len(op.qubits) == 1:
-            return (
-                None if op.name in self.one_qubit else f"{op.name} is not a native one-qubit gate"
-            )
+            runs = op.name in self.one_qubit or op.name in HOLDS
+            return None if runs else f"{op.name} is not a native one-qubit gate"
         wanted = self.exceptions.get((min(op.qubits), max(op.qubits)), self.gateset).entangler
         if op.name != ("phased_ms" if wanted == "ms" and self.one_qubit == GPI else wanted):
             return f"{op.name} is not the native two-qubit gate"

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from transpile.circuit.angle import Angle, Linear
 from transpile.circuit.elementary import IDENTITY, Gate, Matrix2, times
-from transpile.circuit.native import Op
+from transpile.circuit.native import HOLDS, Op
 
 _TOLERANCE = 1e-11
 _QUARTER = math.pi / 2
@@ -21,7 +21,7 @@ def merge_one_qubit_gates(gates: Iterable[Gate], phased_xz: bool, measured: bool
     ops: list[Op] = []
     wires: dict[int, _Wire] = defaultdict(_Wire)
     for name, qubits, value, stage in gates:
-        if len(qubits) == 1:
+        if len(qubits) == 1 and name not in HOLDS:
             wires[qubits[0]].add(value, stage)
             continue
         for operand, qubit in enumerate(qubits):

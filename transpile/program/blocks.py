@@ -7,6 +7,7 @@ import numpy as np
 
 from transpile.circuit.angle import Angle
 from transpile.circuit.elementary import Gate, X
+from transpile.circuit.native import HOLDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,8 @@ class Block:
     | `phase` | any | one angle, and `forms`: matrices Q that all give the same phase here |
 
     `exclusive` marks an exchange whose qubits are never both 1. `sources` are the places, in the
-    program as read, of the blocks that this one stands for.
+    program as read, of the blocks that this one stands for, and `origin` is the place of the
+    Cirq operation that it was read from.
     """
 
     kind: str
@@ -34,6 +36,17 @@ class Block:
     stage: str = "other"
     exclusive: bool = False
     sources: tuple[int, ...] = ()
+    origin: int = 0
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether it waits, or is tagged to be left alone. It then stays, needed or not."""
+        return any(gate.name in HOLDS for gate in self.gates)
+
+    @property
+    def values(self) -> tuple[object, ...]:
+        """Its angles, and whatever its gates hold."""
+        return (*self.angles, *(gate.value for gate in self.gates))
 
     @property
     def is_flip(self) -> bool:
@@ -44,9 +57,14 @@ class Block:
         if self.kind != "gates":
             return self.kind == "phase"
         return all(
-            gate.name in ("rz", "rzz") or (gate.name == "u" and abs(gate.value[1]) < 1e-14)
+            gate.name in ("rz", "rzz", *HOLDS) or (gate.name == "u" and abs(gate.value[1]) < 1e-14)
             for gate in self.gates
         )
+
+    @property
+    def sparsest_form(self) -> int:
+        """Which form of a phase has the fewest two-qubit terms."""
+        return int(np.argmin([np.count_nonzero(np.triu(form, 1)) for form in self.forms]))
 
     @cached_property
     def coupled(self) -> tuple[tuple[int, ...], ...]:

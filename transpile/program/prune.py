@@ -66,7 +66,7 @@ def _on_support(block: Block, support: Support) -> Block | None:
     known = tuple(support.known_bit(qubit) for qubit in block.qubits)
     if block.kind == "gates":
         support.apply_gates(block)
-        return None if block.is_diagonal and None not in known else block
+        return None if block.is_diagonal and None not in known and not block.is_kept else block
     source = SOURCE_BITS[block.kind]
     target = tuple(1 - bit for bit in source)
     if not (support.allows(block.qubits, source) or support.allows(block.qubits, target)):
@@ -87,6 +87,6 @@ def _without_final_phases(blocks: list[Block]) -> list[Block]:
     for block in reversed(blocks):
         if not block.is_diagonal:
             turned_later.update(block.qubits)
-        if turned_later.intersection(block.qubits):
+        if turned_later.intersection(block.qubits) or block.is_kept:
             kept.append(block)
     return kept[::-1]

@@ -1,30 +1,33 @@
 """From Cirq operations to blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 
-from transpile.circuit.angle import Angle, Linear, from_sympy
+from transpile.circuit.angle import Angle, from_sympy, terms_in
 from transpile.circuit.elementary import (
     IDENTITY,
     SX,
     SX_INVERSE,
     Gate,
     H,
+    S,
     X,
     as_matrix2,
     cx,
     cz,
+    moved,
     rz,
     u,
 )
+from transpile.circuit.native import Op, cirq_gate
 from transpile.circuit.two_qubit import fewest_cnots
 from transpile.errors import TranspileError
 from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
-from transpile.native_circuit import Measurement
+from transpile.native_circuit import Measurement, checked_wait
 from transpile.program.blocks import Block
 from transpile.program.symbolic import symbolic_parts
 from transpile.program.terms import separate_terms
@@ -36,12 +39,20 @@ _AXES = {
     (cirq.XPowGate, cirq.XXPowGate): (H, H),
     (cirq.YPowGate, cirq.YYPowGate): (SX, SX_INVERSE),
 }
+# Native gates that would not come back as they were from CNOTs found by their matrix.
+_NATIVE = {
+    "sqrt_iswap": [Gate("sqrt_iswap", (0, 1))],
+    "syc": [Gate("syc", (0, 1))],
+    "ecr": [cx(0, 1), u(H, 1), u(S, 1), u(H, 1), u(S, 0), u(X, 0)],
+}
 
 
 class _Reading(NamedTuple):
     number: dict[cirq.Qid, int]
     drawn: bool
-    on_a_line: bool
+    on_a_line: bool = False
+    tags_to_ignore: Collection[Hashable] = ()
+    entangler: str = "cx"
 
 
 def flattened(circuit: cirq.AbstractCircuit) -> cirq.FrozenCircuit:
@@ -57,7 +68,8 @@ def flattened(circuit: cirq.AbstractCircuit) -> cirq.FrozenCircuit:
                 raise TranspileError(
                     "a subcircuit that measures needs a fixed number of repetitions"
                 )
-            moments += flattened(inner.mapped_circuit()).moments
+            for part in flattened(inner.mapped_circuit()):
+                moments.append(cirq.Moment(each.with_tags(*op.tags) for each in part))
     return cirq.FrozenCircuit(moments)
 
 
@@ -77,28 +89,33 @@ def read_measurements(circuit: cirq.AbstractCircuit) -> tuple[Measurement, ...]:
 
 def read_symbols(circuit: cirq.AbstractCircuit, blocks: list[Block]) -> tuple[str, ...]:
     """The symbols in the blocks, and any more that Cirq lists; some of its gates list none."""
-    angles = (a for block in blocks for a in (*block.angles, *(g.value for g in block.gates)))
-    terms = {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
+    terms = terms_in(value for block in blocks for value in block.values)
     names = {symbol.name for term in terms for symbol in term.free_symbols}
     return tuple(sorted(names.union(cirq.parameter_names(circuit))))
 
 
 def read_circuit(
-    circuit: cirq.AbstractCircuit, drawn: bool = False, on_a_line: bool = False
+    circuit: cirq.AbstractCircuit,
+    drawn: bool = False,
+    on_a_line: bool = False,
+    tags_to_ignore: Collection[Hashable] = (),
+    entangler: str = "cx",
 ) -> list[Block]:
     """The circuit's blocks in time order; logical qubit i is the i-th of its sorted qubits.
 
     With `drawn`, the structured gates are broken up as the paper draws them. `on_a_line` takes
     separate ZZ terms in nested-loop order, which needs fewer swaps there than disjoint rounds.
+    An operation with one of `tags_to_ignore` stands between barriers, and if it is the target's
+    `entangler` it stays that one gate.
     """
     number = {qubit: i for i, qubit in enumerate(sorted(circuit.all_qubits()))}
     if any(qubit.dimension != 2 for qubit in number):
         raise TranspileError("only qubits can be compiled, not qudits")
-    reading = _Reading(number, drawn, on_a_line)
+    reading = _Reading(number, drawn, on_a_line, tags_to_ignore, entangler)
     blocks: list[Block] = []
     started: set[int] = set()
     measured: set[cirq.Qid] = set()
-    for operation in circuit.all_operations():
+    for origin, operation in enumerate(circuit.all_operations()):
         if isinstance(operation.gate, cirq.MeasurementGate):
             if any(operation.gate.invert_mask) or operation.gate.confusion_map:
                 raise TranspileError("cannot compile a measurement that inverts or confuses bits")
@@ -110,7 +127,7 @@ def read_circuit(
             if block.is_flip and block.qubits[0] not in started:
                 block = replace(block, stage="preparation")
             started.update(block.qubits)
-            blocks.append(replace(block, sources=(len(blocks),)))
+            blocks.append(replace(block, sources=(len(blocks),), origin=origin))
     return blocks
 
 
@@ -118,7 +135,12 @@ def _blocks(op: cirq.Operation, reading: _Reading) -> Iterator[Block]:
     gate, qubits = op.gate, tuple(reading.number[qubit] for qubit in op.qubits)
     if not qubits:
         return
-    if isinstance(gate, QuadraticPhaseGate):
+    if isinstance(gate, cirq.WaitGate):
+        wait = Gate("wait", (0,), checked_wait(from_sympy(gate.duration.total_nanos())))
+        yield from (Block("gates", (qubit,), gates=(wait,)) for qubit in qubits)
+    elif any(tag in reading.tags_to_ignore for tag in op.tags):
+        yield from _kept_blocks(op, reading)
+    elif isinstance(gate, QuadraticPhaseGate):
         yield from _phase_blocks(gate, qubits, reading)
     elif isinstance(gate, ExchangeGate | CarryGate):
         if reading.drawn:
@@ -129,11 +151,42 @@ def _blocks(op: cirq.Operation, reading: _Reading) -> Iterator[Block]:
             yield Block(kind, qubits, (from_sympy(gate.angle),), stage="mixer")
     elif cirq.is_measurement(op) or cirq.control_keys(op):
         raise TranspileError(f"cannot compile {op}: measure only at the end, with cirq.measure")
-    elif (gates := _small_gate(op)) is not None:
+    elif not is_kept(op, reading.tags_to_ignore) and (gates := _small_gate(op)) is not None:
         yield Block("gates", qubits, gates=tuple(gates))
     else:
         for part in _parts(op):
             yield from _blocks(part, reading)
+
+
+def is_kept(op: cirq.Operation, tags_to_ignore: Collection[Hashable]) -> bool:
+    """Whether it is a wait or has one of the tags, or is a subcircuit with such an operation."""
+    if isinstance(op.gate, cirq.WaitGate) or any(tag in tags_to_ignore for tag in op.tags):
+        return True
+    inner = (
+        op.untagged.circuit if isinstance(op.untagged, cirq.CircuitOperation) else cirq.Circuit()
+    )
+    return any(is_kept(part, tags_to_ignore) for part in inner.all_operations())
+
+
+def _kept_blocks(op: cirq.Operation, reading: _Reading) -> Iterator[Block]:
+    if len(op.qubits) > 2 or isinstance(op.untagged, cirq.CircuitOperation):
+        for part in _parts(op.untagged):
+            yield from _blocks(part.with_tags(*op.tags), reading)
+        return
+    wires = {qubit: wire for wire, qubit in enumerate(op.qubits)}
+    if isinstance(op.gate, ExchangeGate):
+        gates = [Gate("exchange", (0, 1), from_sympy(op.gate.angle))]
+    elif reading.entangler in _NATIVE and op.gate == cirq_gate(Op(reading.entangler, (0, 1))):
+        gates = _NATIVE[reading.entangler]
+    else:
+        parts = _blocks(op.untagged, _Reading(wires, drawn=True))
+        gates = [gate for part in parts for gate in moved(part.gates, part.qubits)]
+    before, after = (
+        [Gate("barrier", (w,), tags) for w in wires.values()] for tags in (op.tags, ())
+    )
+    yield Block(
+        "gates", tuple(map(reading.number.__getitem__, wires)), gates=(*before, *gates, *after)
+    )
 
 
 def _parts(op: cirq.Operation) -> list[cirq.Operation]:

@@ -73,13 +73,8 @@ def _pattern(job: Job, size: int) -> nx.Graph | None:
     return pattern if nx.is_connected(pattern) else None
 
 
-def _sparsest_form(phase: Block) -> int:
-    counts = [np.count_nonzero(np.triu(form, 1)) for form in phase.forms]
-    return counts.index(min(counts))
-
-
 def _terms(phase: Block, size: int) -> list[tuple[int, int]]:
-    couplings = couplings_of(phase, _sparsest_form(phase), size)
+    couplings = couplings_of(phase, phase.sparsest_form, size)
     return [(a, b) for a, b in np.argwhere(np.triu(couplings)).tolist()]
 
 
@@ -116,5 +111,5 @@ def _plan(job: Job, region: Region) -> Plan:
         for block, prices in zip(segment.blocks, segment.prices, strict=True):
             moves.append(Run(block.qubits, prices[0, 0], block, 0, 0))
         if phase := segment.phase:
-            moves.append(Phase(phase, _sparsest_form(phase), None, layout, layout))
+            moves.append(Phase(phase, phase.sparsest_form, None, layout, layout))
     return Plan(region, job.gateset, layout).then(*moves)

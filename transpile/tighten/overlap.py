@@ -63,7 +63,7 @@ def _tracks(gates: list[Gate]) -> dict[int, _Track]:
             track.gaps[-1].append(gate)
             if track.axis and gate.name == "u":
                 track.axis = _turned(track.axis, gate.value)
-            elif not _parallel(track.axis, Z):
+            elif gate.name != "rz" or not _parallel(track.axis, Z):
                 track.axis = None
             continue
         for qubit, axis in zip(gate.qubits, _AXES.get(gate.name, (None, None)), strict=True):

@@ -27,6 +27,7 @@ from transpile.circuit.elementary import (
     u,
     unitary,
 )
+from transpile.circuit.native import HOLDS
 from transpile.gatesets import GateSet, native_entanglers
 
 _NEGLIGIBLE = 1e-12
@@ -50,7 +51,8 @@ def _numeric_runs(gates: Iterable[Gate]) -> list[list[Gate]]:
     runs: list[list[Gate]] = []
     growing: dict[int, list[Gate] | None] = {}
     for gate in gates:
-        run, numeric = growing.get(gate.qubits[0]), not isinstance(gate.value, Linear)
+        run = growing.get(gate.qubits[0])
+        numeric = not isinstance(gate.value, Linear) and gate.name not in HOLDS
         if run and numeric and growing.get(gate.qubits[-1]) is run:
             run.append(gate)
             continue

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transpile.circuit.angle import Linear
 from transpile.circuit.elementary import moved
-from transpile.native_circuit import NativeCircuit, term_value
+from transpile.native_circuit import NativeCircuit, term_values
 from transpile.verify.derivation import Derivation
 from transpile.verify.mismatch import MismatchError, require
 from transpile.verify.reordering import check_reordering
 from transpile.verify.rewriting import SAMPLED_PATHS, check_rewriting
 from transpile.verify.simulation import MAX_SIMULATED_QUBITS, check_by_simulation
 from transpile.verify.steps import check_steps
-from transpile.verify.translation import check_device_rules, check_merging, check_translation
+from transpile.verify.translation import (
+    check_device_rules,
+    check_merging,
+    check_translation,
+    check_waits,
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def verify(
     try:
         check_device_rules(bound)
         distance = check_by_simulation(bound, derivation, named, rng) if simulated else 0.0
-        _check_block_by_block(bound, derivation, named, rng)
+        _check_block_by_block(bound, derivation, named, rng, simulated)
     except MismatchError as mismatch:
         return Verification(False, method, str(mismatch))
     held = f"{compiled.equivalence} equivalence holds at {'random' if drawn else 'these'} angles"
@@ -66,12 +70,10 @@ def _check_block_by_block(
     derivation: Derivation,
     named: Mapping[str, float],
     rng: np.random.Generator,
+    simulated: bool,
 ) -> None:
-    angles = [
-        a for block in derivation.read for a in (*block.angles, *(g.value for g in block.gates))
-    ]
-    terms = {term for angle in angles if isinstance(angle, Linear) for term, _ in angle.terms}
-    values = {term: term_value(term, named) for term in terms}
+    angles = [value for block in derivation.read for value in block.values]
+    values = term_values([*angles, *(gate.value for gate in derivation.edited or ())], named)
     check_rewriting(derivation, bound.equivalence, values, rng)
     require(set(derivation.qubits) == set(bound.initial_layout), "the layout is on other qubits")
     start = [derivation.qubits.index(qubit) for qubit in bound.initial_layout]
@@ -83,4 +85,10 @@ def _check_block_by_block(
     check_merging(gates, derivation.merged, size=len(start), values=values)
     if derivation.ordered is not derivation.merged:
         check_reordering(derivation.merged, derivation.ordered, values)
-    check_translation(bound, moved(derivation.ordered, derivation.qubits), values)
+    last = moved(derivation.ordered, derivation.qubits)
+    if derivation.edited is None:
+        check_waits((gate for block in derivation.read for gate in block.gates), bound, values)
+    elif simulated:
+        # A pass of the user's may do more than rewrite runs, and the simulation has judged it.
+        last = derivation.edited
+    check_translation(bound, last, values)

@@ -1,6 +1,6 @@
 """Checks merged and native gates against those they replace, one coupler's run at a time."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from transpile.circuit import elementary, native
-from transpile.circuit.angle import TermValues
+from transpile.circuit.angle import TermValues, evaluate
 from transpile.circuit.elementary import Gate
 from transpile.native_circuit import NativeCircuit
 from transpile.verify.mismatch import TOLERANCE, MismatchError, require, same_up_to_phase
@@ -33,6 +33,13 @@ def check_merging(
 def check_translation(bound: NativeCircuit, gates: Iterable[Gate], values: TermValues) -> None:
     actual = _Runs((native.matrix(op), op.qubits) for op in bound.ops)
     _compare(_runs_of(gates, values), actual, bound.qubits, bound.equivalence == "measured")
+
+
+def check_waits(read: Iterable[Gate], bound: NativeCircuit, values: TermValues) -> None:
+    wanted = Counter(evaluate(gate.value, values) for gate in read if gate.name == "wait")
+    require(
+        wanted <= Counter(op.angles[0] for op in bound.ops if op.name == "wait"), "a wait is lost"
+    )
 
 
 def _runs_of(gates: Iterable[Gate], values: TermValues) -> "_Runs":

@@ -30,7 +30,7 @@ class NoisyCircuit(NamedTuple):
 def add_noise(compiled: CompiledCircuit, noise: Noise) -> NoisyCircuit:
     """Each gate, then its errors, then one relaxation for all the time until the next pulse.
 
-    Relaxation commutes with `rz`, so merging it across those changes nothing.
+    Relaxation commutes with `rz` and waits, so merging it across those changes nothing.
     """
     model = build_model(compiled, noise)
     times = model.times
@@ -47,7 +47,7 @@ def add_noise(compiled: CompiledCircuit, noise: Noise) -> NoisyCircuit:
             steps.extend(Channel(gate, (qubit,)) for gate in gates)
 
     for place, op in enumerate(compiled.ops):
-        if op.name != "rz":
+        if op.is_pulse:
             start, duration = times.starts[place], times.durations[place]
             for qubit in op.qubits:
                 relax(qubit, start)

@@ -12,7 +12,7 @@ from dgmvp_cirq.simulate.noise import channels
 from dgmvp_cirq.simulate.noise.channels import Model
 from dgmvp_cirq.simulate.noise.settings import Noise
 from transpile import CompiledCircuit
-from transpile.analysis.schedule import Schedule, alternating_moments
+from transpile.analysis.schedule import Schedule, alternating_moments, idle_ns
 from transpile.circuit.native import Op
 
 _GATE_TYPES: dict[str, type] = {
@@ -42,7 +42,7 @@ def google_model(compiled: CompiledCircuit, noise: Noise) -> Model:
 
     after: dict[tuple[str, tuple[int, ...]], list[cirq.Gate]] = {}
     for op in compiled.ops:
-        if op.name == "rz" or (op.name, op.qubits) in after:
+        if not op.is_pulse or (op.name, op.qubits) in after:
             continue
         name = cirq.OpIdentifier(_GATE_TYPES.get(op.name, cirq.Gate), *(qids[q] for q in op.qubits))
         if name not in properties.gate_pauli_errors:
@@ -58,10 +58,10 @@ def google_model(compiled: CompiledCircuit, noise: Noise) -> Model:
         after[op.name, op.qubits] = errors
 
     def gate_errors(op: Op) -> list[cirq.Gate]:
-        return [] if op.name == "rz" else after[op.name, op.qubits]
+        return after[op.name, op.qubits] if op.is_pulse else []
 
     durations = [
-        0.0 if op.name == "rz" else properties.gate_times_ns[_GATE_TYPES[op.name]]
+        properties.gate_times_ns[_GATE_TYPES[op.name]] if op.is_pulse else idle_ns(op)
         for op in compiled.ops
     ]
     return Model(_by_moments(compiled, durations), rates, gate_errors, readout)

@@ -68,7 +68,7 @@ def _depolarizing(compiled: CompiledCircuit, noise: Noise) -> Model:
     wrong = noise.readout_error or 0.0
     readout = dict.fromkeys(compiled.qubits, channels.readout_flips(wrong, wrong, noise.scale))
     return Model(
-        schedule(compiled), {}, lambda op: [] if op.name == "rz" else after[len(op.qubits)], readout
+        schedule(compiled), {}, lambda op: after[len(op.qubits)] if op.is_pulse else [], readout
     )
 
 
@@ -118,7 +118,7 @@ def _calibrated(compiled: CompiledCircuit, noise: Noise) -> Model:
 
     after: dict[tuple[int, ...], list[cirq.Gate]] = {}
     for op, ns in zip(compiled.ops, times.durations, strict=True):
-        if op.name == "rz" or op.qubits in after:
+        if not op.is_pulse or op.qubits in after:
             continue
         count = len(op.qubits)
         if count == 1:
@@ -133,7 +133,7 @@ def _calibrated(compiled: CompiledCircuit, noise: Noise) -> Model:
         after[op.qubits] = channels.depolarizing(rest, count, noise.scale)
 
     def gate_errors(op: Op) -> list[cirq.Gate]:
-        return [] if op.name == "rz" else after[op.qubits]
+        return after[op.qubits] if op.is_pulse else []
 
     memory = _memory_errors(compiled, noise)
     return Model(replace(times, readout_ns=readout_ns), rates, gate_errors, readout, memory)

@@ -2,7 +2,7 @@
 
 from transpile.errors import TranspileError
 from transpile.export.qasm_text import comments, declarations, inputs, measurements, statement
-from transpile.export.vendor_gates import require_foldable, require_own_gateset
+from transpile.export.vendor_gates import require_foldable, require_no_wait, require_own_gateset
 from transpile.native_circuit import NativeCircuit
 from transpile.registry import get_vendor
 
@@ -27,11 +27,13 @@ def write(circuit: NativeCircuit) -> str:
         )
     require_own_gateset(device, circuit.gateset)
     require_foldable(circuit)
-    if foreign := sorted({op.name for op in circuit.ops} - _NAMES.keys()):
+    require_no_wait(circuit, "the braket format")
+    ops = [op for op in circuit.ops if op.name != "barrier"]
+    if foreign := sorted({op.name for op in ops} - _NAMES.keys()):
         raise TranspileError(f"Braket has no {foreign[0]} gate; compile for cx, cz, rzz or ms")
     names = _NAMES | {name: text for name, text in device.spellings.items() if name in ("sx", "x")}
     qubit = "${}" if verbatim else "q[{}]"
-    gates = [statement(names[op.name], op, qubit) for op in circuit.ops]
+    gates = [statement(names[op.name], op, qubit) for op in ops]
     lines = [
         "OPENQASM 3.0;",
         *comments(circuit, qubit),

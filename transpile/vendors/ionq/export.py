@@ -22,6 +22,7 @@ def write(circuit: NativeCircuit) -> str:
     gates = [
         _gate(op, [number[q] for q in op.qubits])
         for op in vendor_ops(circuit, "ionq:forte", "ionq:aria")
+        if op.name != "barrier"
     ]
     program = {"gateset": "native", "qubits": len(number), "circuit": gates}
     job = {"type": "ionq.circuit.v1", "metadata": _metadata(circuit), "input": program}

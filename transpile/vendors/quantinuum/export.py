@@ -4,7 +4,7 @@ from transpile.export.qasm_text import comments, declarations, measurements, sta
 from transpile.export.vendor_gates import vendor_ops
 from transpile.native_circuit import NativeCircuit
 
-_NAMES = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ"}
+_NAMES = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ", "barrier": "barrier"}
 # pytket writes no wider register, and the machines take none.
 _MAX_REGISTER_BITS = 63
 
