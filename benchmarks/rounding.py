@@ -13,10 +13,10 @@ from markets import problems_of_size, random_basket
 from running import run_script
 
 from dgmvp_cirq import Problem, RoundingAnsatz, SubspaceSimulator, read_market
+from dgmvp_cirq.ansatz.rounding.random_rounding import RandomRounding
 from dgmvp_cirq.problem import branch_and_bound, local_search
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.report.tables import Table, markdown_table
-from dgmvp_cirq.solving.controls import RandomRounding
 
 # Qubits, and the basket sizes that are drawn to find problems that need so many.
 ROWS = ((range(12, 15), (12, 30)), (range(17, 20), (20, 55)))

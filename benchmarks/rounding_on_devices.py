@@ -11,14 +11,14 @@ from collections import Counter
 from itertools import islice
 
 import numpy as np
+from dgmvp_cirq.solving.controls import RandomRounding
+from dgmvp_cirq.solving.depth import best_depth, depth_chances
 from markets import problems_of_size, random_basket
 from rounding import ROWS, optimum_test
 from running import run_script
 
 from dgmvp_cirq import Noise, QsimSimulator, RoundingAnsatz, SubspaceSimulator, read_market
 from dgmvp_cirq.report.tables import Table, markdown_table
-from dgmvp_cirq.solving.controls import RandomRounding
-from dgmvp_cirq.solving.depth import best_depth, depth_chances
 from transpile import load_device
 
 DEVICES = ("ibm:boston", "quantinuum:h2", "willow_pink", "ionq:forte", "iqm:garnet")

@@ -10,7 +10,9 @@ OBJECTIVES = ("gibbs", "cvar", "mean")
 OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
 SCHEDULES = ("fixed", "frozen", "unfrozen")
 PROTOCOLS = ("default", "paper")
-BACKENDS = ("auto", "qsim", "subspace")
+# Each is a package of `simulate`, whose `simulator` module answers to `simulate.backends`.
+SIMULATORS = ("subspace", "qsim")
+BACKENDS = ("auto", *SIMULATORS)
 NOISE_MODELS = ("thermal", "depolarizing", "device")
 INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
 BIT_ORDER_NAMES = ("qiskit", "cirq", "braket", "pytket", "quantinuum", "ionq")
@@ -26,6 +28,8 @@ STUDIES = (
     "noise",
 )
 BUILT_IN_CIRCUITS = ("paper", "authors", "rounding")
+# Files of format 1 hold this one, and do not name it.
+FIRST_CIRCUIT = "paper"
 # Every circuit family that has been defined, by the name that `solve` and result files use.
 FAMILIES: dict[str, Any] = {}
 
@@ -38,6 +42,17 @@ def check_name(what: str, given: object, known: Collection[str], remedy: str = "
 def check_circuit(given: object) -> None:
     known = dict.fromkeys((*BUILT_IN_CIRCUITS, *FAMILIES))
     check_name("circuit", given, known, ", or in Python import the module that defines it")
+
+
+def default_circuit(given: Collection[str]) -> str:
+    """The rounding circuit if an argument that was given suggests it, and else the paper's."""
+    rounds = {"lots", "choose", "holdings", "qubits", "couplings"}.intersection(given)
+    return "rounding" if rounds else "paper"
+
+
+def is_for_few_assets(circuit: str | None, given: Collection[str]) -> bool:
+    """Whether each asset takes several qubits."""
+    return "choose" not in given and (circuit or default_circuit(given)) != "rounding"
 
 
 def check_initial(given: str) -> None:

@@ -24,6 +24,8 @@ def from_json(kind: type[Record], content: Any, where: str = "") -> Record:
     fields = [field for field in dataclasses.fields(kind) if field.metadata != UNSTORED]  # type: ignore[arg-type]
     values = {}
     for field in fields:
+        if content.get(field.name) is None is field.default:
+            continue
         if field.name in content:
             values[field.name] = _checked(field.type, content[field.name], where + field.name)
         elif field.default is field.default_factory is dataclasses.MISSING:

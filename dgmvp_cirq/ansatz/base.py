@@ -12,10 +12,11 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from dgmvp_cirq.ansatz.angles import Parametrised
+from dgmvp_cirq.ansatz.building import check_steps, cirq_circuit, require_buildable
 from dgmvp_cirq.ansatz.encoding import Encoding
-from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseStep
+from dgmvp_cirq.ansatz.steps import CircuitStep
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.names import FAMILIES
 from dgmvp_cirq.problem import Problem
@@ -26,11 +27,9 @@ if TYPE_CHECKING:
     from transpile import CompiledCircuit, Device
 
 MAX_LAYERS = 1000
-MAX_CIRCUIT_QUBITS = 512
-MAX_CIRCUIT_TERMS = 1_000_000
 
 
-class BaseAnsatz(ABC):
+class BaseAnsatz(Parametrised, ABC):
     """A family of circuits: an encoding, the bits to start from, and a list of steps.
 
     The Cirq circuit, the simulators, the optimisers and decoding read only those. A new family
@@ -39,26 +38,37 @@ class BaseAnsatz(ABC):
 
     Args:
         problem: What to minimise.
-        layers: The depth.
+        layers: How often the cost and the mixer repeat.
         cost_scale: The cost's divisor, in the steps and in training. The default is the worst
             portfolio's cost less that of equal weights, so that no angle depends on Σ's units.
 
     Attributes:
         name: What `solve` and result files call the family; by default the class's name.
-        least_layers: The smallest depth that makes sense.
+        title: What a report calls it, if not "the NAME circuit".
+        least_layers: The fewest layers that make sense.
+        keeps_budget: Whether every ideal shot does.
+        rounds_holdings: Whether its qubits only round the continuous optimum.
+        is_drawn: Whether a paper draws its gates, which gives the compiler a baseline.
         how_to_shrink: The advice for a circuit that is too large.
+        how_to_widen: The advice for one that cannot hold the optimum.
 
     Raises:
         InputError: If an argument is unusable.
     """
 
     name: ClassVar[str]
+    title: ClassVar[str]
     least_layers: ClassVar[int] = 1
-    how_to_shrink: ClassVar[str] = "use fewer assets (--assets) or bits"
+    keeps_budget: ClassVar[bool] = True
+    rounds_holdings: ClassVar[bool] = False
+    is_drawn: ClassVar[bool] = False
+    how_to_shrink: ClassVar[str] = "use fewer `assets` or `bits`"
+    how_to_widen: ClassVar[str] = "another circuit may hold it"
 
     def __init_subclass__(cls) -> None:
         # An inherited name would make a stored result open as the parent's circuit.
         cls.name = vars(cls).get("name", cls.__name__)
+        cls.title = vars(cls).get("title", f"the {cls.name} circuit")
         if cls.name in FAMILIES and FAMILIES[cls.name].__module__ != cls.__module__:
             raise InputError(f"there is already a circuit family called {cls.name!r}")
         FAMILIES[cls.name] = cls
@@ -90,13 +100,21 @@ class BaseAnsatz(ABC):
         """
         for name in options:
             if not takes_option(cls, name):
-                owner = next((f for f in FAMILIES.values() if takes_option(f, name)), None)
-                remedy = f", or use --circuit {owner.name}" if owner else ""
-                raise InputError(
-                    f"the {cls.name} circuit has no {name.replace('_', ' ')} option; "
-                    f"leave it out{remedy}"
-                )
+                raise no_such_option(cls.name, name)
         return cls(problem, **options)
+
+    @classmethod
+    def example_problem(cls, n: int, lots: int) -> Problem:
+        """An invented problem, for estimates that have no data.
+
+        Args:
+            n, lots: Its assets and its budget.
+
+        Returns:
+            By default one with no covariance zero or repeated, as in real data.
+        """
+        factors = np.random.default_rng(0).normal(1.0, 1.0, (n, n + 2))
+        return Problem(factors @ factors.T / n, lots=lots)
 
     @cached_property
     def encoding(self) -> Encoding:
@@ -119,19 +137,38 @@ class BaseAnsatz(ABC):
             `ExchangeStep`s, `CarryStep`s and `PhaseStep`s in time order.
         """
 
-    def parameter_list(self) -> Sequence[Parameter]:
-        """The parameter vector.
+    def start_marginals(self) -> np.ndarray:
+        """The state that the first layer acts on, as a classical sampler could imitate it.
 
         Returns:
-            By default `gamma_1`, `gamma_2`, …, then `beta_1`, `beta_2`, ….
+            The chance that each qubit is 1; by default `start_bits`.
         """
-        return _gammas_and_betas(self.layers)
+        return np.array(self.start_bits(), float)
+
+    def assets_reached(self) -> set[int]:
+        """The assets that the layers can bring a lot to.
+
+        Returns:
+            Their indices; by default all.
+        """
+        return set(range(self.problem.num_assets))
+
+    def classical_chances(self, optima: np.ndarray) -> dict[str, float]:
+        """The family's own classical rivals.
+
+        Args:
+            optima: The bits of each optimal portfolio, in rows.
+
+        Returns:
+            Values for fields of a result's `controls`.
+        """
+        return {}
 
     def preset(self) -> np.ndarray | None:
         """Angles that need no training.
 
         Returns:
-            A parameter vector, or None if the family has none at this depth.
+            A parameter vector, or None if the family has none for these layers.
         """
         return None
 
@@ -176,6 +213,14 @@ class BaseAnsatz(ABC):
         """
         return self
 
+    def with_better_start(self) -> Self:
+        """The ansatz for a search that was given neither a start nor angles.
+
+        Returns:
+            By default this ansatz itself.
+        """
+        return self
+
     def for_training(self) -> BaseAnsatz:
         """The ansatz that a search should run on.
 
@@ -185,26 +230,20 @@ class BaseAnsatz(ABC):
         return self
 
     @property
+    def couplings_kept(self) -> int | None:
+        """The pairs in a cost layer, if the family drops some."""
+        return None
+
+    @property
     def num_qubits(self) -> int:
         """The encoding's qubits. A circuit uses no others."""
         return self.encoding.num_qubits
 
-    @property
-    def has_gammas_and_betas(self) -> bool:
-        """Whether the parameters are one γ and one β for each layer."""
-        default = type(self).parameter_list is BaseAnsatz.parameter_list
-        return default or self.parameter_names == [p.name for p in _gammas_and_betas(self.layers)]
-
-    @property
-    def parameter_names(self) -> list[str]:
-        """The symbols, in the order of the parameter vector."""
-        return [parameter.name for parameter in self.parameter_list()]
-
     def with_layers(self, layers: int) -> Self:
-        """The same ansatz at another depth.
+        """The same ansatz with another number of layers.
 
         Args:
-            layers: The new depth.
+            layers: That number.
 
         Returns:
             A copy.
@@ -212,61 +251,6 @@ class BaseAnsatz(ABC):
         other = copy.copy(self)
         other.layers = whole_number("layers", layers, self.least_layers, MAX_LAYERS)
         return other
-
-    def vector(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
-        """Angles as the flat parameter vector. Wherever angles are taken, both forms will do.
-
-        Args:
-            gammas: One γ for each layer or, without `betas`, the whole vector. Rows make a batch.
-            betas: One β for each layer.
-
-        Returns:
-            Finite floats of shape (parameters,) or (batch, parameters).
-
-        Raises:
-            InputError: If the shape is wrong or a value is not a finite number.
-        """
-        if betas is not None and self.has_gammas_and_betas:
-            return np.concatenate(checked_angles(gammas, betas, self.layers), axis=-1)
-        names = self.parameter_names
-        try:
-            vector = np.array(gammas, float)
-        except (TypeError, ValueError):
-            raise InputError("parameters must be a list of real numbers") from None
-        if betas is not None or vector.ndim not in (1, 2) or vector.shape[-1] != len(names):
-            shown = ", ".join(names[:8]) + ", …" * (len(names) > 8)
-            raise InputError(f"expected one list of {len(names)} parameters: {shown}")
-        if not np.isfinite(vector).all():
-            raise InputError("angles must be finite numbers")
-        return vector
-
-    def split(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
-        """The inverse of `vector`.
-
-        Args:
-            vector: Parameters along the last axis.
-
-        Returns:
-            Gammas and betas if the family has those, and otherwise the vector and None.
-        """
-        if self.has_gammas_and_betas:
-            return vector[..., : self.layers], vector[..., self.layers :]
-        return vector, None
-
-    def parameters(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> dict[str, float]:
-        """Values for the symbols of `circuit()` and `compile()`.
-
-        Args:
-            gammas, betas: One set of angles, as for `vector`.
-
-        Returns:
-            A number for each symbol's name, layer by layer.
-        """
-        vector = self.vector(gammas, betas)
-        if vector.ndim != 1:
-            raise InputError("a circuit takes one set of angles, not a batch")
-        pairs = zip(self.parameter_list(), vector.tolist(), strict=True)
-        return {p.name: value for p, value in sorted(pairs, key=lambda pair: pair[0].layer)}
 
     def circuit(self) -> cirq.Circuit:
         """The starting bits and the steps, in Cirq.
@@ -278,27 +262,11 @@ class BaseAnsatz(ABC):
         Raises:
             InputError: Past 512 qubits or a million terms.
         """
-        import cirq
-        import sympy
-
-        from transpile.gates import CarryGate, ExchangeGate, QuadraticPhaseGate
-
         self.require_qubits()
-        self._require_buildable()
-        qubits = cirq.LineQubit.range(self.num_qubits)
-        start, steps = checked_steps(self)
-        operations = [cirq.X(qubit) for qubit, bit in zip(qubits, start, strict=True) if bit]
-        for step in steps:
-            angle: Any = step.angle
-            if step.parameter:
-                angle = sympy.Symbol(step.parameter) * (1 if angle == 1 else angle)
-            if isinstance(step, PhaseStep):
-                operations.append(QuadraticPhaseGate(step.matrix, angle).on(*qubits))
-            else:
-                gate = ExchangeGate if isinstance(step, ExchangeStep) else CarryGate
-                operations.append(gate(angle).on(*(qubits[q] for q in step.qubits)))
-        touched = {qubit for operation in operations for qubit in operation.qubits}
-        return cirq.Circuit(operations, cirq.I.on_each(q for q in qubits if q not in touched))
+        require_buildable(
+            self.num_qubits, self.layers * self._terms_in_a_layer(), self.how_to_shrink
+        )
+        return cirq_circuit(*checked_steps(self))
 
     def compile(self, device: str | Device | Any = "all-to-all", **options: Any) -> CompiledCircuit:
         """The symbolic circuit in a device's native gates.
@@ -349,23 +317,19 @@ class BaseAnsatz(ABC):
     def _terms_in_a_layer(self) -> int:
         return self.num_qubits * (self.num_qubits - 1) // 2
 
-    def _require_buildable(self) -> None:
-        if self.num_qubits > MAX_CIRCUIT_QUBITS:
-            raise InputError(
-                f"the circuit would have {self.num_qubits:,} qubits, past the limit of "
-                f"{MAX_CIRCUIT_QUBITS}; {self.how_to_shrink}"
-            )
-        if (terms := self.layers * self._terms_in_a_layer()) > MAX_CIRCUIT_TERMS:
-            raise InputError(
-                f"the circuit would have {terms:,} cost terms and mixer gates, past the limit of "
-                f"{MAX_CIRCUIT_TERMS:,}; use fewer layers, or {self.how_to_shrink}"
-            )
-
 
 def takes_option(family: type[BaseAnsatz], name: str) -> bool:
     parameters = inspect.signature(family).parameters
     passes_on = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
     return name != "problem" and (passes_on or name in parameters)
+
+
+def no_such_option(family: str, name: str) -> InputError:
+    owner = next((other for other in FAMILIES.values() if takes_option(other, name)), None)
+    remedy = f', or use `circuit="{owner.name}"`' if owner else ""
+    return InputError(
+        f"the {family} circuit has no {name.replace('_', ' ')} option; leave it out{remedy}"
+    )
 
 
 def require_problem(problem: Problem) -> Problem:
@@ -387,59 +351,10 @@ def require_steps(ansatz: BaseAnsatz) -> None:
 
 
 def checked_steps(ansatz: BaseAnsatz) -> tuple[np.ndarray, list[CircuitStep]]:
-    """The starting bits and the steps, provided that they keep the budget."""
-    encoding, names = ansatz.encoding, {None, *ansatz.parameter_names}
+    """The starting bits and the steps, provided that they can run."""
     start, steps = np.array(ansatz.start_bits()), list(ansatz.steps())
-    if encoding.decode(start).sum() != ansatz.problem.total_lots:
-        raise InputError(f"the starting bits of {ansatz.name} do not keep the budget")
-    worth, qubits = encoding.qubit_lots.tolist(), set(range(encoding.num_qubits))
-    for place, step in enumerate(steps, 1):
-        if not isinstance(step, CircuitStep):
-            fault = f"is a {type(step).__name__}, not an ExchangeStep, CarryStep or PhaseStep"
-        elif step.parameter not in names:
-            fault = f"has the parameter {step.parameter!r}, which is not in parameter_list()"
-        elif not math.isfinite(step.angle):
-            fault = "has an angle that is not finite"
-        elif isinstance(step, PhaseStep):
-            if np.shape(step.matrix) == (len(qubits),) * 2:
-                continue
-            fault = f"needs a {len(qubits)} × {len(qubits)} matrix"
-        elif not len(step.qubits) == len(qubits.intersection(step.qubits)) == len(step.source):
-            fault = f"needs {len(step.source)} different qubits below {len(qubits)}"
-        elif worth[step.qubits[0]] != sum(worth[q] for q in step.qubits[1:]):
-            fault = (
-                f"breaks the budget: its qubits are worth {[worth[q] for q in step.qubits]} lots"
-            )
-        else:
-            continue
-        raise InputError(f"step {place} of {ansatz.name} {fault}")
+    check_steps(ansatz.name, ansatz.encoding, ansatz.parameter_names, start, steps)
     return start, steps
-
-
-def checked_angles(
-    gammas: ArrayLike, betas: ArrayLike, layers: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Finite float angles of one shape, (layers,) or (batch, layers)."""
-    try:
-        gamma, beta = np.asarray(gammas, float), np.asarray(betas, float)
-    except (TypeError, ValueError):
-        raise InputError("gammas and betas must be lists of real numbers") from None
-    if gamma.shape != beta.shape or gamma.ndim not in (1, 2) or gamma.shape[-1] != layers:
-        raise InputError(
-            f"expected {layers} gammas and {layers} betas, one for each layer; "
-            f"got shapes {gamma.shape} and {beta.shape}"
-        )
-    if not (np.isfinite(gamma).all() and np.isfinite(beta).all()):
-        raise InputError("angles must be finite numbers")
-    return gamma, beta
-
-
-def _gammas_and_betas(layers: int) -> list[Parameter]:
-    return [
-        Parameter(f"{letter}_{layer}", layer)
-        for letter in ("gamma", "beta")
-        for layer in range(1, layers + 1)
-    ]
 
 
 def _cost_spread(problem: Problem) -> float:

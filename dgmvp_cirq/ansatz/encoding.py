@@ -66,7 +66,7 @@ class Encoding:
             raise InputError(
                 f"this circuit cannot keep {problem.assets[t]} within {problem.min_lots[t]} to "
                 f"{problem.max_lots[t]} lots; the rounding circuit keeps any limits "
-                "(--circuit rounding)"
+                '(`circuit="rounding"`)'
             )
 
     @classmethod
@@ -83,8 +83,8 @@ class Encoding:
         for t in np.flatnonzero(problem.max_lots < problem.min_lots + spare):
             raise InputError(
                 f"the paper's circuit cannot keep a maximum weight ({problem.assets[t]}: "
-                f"{problem.max_lots[t]} of {problem.total_lots} lots); use --lots 100, or "
-                "--circuit rounding with this budget"
+                f"{problem.max_lots[t]} of {problem.total_lots} lots); use `lots=100`, or "
+                '`circuit="rounding"` with this budget'
             )
         return cls(problem, problem.min_lots, np.repeat(range(problem.num_assets), problem.bits))
 
@@ -110,8 +110,7 @@ class Encoding:
         Returns:
             A bit for each qubit.
         """
-        extra = np.subtract(self.reachable.portfolio(lots).lots, self.base_lots)
-        return (extra[list(self.qubit_assets)] & self.qubit_lots > 0).astype(np.int64)
+        return bits_of(self, np.array(self.reachable.portfolio(lots).lots)).astype(np.int64)
 
     def decode(self, bits: ArrayLike) -> np.ndarray:
         """The inverse of `encode`.
@@ -160,6 +159,13 @@ class Encoding:
             terms[asset] += places[qubit] * (extra & self.qubit_lots[qubit] > 0)
         settled = np.delete(terms[:, 0], feasible.free).sum()
         return feasible.sums(terms[feasible.free]) + settled
+
+
+def bits_of(encoding: Encoding, lots: np.ndarray) -> np.ndarray:
+    """`encode` for rows of lots that are known to fit."""
+    owners = list(encoding.qubit_assets)
+    extra = lots[..., owners] - np.array(encoding.base_lots)[owners]
+    return extra & encoding.qubit_lots > 0
 
 
 def encoding_of(source: Any) -> Encoding:

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from dgmvp_cirq.cli import options
-from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
+from dgmvp_cirq.cli.ansatz_options import AnsatzOptions
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, show
-from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, compile_ansatz, saved_target
+from dgmvp_cirq.cli.planning import load_plan
+from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, TargetOptions
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.files import stored_form
 
@@ -26,11 +27,8 @@ FORMAT = 1
 def command(
     data: DataOptions,
     circuit_flags: AnsatzOptions,
+    target: TargetOptions,
     result: options.ResultFile = None,
-    device: options.Device = None,
-    gateset: options.Gateset = None,
-    equivalence: options.Equivalence = None,
-    minimize: options.Minimize = None,
     synthesis: Synthesis = None,
     output: Annotated[
         Path | None, Option(metavar="FILE", help="Write the circuit here; - prints it.")
@@ -68,11 +66,11 @@ def command(
         raise InputError("--qasm-version has no effect without --qasm FILE")
     if file_format and not output:
         raise InputError("--format has no effect without --output FILE; - prints it")
-    inputs = [*(data.files or ()), circuit_flags.expected_returns, result, device]
+    inputs = [*(data.files or ()), circuit_flags.expected_returns, result, target.device]
     printed = check_destinations([output, qasm, cirq_json], inputs, json)
-    chosen = load_ansatz(data, circuit_flags, result, seed or 0)
-    ansatz, saved = chosen.ansatz, chosen.result
-    angles = None if keep_symbols else chosen.angles_or_preset()
+    plan = load_plan(data, circuit_flags, result, seed, synthesis=synthesis, **vars(target))
+    ansatz, saved = plan.ansatz, plan.source
+    angles = ansatz.parameters(plan.angles) if plan.has_angles and not keep_symbols else None
     bound = angles is not None
     if (qasm_version == 2 or file_format == "qasm2") and not bound:
         raise InputError(
@@ -82,25 +80,18 @@ def command(
 
     from dgmvp_cirq.report.tables import rich_facts
     from dgmvp_cirq.solving.result import stored_encoding
+    from dgmvp_cirq.solving.running import Runner
     from transpile.display.facts import resource_facts
-    from transpile.export.formats import get_format
-    from transpile.text import printable
 
-    if file_format:
-        get_format(file_format)
-    seed = (saved.seed if saved else 0) if seed is None else seed
-    target = saved_target(
-        saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
-    )
-    ansatz, symbolic = compile_ansatz(ansatz, saved, **target, synthesis=synthesis, seed=seed)
-    for text in ansatz.notes():
-        note(f"note: {printable(text)}")
-    if equivalence not in (None, symbolic.equivalence):
-        note(f"note: the drawn circuit is not simplified, so it keeps more than {equivalence}")
+    symbolic = Runner(plan).compiled
+    if target.equivalence not in (None, symbolic.equivalence):
+        note(
+            f"note: the drawn circuit is not simplified, so it keeps more than {target.equivalence}"
+        )
     compiled = symbolic if angles is None else symbolic.bind(angles)
     # Random angles are the harder test, but merging on binding makes other gates.
     checked = compiled if symbolic.merges_on_bind else symbolic
-    check = checked.verify(seed=seed) if verify else None
+    check = checked.verify(seed=plan.seed) if verify else None
     failed = check is not None and not check.passed
     if not failed:
         version = f"qasm{qasm_version or (2 if bound else 3)}"

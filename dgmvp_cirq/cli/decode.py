@@ -42,13 +42,14 @@ def command(
     json: Json = False,
 ) -> None:
     """Turn a device's counts into portfolios, best first."""
-    from dgmvp_cirq.simulate import summarize
     from dgmvp_cirq.simulate.decoding.counts import decode_quietly
-    from dgmvp_cirq.solving.classical import lowest_known_cost
+    from dgmvp_cirq.solving.assessment import assess
+    from dgmvp_cirq.solving.plan import make_plan
     from dgmvp_cirq.solving.result import Result
+    from dgmvp_cirq.solving.running import Runner
 
     saved = Result.load(result)
-    encoding = saved.ansatz().encoding
+    plan = make_plan(saved.problem(), saved, compiles=False, postselect=postselect)
     ran = None if layout is None else _layout(layout)
     decoded = decode_quietly(counts, saved, bit_order and bit_order.lower(), ran)
     if isinstance(ran, tuple) and decoded.layout is None:
@@ -61,13 +62,10 @@ def command(
     size = "Probabilities" if outcomes.shots is None else f"{outcomes.shots:,} shots"
     print_outcomes(
         outcomes,
-        summarize(
-            outcomes, encoding.problem, postselect=postselect, f_min=lowest_known_cost(saved)
-        ),
-        encoding,
+        assess(Runner(plan), outcomes, decoded.notes),
+        plan.ansatz,
         heading=f"{size} from {counts}, in {decoded.bit_order} bit order.",
         fields={"bit_order": decoded.bit_order},
-        notes=decoded.notes,
         top=top,
         by_cost=True,
         json=json,

@@ -12,10 +12,10 @@ from typer import Context, Option
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
-from dgmvp_cirq.cli.flag_groups import with_flag_groups
+from dgmvp_cirq.cli.flag_groups import given, with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.cli.preflight import listed_names
-from dgmvp_cirq.cli.target_options import SavedSeed, compile_options, saved_target
+from dgmvp_cirq.cli.target_options import SavedSeed
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class SweepFlags:
         _sweep("--lots", "LOTS", "Budgets, in place of --bits.  [default: 100 for rounding alone]"),
     ] = None
     layers: Annotated[
-        Listed, _sweep("--layers", "LAYERS", "Depths.  [default: 3; 2 for rounding]")
+        Listed, _sweep("--layers", "LAYERS", "Layers.  [default: 3; 2 for rounding]")
     ] = None
     reach: Annotated[Listed, _sweep("--reach", "REACH", "Mixer reaches.  [default: 1]")] = None
     qubits: Annotated[
@@ -76,9 +76,9 @@ class SweepFlags:
 
     def arguments(self, has_result: bool) -> dict[str, Any]:
         """Those of `estimate`. With a result, circuit options go to the other circuits."""
-        given = {name: value for name, value in vars(self).items() if value}
+        axes = {name: value for name, value in vars(self).items() if value}
         fixed = [
-            f"--{name}" for name in given if name in ("n", "bits", "lots") or "circuit" not in given
+            f"--{name}" for name in axes if name in ("n", "bits", "lots") or "circuit" not in axes
         ]
         if has_result and fixed:
             raise InputError(
@@ -87,7 +87,7 @@ class SweepFlags:
         readers: dict[str, Any] = {"circuit": listed_names, "initial": str}
         return {
             name: readers.get(name, partial(number_list, name))(value)
-            for name, value in given.items()
+            for name, value in axes.items()
         }
 
 
@@ -119,7 +119,7 @@ class AssumedFlags:
         if self.shot_delay is not None and not has_result:
             raise InputError("--shot-delay has no effect without --result, which gives the shots")
         timed = ("shot_delay", "t1", "t2")
-        return compile_options(**{k + "_us" * (k in timed): v for k, v in vars(self).items()})
+        return given(**{k + "_us" * (k in timed): v for k, v in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -145,11 +145,11 @@ class FaultTolerantFlags:
     ] = None
 
     def machine_arguments(self) -> dict[str, Any]:
-        given = compile_options(**vars(self))
-        if not given.pop("fault_tolerant") and given:
-            flag = next(iter(given)).replace("_", "-")
+        machine = given(**vars(self))
+        if not machine.pop("fault_tolerant") and machine:
+            flag = next(iter(machine)).replace("_", "-")
             raise InputError(f"--{flag} has no effect without --fault-tolerant")
-        return {name.replace("_time", "_ns"): value for name, value in given.items()}
+        return {name.replace("_time", "_ns"): value for name, value in machine.items()}
 
 
 @with_flag_groups
@@ -171,6 +171,9 @@ def command(
     equivalence: options.Equivalence = None,
     minimize: options.Minimize = None,
     drawn: Annotated[bool, Option(help="Compile the paper's drawn circuit beside ours.")] = True,
+    keep_layout: Annotated[
+        bool, Option("--keep-layout", help="Cost the result's circuit as it is on every device.")
+    ] = False,
     assumed: AssumedFlags,
     corrected: FaultTolerantFlags,
     out: Annotated[
@@ -195,20 +198,18 @@ def command(
     from dgmvp_cirq.estimation import FaultTolerantMachine, estimate
     from dgmvp_cirq.solving import Result
 
-    saved = Result.load(result) if result else None
-    chosen = saved_target(
-        saved, devices or None, gateset=gatesets or None, equivalence=equivalence, minimize=minimize
-    )
     with progress_bar("Compiling") as progress:
         report = estimate(
             **arguments,
-            **compile_options(
-                devices=chosen.pop("device"), gatesets=chosen.pop("gateset"), **chosen
-            ),
-            result=saved,
+            devices=devices or None,
+            gatesets=gatesets or None,
+            equivalence=equivalence,
+            minimize=minimize,
+            result=Result.load(result) if result else None,
             drawn=drawn,
+            keep_layout=keep_layout,
             fault_tolerant=corrected.fault_tolerant and FaultTolerantMachine(**machine),
-            seed=(saved.seed if saved else 0) if seed is None else seed,
+            seed=seed,
             progress=progress,
         )
     command = command_line(context, leave_out=("out", "csv", "markdown", "html", "json"))

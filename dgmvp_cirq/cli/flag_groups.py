@@ -32,3 +32,8 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     vars(expanded)["__signature__"] = inspect.Signature(parameters)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    """Those that the user set."""
+    return {name: value for name, value in flags.items() if value is not None}

@@ -6,27 +6,10 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from dgmvp_cirq.cli.flags_by_topic import HEADINGS
 from dgmvp_cirq.cli.preflight import check_quickly
 from dgmvp_cirq.errors import InputError
 
-# A flag that is not listed names its heading as its `rich_help_panel`, or goes under the last.
-HEADINGS = {
-    "Market data": "assets start end kind covariance-of",
-    "How a data file is written": "column sheet table date-order decimal encoding",
-    "Problem": "n bits lots min-weight max-weight risk-aversion expected-returns",
-    "Circuit": "circuit layers reach initial qubits couplings cost-scale gammas betas symbolic",
-    "Training": "train protocol objective cvar-share temperature optimizer schedule evaluations "
-    "train-ideal training",
-    "Running": "shots final-shots backend postselect",
-    "Device and compiler": "device gateset equivalence minimize synthesis verify drawn",
-    "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
-    "Assumptions": "target precision shot-delay",
-    "Reading counts": "bit-order layout",
-    "Size and time of the study": "preset baskets instances workers scheduler minutes",
-    "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
-    "top json",
-    "Other": "",
-}
 EXAMPLES = {
     "solve": "dgmvp solve prices.csv --lots 100 --max-weight 20% --device heavy-hex --out run",
     "inspect": "dgmvp inspect prices.csv --assets AAPL,JPM --start 2022-06-01",

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from dgmvp_cirq.cli.output import print_json, remark, show
+from dgmvp_cirq.report.digits import chance, lots_label
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.ansatz import Encoding
+    from dgmvp_cirq.ansatz import BaseAnsatz
     from dgmvp_cirq.problem import Problem
     from dgmvp_cirq.simulate import Outcomes, Summary
 
 FORMAT = 1
-_MOST_COMPARED = 2_000_000
 _ALL = 1 - 1e-5  # qsim works in single precision.
 Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to list; 0 lists all.")]
 
@@ -24,27 +24,25 @@ Top = Annotated[int, Option(min=0, metavar="N", help="How many portfolios to lis
 def print_outcomes(
     outcomes: Outcomes,
     summary: Summary,
-    encoding: Encoding,
+    ansatz: BaseAnsatz,
     *,
     heading: str,
     fields: dict[str, Any],
-    notes: Sequence[str] = (),
     top: int,
     by_cost: bool,
     json: bool,
 ) -> None:
     """The budget-keeping outcomes, most likely first or `by_cost`, and their summary."""
-    problem, notes = encoding.problem, [*notes, *summary.notes]
+    problem, encoding = ansatz.problem, ansatz.encoding
     has_returns = problem.risk_aversion is not None
-    for text in notes:
+    for text in summary.notes:
         remark(text)
     rows = _listed(outcomes, summary, problem, top, by_cost)
     if json:
         content = {"format": FORMAT, "assets": list(problem.assets), "bits": problem.bits}
-        print_json({**content, **fields, **summary.to_dict(), "notes": notes, "outcomes": rows})
+        print_json({**content, **fields, **summary.to_dict(), "outcomes": rows})
         return
 
-    from dgmvp_cirq.report.digits import chance
     from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
     from transpile.text import printable
 
@@ -54,7 +52,7 @@ def print_outcomes(
         spread = problem.num_assets <= 10
         cells = [
             [
-                *(map(str, row["lots"]) if spread else [_added(encoding, row["lots"])]),
+                *(map(str, row["lots"]) if spread else [_added(ansatz, row["lots"])]),
                 f"{row['variance']:.7g}",
                 *[f"{row['cost']:.7g}"] * has_returns,
                 f"{row['alpha']:.4f}" if encoding.reachable is problem else f"{row['alpha']:.2e}",
@@ -64,7 +62,7 @@ def print_outcomes(
             for row in rows
         ]
         listed = "lots above the minimum" if any(encoding.base_lots) else "lots"
-        listed = "assets rounded up" if _rounds(encoding) else listed
+        listed = "assets rounded up" if ansatz.rounds_holdings else listed
         headings = [*(map(printable, problem.assets) if spread else [listed]), "variance"]
         headings += ["cost"] * has_returns + ["α"]
         headings += ["probability"] if summary.shots is None else ["shots", "share"]
@@ -74,7 +72,7 @@ def print_outcomes(
                 f"of lowest {'cost' if has_returns else 'variance'}" if by_cost else "most likely"
             )
             show(f"The {len(rows)} {first} of {total:,} portfolios; --top 0 lists all.\n")
-    show(rich_facts(_facts(summary, encoding)))
+    show(rich_facts(_facts(summary, problem)))
 
 
 def _listed(
@@ -110,36 +108,17 @@ def _listed(
     return rows
 
 
-def _holdings(problem: Problem, lots: Sequence[int]) -> str:
-    return ", ".join(f"{name} {n}" for name, n in zip(problem.assets, lots, strict=True) if n)
+def _added(ansatz: BaseAnsatz, lots: Sequence[int]) -> str:
+    added = [n - base for n, base in zip(lots, ansatz.encoding.base_lots, strict=True)]
+    if ansatz.rounds_holdings:
+        return ", ".join(compress(ansatz.problem.assets, added))
+    return lots_label(ansatz.problem.assets, added)
 
 
-def _rounds(encoding: Encoding) -> bool:
-    """Whether each qubit adds one lot to an asset of its own, in part of the problem only."""
-    one_each = len(set(encoding.qubit_assets)) == encoding.num_qubits
-    return one_each and encoding.reachable is not encoding.problem
+def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
+    from dgmvp_cirq.report.controls import control_facts
 
-
-def _added(encoding: Encoding, lots: Sequence[int]) -> str:
-    added = [n - base for n, base in zip(lots, encoding.base_lots, strict=True)]
-    if _rounds(encoding):
-        return ", ".join(compress(encoding.problem.assets, added))
-    return _holdings(encoding.problem, added)
-
-
-def _guessing(encoding: Encoding, f_min: float) -> float:
-    """Counts ties where that is quick."""
-    from dgmvp_cirq.problem.metrics import is_optimal
-
-    if (count := encoding.reachable.num_portfolios) > _MOST_COMPARED:
-        return 1 / count
-    return float(is_optimal(encoding.reachable.costs, f_min, encoding.problem.max_cost).mean())
-
-
-def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
-    from dgmvp_cirq.report.digits import chance
-
-    problem, errors = encoding.problem, summary.standard_errors or {}
+    errors = summary.standard_errors or {}
 
     def figure(name: str, value: float) -> str:
         return f"{value:.4g}" + (f" ± {errors[name]:.2g}" if name in errors else "")
@@ -165,17 +144,17 @@ def _facts(summary: Summary, encoding: Encoding) -> list[tuple[str, str]]:
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:
         optimum = f"not seen, so below {chance(1 - 0.05 ** (1 / sample))} at 95% confidence"
-    uniform = f"(guessing one portfolio: {chance(_guessing(encoding, summary.f_min))})"
     measure = "variance" if problem.risk_aversion is None else "cost"
     return [
         *facts,
         ("mean variance", figure("mean_variance", summary.mean_variance)),
         ("mean α", figure("alpha_mean", metrics.alpha_mean)),
         ("mean α of the best 5%", figure("alpha_mean_5", metrics.alpha_mean_5)),
-        ("chance of the optimum", f"{optimum} {uniform}"),
+        ("chance of the optimum", optimum),
+        *((f"  {name}", value) for name, value in control_facts(summary)),
         (
             "best portfolio",
-            f"{_holdings(problem, best.lots)} ({measure} {best.cost:.7g}; "
+            f"{lots_label(problem.assets, best.lots)} ({measure} {best.cost:.7g}; "
             f"the optimum has {summary.f_min:.7g})",
         ),
     ]

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from dgmvp_cirq.cli.wording import as_flags
+
 # What the running command has put on standard error.
 said: set[str] = set()
 
@@ -21,6 +23,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 def note(text: str) -> None:
     """A `note:` that was given before the work is not given again with its result."""
+    text = as_flags(text)
     if not (text.startswith("note:") and text in said):
         said.add(text)
         print(text, file=sys.stderr)
@@ -33,7 +36,7 @@ def show(*renderables: Any) -> None:
     width = None if sys.stdout.isatty() else 160
     console = Console(markup=False, highlight=False, emoji=False, width=width)
     for renderable in renderables:
-        console.print(renderable)
+        console.print(as_flags(renderable) if isinstance(renderable, str) else renderable)
 
 
 @contextmanager

@@ -11,19 +11,14 @@ from typer import Context, Exit, Option
 from dgmvp_cirq.cli import noise_options as noisy
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli import training_options as training
-from dgmvp_cirq.cli.ansatz_options import AnsatzOptions, load_ansatz
+from dgmvp_cirq.cli.ansatz_options import AnsatzOptions
 from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_run
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, remark, show
-from dgmvp_cirq.cli.target_options import (
-    SavedSeed,
-    check_format,
-    compile_options,
-    saved_target,
-    target_for,
-)
+from dgmvp_cirq.cli.planning import load_plan
+from dgmvp_cirq.cli.target_options import SavedSeed, TargetOptions
 
 if TYPE_CHECKING:
     from dgmvp_cirq.solving.result import Result
@@ -50,25 +45,13 @@ def command(
     data: DataOptions,
     circuit_flags: AnsatzOptions,
     noise_flags: noisy.NoiseOptions,
+    target: TargetOptions,
+    tuning: training.TrainingOptions,
     out: Out = None,
     result: Resume = None,
-    train: training.Train = False,
-    protocol: training.Protocol = "default",
-    objective: training.Objective = None,
-    cvar_share: training.CvarShare = None,
-    temperature: training.Temperature = None,
-    optimizer: training.Optimizer = None,
-    schedule: training.Schedule = None,
-    evaluations: training.Evaluations = None,
-    shots: training.Shots = None,
-    final_shots: training.FinalShots = None,
     backend: noisy.Backend = "auto",
     train_ideal: training.TrainIdeal = False,
     postselect: noisy.Postselect = True,
-    device: options.Device = None,
-    gateset: options.Gateset = None,
-    equivalence: options.Equivalence = None,
-    minimize: options.Minimize = None,
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
@@ -76,64 +59,34 @@ def command(
     if out is not None:
         check_destinations(
             [out / name for name in FILES],
-            [*(data.files or ()), circuit_flags.expected_returns, device],
+            [*(data.files or ()), circuit_flags.expected_returns, target.device],
         )
-    # Before the slow imports, so that a wrong ticker is named at once.
-    ansatz, angles, saved, _ = load_ansatz(data, circuit_flags, result, seed or 0, may_deepen=True)
+    plan = load_plan(
+        data,
+        circuit_flags,
+        result,
+        seed,
+        noise_flags,
+        tuning,
+        solves=True,
+        postselect=postselect,
+        backend=backend,
+        train_ideal=train_ideal,
+        **vars(target),
+    )
 
     from dgmvp_cirq.optimize import Interrupted
-    from dgmvp_cirq.problem.metrics import FINAL_SHOTS
-    from dgmvp_cirq.solving import solve
-    from dgmvp_cirq.solving.data_warnings import with_data_warnings
-    from dgmvp_cirq.solving.measures import EXACT_TRAINING
-    from dgmvp_cirq.solving.outline import suited
+    from dgmvp_cirq.solving.job import carry_out
 
-    tuning = {
-        "objective": objective,
-        "cvar_share": cvar_share,
-        "temperature": temperature,
-        "optimizer": optimizer,
-        "schedule": schedule,
-        "evaluations": evaluations,
-        "shots": shots,
-    }
-    settings = training.load_settings(protocol, **tuning, postselect=postselect)
-    asked = tuning | {"protocol": protocol != "default" or None}
-    trains = training.trains(ansatz, train, asked)
-    if train_ideal and not trains:
+    if train_ideal and not plan.settings:
         note("note: --train-ideal has no effect on preset angles; add --train")
-    seed = (saved.seed if saved else 0) if seed is None else seed
-    model = noise_flags.load(seed)
-    target = saved_target(
-        saved, device, gateset=gateset, equivalence=equivalence, minimize=minimize
-    )
-    target["device"] = target_for(ansatz, target["device"], target["gateset"])
-    ansatz = suited(ansatz, target["device"], target["gateset"], saved)
-    if out is not None:
-        check_format(target["device"], target["gateset"])
+    if out is not None and plan.target:
+        plan.target.require_file_format()
     try:
         with training.step_progress() as progress:
-            solved = solve(
-                ansatz.problem,
-                circuit=ansatz,
-                train=trains,
-                settings=settings,
-                start=angles,
-                backend=backend,
-                noise=model,
-                train_ideal=train_ideal,
-                final_shots=final_shots or (FINAL_SHOTS if protocol == "paper" else None),
-                seed=seed,
-                progress=progress,
-                **compile_options(**target),
-            )
+            solved = carry_out(plan, progress)
     except Interrupted as stop:
         solved = stop.partial
-    if saved and saved.training and angles and not trains:  # The angles keep their origin.
-        caveats = [EXACT_TRAINING] * (EXACT_TRAINING in saved.notes)
-        solved = replace(solved, training=saved.training, notes=(*solved.notes, *caveats))
-    if saved and not solved.data:
-        solved = with_data_warnings(replace(solved, data=saved.data))
     _present(replace(solved, command=command_line(context)), out, json)
 
 

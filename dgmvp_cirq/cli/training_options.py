@@ -3,18 +3,18 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from dgmvp_cirq.cli.flag_groups import given
 from dgmvp_cirq.cli.output import note, progress_bar
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import BaseAnsatz
-    from dgmvp_cirq.optimize import Settings
 
 _SECONDS_BETWEEN_LINES = 15
 
@@ -58,7 +58,7 @@ Evaluations = Annotated[
     int | None,
     Option(
         metavar="N",
-        help="The budget of evaluations: in all if fixed, else a layer.  [default: by size]",
+        help="The most evaluations: in all if fixed, else a layer.  [default: by size]",
     ),
 ]
 Shots = Annotated[
@@ -77,27 +77,45 @@ TrainIdeal = Annotated[
 ]
 
 
-def load_settings(protocol: str, **flags: Any) -> "Settings":
-    """The protocol's settings, changed by the flags that were given."""
-    from dgmvp_cirq.optimize import PAPER, Settings
+@dataclass(frozen=True)
+class TrainingOptions:
+    train: Train = False
+    protocol: Protocol = "default"
+    objective: Objective = None
+    cvar_share: CvarShare = None
+    temperature: Temperature = None
+    optimizer: Optimizer = None
+    schedule: Schedule = None
+    evaluations: Evaluations = None
+    shots: Shots = None
+    final_shots: FinalShots = None
 
-    given = {name: value for name, value in flags.items() if value is not None}
-    return replace(PAPER if protocol == "paper" else Settings(), **given)
+    def arguments(self) -> dict[str, Any]:
+        """Those of `make_plan`."""
+        from dgmvp_cirq.optimize import PAPER, Settings
+        from dgmvp_cirq.problem.metrics import FINAL_SHOTS
 
+        flags, settings, final_shots = self._tuning(), None, self.final_shots
+        if flags.pop("protocol", None):
+            settings, final_shots = PAPER, final_shots or FINAL_SHOTS
+        if flags:
+            settings = replace(settings or Settings(), **flags)
+        return {"train": self.train or None, "settings": settings, "shots": final_shots}
 
-def trains(ansatz: "BaseAnsatz", train: bool, flags: dict[str, Any]) -> bool:
-    """Whether to train. `flags` are the other training flags, None where not given."""
-    if ansatz.with_layers(1).preset() is None:
-        if train:
-            raise InputError(f"the {ansatz.name} circuit is always trained; leave out --train")
-        return True
-    for name, value in flags.items():
-        if value is not None and not train:
-            hint = "; --final-shots sets the final run's shots" * (name == "shots")
-            raise InputError(
-                f"--{name.replace('_', '-')} has no effect on preset angles; add --train{hint}"
-            )
-    return train
+    def check(self, ansatz: "BaseAnsatz") -> None:
+        """Refuses flags that would have no effect on this circuit."""
+        from dgmvp_cirq.solving.plan import is_always_trained
+
+        if is_always_trained(ansatz):
+            if self.train:
+                raise InputError(f"{ansatz.title} is always trained; leave out --train")
+        elif not self.train and (name := next(iter(self._tuning()), None)):
+            hint = "; --final-shots sets the final run's shots" if name == "shots" else ""
+            raise InputError(f"`{name}` has no effect on preset angles; add --train{hint}")
+
+    def _tuning(self) -> dict[str, Any]:
+        protocol = None if self.protocol == "default" else self.protocol
+        return given(**vars(self) | {"train": None, "final_shots": None, "protocol": protocol})
 
 
 @contextmanager

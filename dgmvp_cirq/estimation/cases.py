@@ -3,20 +3,19 @@
 import inspect
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
-from dgmvp_cirq.ansatz.base import MAX_CIRCUIT_QUBITS, MAX_LAYERS, takes_option
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.ansatz.base import MAX_LAYERS, no_such_option, takes_option
+from dgmvp_cirq.ansatz.building import MAX_CIRCUIT_QUBITS
 from dgmvp_cirq.ansatz.choosing import family_named, make_ansatz
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.names import default_circuit
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.model import MAX_BITS, MAX_LOTS
 from dgmvp_cirq.solving.result import Result
-from transpile import CompiledCircuit
 
 MAX_ROWS = 1000
 MAX_ASSETS = 10**6
@@ -49,25 +48,12 @@ class CircuitSize(NamedTuple):
 
 @dataclass(frozen=True)
 class EstimateCase:
-    """One circuit for all targets. Without an `ansatz`, `obstacle` says why there is none.
-
-    `angles` are a result's or the presets. A circuit that is `invented` has no chance of an optimum
-    to keep, so it is laid out anew for each device.
-    """
+    """One circuit for all targets. Without an `ansatz`, `obstacle` says why there is none."""
 
     size: CircuitSize
     qubits: int
     ansatz: BaseAnsatz | None = None
     obstacle: str | None = None
-    angles: np.ndarray | None = None
-    invented: bool = False
-
-    def compile(self, ansatz: BaseAnsatz, device: Any, **options: Any) -> CompiledCircuit:
-        """`ansatz` is this case's, perhaps laid out for the device. Binding can save it gates."""
-        compiled = ansatz.compile(device, **options)
-        if compiled.merges_on_bind and self.angles is not None:
-            return compiled.bind(ansatz.parameters(self.angles))
-        return compiled
 
     @property
     def work(self) -> int:
@@ -92,10 +78,9 @@ def checked_axes(given: dict[str, Any]) -> dict[str, list[Any]]:
 def chosen_families(
     circuit: Any, axes: dict[str, list[Any]], result: Result | None
 ) -> list[Family]:
-    """By default the result's, or `rounding` if its words are used, as in `solve`."""
+    """By default the result's, or as in `solve`."""
     if circuit is None:
-        rounds = axes.keys() & {"lots", "qubits", "couplings"}
-        circuit = result.circuit if result else "rounding" if rounds else "paper"
+        circuit = result.circuit if result else default_circuit(axes)
     families = list(dict.fromkeys(map(family_named, _listed(circuit))))
     if not families:
         raise InputError("give at least one circuit")
@@ -120,13 +105,10 @@ def require_effect(families: Sequence[Family], axes: dict[str, list[Any]], initi
     given = [name for name in _OPTIONS if name in axes] + ["initial"] * (initial is not None)
     for name in given:
         if not any(takes_option(family, name) for family in families):
-            owner = "rounding" if takes_option(RoundingAnsatz, name) else "paper"
-            raise InputError(
-                f"the {names} circuit has no {name} option; leave it out, or add --circuit {owner}"
-            )
+            raise no_such_option(names, name)
     for layers in axes.get("layers", ()):
         whole_number("layers", layers, min(family.least_layers for family in families), MAX_LAYERS)
-    if axes.keys() >= {"n", "qubits"} and all(map(_rounds, families)):
+    if axes.keys() >= {"n", "qubits"} and all(family.rounds_holdings for family in families):
         raise InputError(
             "without data the rounding circuit has a qubit for each asset; give n or qubits"
         )
@@ -136,7 +118,9 @@ def swept_cases(
     families: Sequence[Family], axes: dict[str, list[Any]], start: Any, seed: int, targets: int
 ) -> list[EstimateCase]:
     """Every combination of the axes that each family has, on invented problems."""
-    default = {"lots": [100]} if all(map(_rounds, families)) else {"bits": [3]}
+    default = (
+        {"lots": [100]} if all(family.rounds_holdings for family in families) else {"bits": [3]}
+    )
     budgets = {name: axes[name] for name in ("bits", "lots") if name in axes} or default
     grids = []
     for family in families:
@@ -160,36 +144,13 @@ def result_cases(
     for family, point in _points(grids, targets):
         size = _size(family, problem.num_assets, problem.total_lots, point)
         if family.name == result.circuit:
-            own = result.ansatz()
-            cases.append(replace(_built(own, None), angles=result.angles_for(own)))
+            cases.append(_built(result.ansatz(), None))
         elif obstacle := _obstacle(family, size) or _refusal(family, problem):
             cases.append(EstimateCase(size, size.n * (size.bits or 1), obstacle=obstacle))
         else:
             cases.append(_made(family, problem, point, start, seed))
     # Any number of qubits past the undecided assets gives the same circuit.
     return list({(case.size, case.qubits): case for case in cases}.values())
-
-
-def rounding_problem(n: int, lots: int) -> Problem:
-    """A market and its stocks' own risks, whose continuous optimum leaves all `n` undecided.
-
-    The expected returns are those that make a chosen portfolio, with no whole holding, optimal.
-    """
-    rng = np.random.default_rng(0)
-    exposures, sectors = rng.uniform(0.5, 1.5, n), rng.normal(0, 0.3, (n, 4))
-    own = np.diag(rng.uniform(0.5, 1.5, n))
-    covariance = np.outer(exposures, exposures) + sectors @ sectors.T + own
-    while True:
-        weights = rng.dirichlet(np.full(n, 4.0))
-        if np.abs(weights * lots - np.rint(weights * lots)).min() > 1e-5:
-            returns = 2 * covariance @ weights
-            return Problem(covariance, lots=lots, expected_returns=returns, risk_aversion=1.0)
-
-
-def _dense_problem(n: int, lots: int) -> Problem:
-    """No covariance is zero or repeated, as in real data."""
-    factors = np.random.default_rng(0).normal(1.0, 1.0, (n, n + 2))
-    return Problem(factors @ factors.T / n, lots=lots)
 
 
 def _listed(values: Any) -> Iterable[Any]:
@@ -199,10 +160,6 @@ def _listed(values: Any) -> Iterable[Any]:
 def _checked(name: str, value: Any) -> int | str:
     is_all = name == "couplings" and isinstance(value, str) and value == "all"
     return value if is_all else whole_number(name, value, *_BOUNDS[name])
-
-
-def _rounds(family: Family) -> bool:
-    return issubclass(family, RoundingAnsatz)
 
 
 def _own_axes(family: Family, axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
@@ -231,15 +188,15 @@ def _invented(family: Family, point: dict[str, Any], start: Any, seed: int) -> E
         return EstimateCase(size, qubits, obstacle=limit)
     if obstacle := _obstacle(family, size):
         return EstimateCase(size, qubits, obstacle=obstacle)
-    problem = (rounding_problem if _rounds(family) else _dense_problem)(n, lots)
-    return replace(_made(family, problem, point, start, seed), invented=True)
+    problem = family.example_problem(n, lots)
+    return _made(family, problem, point, start, seed)
 
 
 def _size(family: Family, n: int, lots: int, point: dict[str, Any]) -> CircuitSize:
     """What can be said of a circuit that has not been built."""
     layers = point.get("layers", _default(family, "layers"))
     reach = point.get("reach", _default(family, "reach"))
-    bits = None if _rounds(family) else lots.bit_length()
+    bits = None if family.rounds_holdings else lots.bit_length()
     return CircuitSize(n, bits, layers, reach, family.name, lots, point.get("couplings"))
 
 
@@ -276,7 +233,7 @@ def _made(
 
 def _built(ansatz: BaseAnsatz, couplings: int | str | None) -> EstimateCase:
     problem, reach = ansatz.problem, ansatz.options().get("reach")
-    bits = None if isinstance(ansatz, RoundingAnsatz) else problem.bits
+    bits = None if ansatz.rounds_holdings else problem.bits
     n, lots = problem.num_assets, problem.total_lots
     size = CircuitSize(n, bits, ansatz.layers, reach, ansatz.name, lots, couplings)
-    return EstimateCase(size, ansatz.num_qubits, ansatz, angles=ansatz.preset())
+    return EstimateCase(size, ansatz.num_qubits, ansatz)

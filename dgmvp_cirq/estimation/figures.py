@@ -1,15 +1,17 @@
-"""The figures of one row, from its compiled circuit. docs/reports.md defines each key."""
+"""The figures of one row, from its compiled circuit."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.estimation.model import Row
+from dgmvp_cirq.estimation.rows import EstimateRow, ShotFigures
 from dgmvp_cirq.problem import shots_for_confidence
 from transpile import CompiledCircuit, Device
 from transpile.analysis.reliability import Hardware, error_budget, required_two_qubit_error
-from transpile.analysis.resources import Resources, count_resources
+from transpile.analysis.resources import count_resources
 from transpile.analysis.rotations import count_rotations
 
 CONFIDENCE = 0.99
@@ -21,33 +23,6 @@ _DRAWN_KEYS = (
     "duration_us",
     "success_probability",
     "log10_success",
-)
-_DERIVED_KEYS = (
-    "assets_reached",
-    "t1_us",
-    "t2_us",
-    "duration_over_t1",
-    "duration_over_t2",
-    "success_probability",
-    "log10_success",
-    "error_budget",
-    "assumed",
-    "unknown",
-    "two_qubit_error",
-    "required_two_qubit_error",
-    "required_improvement",
-    "rotations",
-    "exact_t_gates",
-    "t_per_rotation",
-    "t_count",
-    "drawn",
-    "shots",
-    "qubit_assets",
-    "couplings_kept",
-    "p_global_min",
-    "minimize",
-    "best_depth",
-    "fault_tolerant",
 )
 
 
@@ -69,16 +44,11 @@ class Assumptions:
             raise InputError(f"the shot delay must be 0 to 1e9 µs, not {delay!r}")
 
 
-def no_figures() -> dict[str, Any]:
-    """Every key of a row that could not be compiled."""
-    return dict.fromkeys([*(entry.name for entry in fields(Resources)), *_DERIVED_KEYS])
-
-
-def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:
+def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> EstimateRow:
     counts = count_resources(compiled)
     budget = error_budget(compiled, assumptions.hardware)
     rotations = count_rotations(compiled)
-    return counts.to_dict() | {
+    derived: EstimateRow = {
         "t1_us": budget.t1_us,
         "t2_us": budget.t2_us,
         "duration_over_t1": _ratio(counts.duration_us, budget.t1_us),
@@ -98,6 +68,7 @@ def circuit_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict
         "t_per_rotation": rotations.t_per_rotation(assumptions.precision),
         "t_count": rotations.t_count(assumptions.precision),
     }
+    return cast(EstimateRow, counts.to_dict()) | derived
 
 
 def _ratio(time: float | None, lifetime: float | None) -> float | None:
@@ -105,13 +76,13 @@ def _ratio(time: float | None, lifetime: float | None) -> float | None:
 
 
 def drawn_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[str, Any]:
-    figures = circuit_figures(compiled, assumptions)
+    figures: Row = circuit_figures(compiled, assumptions)
     return {key: figures[key] for key in _DRAWN_KEYS}
 
 
 def shot_figures(
-    row: dict[str, Any], p_global_min: float, assumptions: Assumptions, device: Device
-) -> dict[str, Any]:
+    row: Row, p_global_min: float, assumptions: Assumptions, device: Device
+) -> ShotFigures:
     """Shots and seconds to see the optimum: without errors, and from error-free shots alone."""
     shot_us = row["duration_us"]
     delay = device.shot_delay_us if assumptions.shot_delay_us is None else assumptions.shot_delay_us

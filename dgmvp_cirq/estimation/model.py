@@ -1,11 +1,13 @@
 """A finished resource estimate, and its files."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from dgmvp_cirq.renderers import renderer
+from dgmvp_cirq.estimation.rows import EstimateRow, filled
+from dgmvp_cirq.late import late
+from dgmvp_cirq.names import FIRST_CIRCUIT
 
 if TYPE_CHECKING:
     from transpile import Device
@@ -23,7 +25,8 @@ _LABELS = {
     "reach": "reach {}",
 }
 
-Row = dict[str, Any]
+# A row, for code that picks its keys at run time.
+Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +47,7 @@ class Estimate:
         classical: How the result's problem fares without a quantum computer.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[EstimateRow, ...]
     settings: dict[str, Any]
     result: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
@@ -79,7 +82,7 @@ class Estimate:
         Returns:
             One line for each row, with every figure.
         """
-        return renderer("tables", "csv_text")([row | {"format": FORMAT} for row in self.rows])
+        return late("report.tables", "csv_text")([{**row, "format": FORMAT} for row in self.rows])
 
     def to_markdown(self) -> str:
         """The estimate for a document.
@@ -87,7 +90,7 @@ class Estimate:
         Returns:
             Its tables and notes.
         """
-        return renderer("estimate_text", "markdown")(self)
+        return late("report.estimate_text", "markdown")(self)
 
     def to_html(self) -> str:
         """The estimate for a browser.
@@ -95,13 +98,13 @@ class Estimate:
         Returns:
             One self-contained page.
         """
-        return renderer("estimate_page", "estimate_page")(self)
+        return late("report.estimate_page", "estimate_page")(self)
 
     def __repr__(self) -> str:
         return f"<Estimate: {len(self.rows)} rows, {len(self.fitting)} of which fit>"
 
     def _repr_html_(self) -> str:
-        return renderer("estimate_page", "estimate_html")(self)
+        return late("report.estimate_page", "estimate_html")(self)
 
 
 def varying(rows: Sequence[Row]) -> list[str]:
@@ -132,14 +135,11 @@ def distinct_circuits(rows: Sequence[Row]) -> list[Row]:
     return list({tuple(row[key] for key in keys): row for row in rows}.values())
 
 
-def _completed(row: Row, result: dict[str, Any] | None) -> Row:
-    """A row that was stored when the paper's was the only circuit."""
+def _completed(row: Row, result: dict[str, Any] | None) -> EstimateRow:
+    """A stored row may be from when the paper's was the only circuit."""
     if "circuit" in row:
-        return row
+        return filled(row)
     n, bits = row["n"], row["bits"]
     owners = [qubit // bits for qubit in range(n * bits)] if row["fits"] else None
-    lacking = dict.fromkeys(
-        ("couplings", "couplings_kept", "minimize", "best_depth", "fault_tolerant")
-    )
-    lacking["p_global_min"] = result and result["p_global_min"]
-    return row | lacking | {"circuit": "paper", "lots": 2**bits - 1, "qubit_assets": owners}
+    implied = {"circuit": FIRST_CIRCUIT, "lots": 2**bits - 1, "qubit_assets": owners}
+    return filled({**row, **implied, "p_global_min": result and result["p_global_min"]})

@@ -1,9 +1,11 @@
 """What a reader should know about a finished estimate's rows."""
 
+from collections.abc import Sequence
+
 from dgmvp_cirq.estimation.model import Row, case_label, distinct_circuits, varying
 
 
-def unreached_notes(rows: list[Row], equivalence: str) -> list[str]:
+def unreached_notes(rows: Sequence[Row], equivalence: str) -> list[str]:
     """Such a circuit is cheap because it leaves part of the problem out."""
     keys = [key for key in varying(distinct_circuits(rows)) if key != "n"]
     short = [
@@ -21,7 +23,7 @@ def unreached_notes(rows: list[Row], equivalence: str) -> list[str]:
     return [text] if short else []
 
 
-def fault_tolerant_notes(rows: list[Row]) -> list[str]:
+def fault_tolerant_notes(rows: Sequence[Row]) -> list[str]:
     circuits = distinct_circuits(rows)
     keys = varying(circuits) or ["circuit"]
     designs = [(case_label(row, keys), row["fault_tolerant"]) for row in circuits]

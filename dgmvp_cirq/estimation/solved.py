@@ -3,90 +3,80 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dgmvp_cirq.ansatz import BaseAnsatz
-from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.errors import InputError, TooLargeError
 from dgmvp_cirq.estimation.cases import EstimateCase
 from dgmvp_cirq.estimation.figures import CONFIDENCE
+from dgmvp_cirq.estimation.rows import LayerAdvice
 from dgmvp_cirq.problem import Portfolio, shots_for_confidence
+from dgmvp_cirq.solving.api import solve
 from dgmvp_cirq.solving.classical import is_optimum
-from dgmvp_cirq.solving.depth import best_depth, chances_by_depth
-from dgmvp_cirq.solving.job import solve
-from dgmvp_cirq.solving.outline import is_target
-from dgmvp_cirq.solving.records import DepthChance
+from dgmvp_cirq.solving.layers import best_layers, chances_by_layers
 from dgmvp_cirq.solving.result import Result
-from transpile import Device
+from dgmvp_cirq.solving.running import Runner
 from transpile.analysis.reliability import Hardware
 
-# An estimate trains and simulates only what takes seconds.
+# An estimate trains only what takes seconds.
 MAX_TRAINED_PORTFOLIOS = 20_000
-MAX_SIMULATED_PORTFOLIOS = 200_000
 
 
 def solved_case(case: EstimateCase, result: Result, seed: int) -> Result | None:
-    """The result itself for its own circuit; another circuit is solved now, if it is small."""
+    """The result itself for its own circuit; another is solved now, unless its training is long."""
     ansatz = case.ansatz
     if case.size.circuit == result.circuit:
         return result
     if ansatz is None or not case.qubits:
         return None
     trains = ansatz.preset() is None
-    most = MAX_TRAINED_PORTFOLIOS if trains else MAX_SIMULATED_PORTFOLIOS
-    if not _is_small(ansatz, most):
+    if trains and ansatz.encoding.reachable.num_portfolios > MAX_TRAINED_PORTFOLIOS:
         return None
     return solve(ansatz.problem, circuit=ansatz, train=trains, seed=seed)
 
 
 def ideal_chance(result: Result | None) -> float | None:
-    """That of the whole problem's optimum, without noise."""
+    """That of the whole problem's optimum in one shot without noise, as the result has it."""
     if result is None:
         return None
     noisy = result.final_run is not None and result.final_run.noisy
     metrics = result.ideal_metrics or (None if noisy else result.metrics)
     if metrics is None:
-        return 0.0 if _out_of_reach(result) else None
+        return 0.0 if _cannot_hold(result) else None
     return _checked(metrics.p_global_min, "p_global_min")
+
+
+def chance_on_target(runner: Runner, solved: Result) -> float | None:
+    """A circuit that was laid out anew is simulated anew."""
+    plan, stored = runner.plan, ideal_chance(solved)
+    if stored is not None and plan.ansatz.options() == solved.ansatz().options():
+        return stored
+    try:
+        return runner.optimum.ideal_chance(runner.ideal, plan.angles)
+    except TooLargeError:
+        return None
 
 
 def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> list[str]:
     """Why a circuit has no shots, or where they come from."""
-    name = f"the {case.size.circuit} circuit"
     if case.ansatz is None or not case.qubits:
         return []
+    name = case.ansatz.title
     if solved is None:
         return [
-            f"{name} is too large to solve just for this comparison, so its chance of the optimum "
+            f"{name} is too large to train just for this comparison, so its chance of the optimum "
             "and its shots are unknown"
         ]
-    if _out_of_reach(solved):
-        return [
-            f"the optimum lies outside the reach of {name}, so no number of shots would show it"
-        ]
-    if ideal_chance(solved) is None:
-        return ["the result has no ideal chance of the optimum, so shots are left out"]
-    if case.size.bits is None and not _is_small(case.ansatz, MAX_SIMULATED_PORTFOLIOS):
-        return [
-            "at this size only dgmvp solve --result FILE --device NAME finds the best depth for "
-            "another device"
-        ]
+    if _cannot_hold(solved):
+        return [f"{name} cannot hold the optimum, so no number of shots would show it"]
     if solved is not given and solved.training:
         return [f"{name} was trained for this comparison, on exact states with default settings"]
     return []
 
 
-def depth_advice(
-    solved: Result, device: Device, hardware: Hardware, options: dict[str, Any]
-) -> dict[str, Any] | None:
-    """The rounding circuit's best depth on a device, and the chance a shot at 0, 1, … layers."""
-    rows: Sequence[DepthChance] = ()
-    if _is_small(solved.ansatz(), MAX_SIMULATED_PORTFOLIOS):
-        rows = chances_by_depth(solved, device, hardware, **options)
-    elif hardware == Hardware() and (saved := solved.compilation):
-        asked = (options | {"seed": None}).items()
-        if is_target(saved, device) and all(getattr(saved, k, None) == v for k, v in asked):
-            rows = solved.depths or ()
+def layer_advice(runner: Runner, hardware: Hardware) -> LayerAdvice | None:
+    """The best number of layers on the target, and the chance a shot at 0, 1, … layers."""
+    rows = chances_by_layers(runner, hardware)
     if not rows:
         return None
-    best = best_depth(rows)
+    best = best_layers(rows)
     return {"layers": best.layers, "chance": best.chance, "chances": [row.chance for row in rows]}
 
 
@@ -117,10 +107,6 @@ def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[s
     }
 
 
-def _is_small(ansatz: BaseAnsatz, most: int) -> bool:
-    return ansatz.encoding.reachable.num_portfolios <= most
-
-
 def _draws(chance: float | None) -> dict[str, Any] | None:
     if chance is None:
         return None
@@ -137,14 +123,14 @@ def _is_optimum(portfolio: Portfolio | None, result: Result) -> bool | None:
     return None if portfolio is None or result.exact is None else is_optimum(result, portfolio.lots)
 
 
-def _out_of_reach(result: Result) -> bool:
+def _cannot_hold(result: Result) -> bool:
     return result.restriction is not None and not result.restriction.holds_optimum
 
 
 def _uniform_chance(result: Result) -> float:
     if result.p_uniform is not None:
         return _checked(result.p_uniform, "p_uniform")
-    return 0.0 if _out_of_reach(result) else 1 / result.ansatz().encoding.reachable.num_portfolios
+    return 0.0 if _cannot_hold(result) else 1 / result.ansatz().encoding.reachable.num_portfolios
 
 
 def _checked(chance: float, key: str) -> float:

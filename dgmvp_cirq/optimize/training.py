@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.ansatz import BaseAnsatz
-from dgmvp_cirq.ansatz.base import checked_angles
+from dgmvp_cirq.ansatz.angles import checked_angles
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.optimize.defaults import most_shots, with_defaults
 from dgmvp_cirq.optimize.evolution import evolution

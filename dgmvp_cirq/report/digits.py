@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 MISSING = "–"
 EXPONENT = re.compile(r"(?<=\d)e([-+]?\d+)")
@@ -18,6 +19,10 @@ def count(value: float | None) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def lots_label(assets: Sequence[str], lots: Sequence[int]) -> str:
+    return ", ".join(f"{name} {n}" for name, n in zip(assets, lots, strict=False) if n)
 
 
 def figure(value: float | None) -> str:

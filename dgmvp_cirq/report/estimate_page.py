@@ -123,9 +123,9 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
 
 def _layouts(estimate: Estimate) -> list[Plot]:
     placed: dict[tuple[str, str], list[tuple[Row, Device]]] = {}
-    for row, device in zip(estimate.rows, estimate.devices, strict=False):
+    for one, device in zip(estimate.rows, estimate.devices, strict=False):
         if device:
-            placed.setdefault((row["circuit"], row["device"]), []).append((row, device))
+            placed.setdefault((one["circuit"], one["device"]), []).append((one, device))
     plots = []
     for pairs in list(placed.values())[:_MAX_LAYOUTS]:
         row, device = min(pairs, key=lambda pair: abs(pair[0]["qubits"] - _READABLE_QUBITS))

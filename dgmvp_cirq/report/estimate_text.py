@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from dgmvp_cirq.ansatz.base import takes_option
 from dgmvp_cirq.estimation.model import FORMAT, SIZE_KEYS, Estimate, Row, case_label
+from dgmvp_cirq.names import FAMILIES
 from dgmvp_cirq.report.estimate_tables import case_keys, tables
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
 
-_CIRCUITS = {"paper": "The paper's circuit", "authors": "The authors' circuit"}
 _NOUNS = {"n": "asset", "bits": "bit", "lots": "lot", "couplings": "coupling", "layers": "layer"}
 _AIMS = {"gates": "two-qubit gates", "depth": "two-qubit depth", "error": "the estimated error"}
 _EITHER_AIM = "two-qubit gates (for rounding on a calibrated device, the estimated error)"
@@ -49,9 +50,11 @@ def _circuit_sentence(circuit: str, rows: Sequence[Row], initial: str | None) ->
             listed = _listed(values, "or")
             plural = "s" * (values != ["1"])
             sizes.append(f"{listed} {_NOUNS[key]}{plural}" if key in _NOUNS else f"{key} {listed}")
-    name = _CIRCUITS.get(circuit, f"The {circuit} circuit")
-    start = f"; its start is {initial}" if initial and circuit != "rounding" else ""
-    return f"{name} has {_listed(sizes)}{start}"
+    family = FAMILIES.get(circuit)
+    name = family.title if family else f"the {circuit} circuit"
+    has_start = initial and (family is None or takes_option(family, "initial"))
+    start = f"; its start is {initial}" if has_start else ""
+    return f"{name[0].upper()}{name[1:]} has {_listed(sizes)}{start}"
 
 
 def _values(rows: Sequence[Row], key: str) -> list[str]:

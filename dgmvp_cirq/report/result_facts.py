@@ -7,8 +7,8 @@ from dgmvp_cirq.problem.feasible import describe_count
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.solving import Result
 from dgmvp_cirq.solving.classical import is_optimum
-from dgmvp_cirq.solving.depth import best_depth
-from dgmvp_cirq.solving.records import FinalRun
+from dgmvp_cirq.solving.layers import best_layers
+from dgmvp_cirq.solving.records import ON_A_MACHINE, FinalRun
 from dgmvp_cirq.solving.result import has_preset_angles
 from transpile.display.facts import Facts
 
@@ -38,7 +38,7 @@ def scope(result: Result) -> str:
             f"{qubits} qubits, p = {result.layers}."
         )
     else:
-        family = f" ({result.circuit} circuit)" * (result.circuit != "paper")
+        family = f" ({result.ansatz().title})" if result.circuit_options is not None else ""
         text += f", {qubits} qubits, p = {result.layers}{family}."
     if problem.risk_aversion is not None:
         text += f" The cost is the variance less the expected return ÷ {problem.risk_aversion:g}."
@@ -94,7 +94,7 @@ def periods_in_a_year(result: Result) -> float | None:
 def holdings_label(result: Result, lots: tuple[int, ...]) -> str:
     """An outcome by asset; for the rounding circuit, as changes to plain rounding."""
     if not (is_rounding(result) and result.warm_start):
-        return ", ".join(f"{name} {n}" for name, n in zip(result.assets, lots, strict=False) if n)
+        return digits.lots_label(result.assets, lots)
     changes = zip(result.assets, lots, result.warm_start.lots, strict=False)
     moved = sorted((old - new, name) for name, new, old in changes if new != old)
     return ", ".join(f"{name} {-lost:+}" for lost, name in moved) or "plain rounding"
@@ -130,44 +130,12 @@ def _return_rows(result: Result, returns: list[float]) -> list[list[str]]:
     ]
 
 
-def guessing(result: Result) -> str:
-    return "a uniform rounding" if is_rounding(result) else "uniform guessing"
-
-
-def best_classical_draw(result: Result) -> tuple[str, float | None]:
-    """The way of drawing a portfolio that is likeliest to give the optimum, and its chance."""
-    ways = {guessing(result): result.p_uniform}
-    if controls := result.controls:
-        ways["classical random rounding"] = controls.random_rounding
-        ways["its start, drawn classically"] = controls.no_layers
-    return max(ways.items(), key=lambda way: way[1] or 0)
-
-
-def control_facts(result: Result) -> Facts:
-    """The chance of the optimum without a quantum computer."""
-    controls = result.controls
-    if controls is None or controls.uniform is None:
-        return []
-    tuned = ", at the sharpness best for this problem" * bool(controls.sharpness)
-    asked = getattr(getattr(result.ansatz(), "design", None), "asked", None)
-    capped = asked and asked.qubits == result.ansatz().num_qubits
-    same = f" of the circuit's {asked.qubits} assets" if asked and capped else ""
-    ideal = " without noise" if result.final_run and result.final_run.noisy else ""
-    return [
-        ("with no layers", digits.chance(controls.no_layers) + ideal),
-        ("by random rounding", digits.chance(controls.random_rounding) + same + tuned),
-        ("by a uniform rounding", digits.chance(controls.uniform)),
-    ]
-
-
-def depth_facts(result: Result) -> Facts:
-    """Which depth the device's calibration favours."""
+def layer_facts(result: Result) -> Facts:
+    """How many layers the device's calibration favours."""
     if not result.depths:
         return []
-    best = best_depth(result.depths)
+    best = best_layers(result.depths)
     advice = digits.counted(best.layers, "layer") if best.layers else "no layers"
-    if best.layers != result.layers:
-        advice += f" (--layers {best.layers})"
     chances = ", ".join(f"{row.layers}: {digits.chance(row.chance)}" for row in result.depths)
     return [
         ("best for the device", f"{advice}, by its calibration"),
@@ -176,7 +144,7 @@ def depth_facts(result: Result) -> Facts:
 
 
 def how_run(run: FinalRun) -> str:
-    if run.backend == "sampler":
+    if run.backend == ON_A_MACHINE:
         return "Run on a sampler."
     return f"Simulated {'with' if run.noise else 'without'} noise."
 
@@ -195,8 +163,9 @@ def classical_facts(result: Result) -> Facts:
         facts.append(("", "local search {} it, and plain rounding {} it".format(*verdicts)))
     if restriction and result.compilation:
         what = "the optimum" if restriction.proven else "the best portfolio known"
-        where = "within" if restriction.holds_optimum else "outside"
-        facts.append(("reach", f"{what} is {where} the circuit's reach"))
+        facts.append(
+            ("", f"the circuit {'can' if restriction.holds_optimum else 'cannot'} hold {what}")
+        )
     return facts
 
 

@@ -12,12 +12,14 @@ from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
+from dgmvp_cirq.report.controls import classical_draws, control_facts
 from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import draw_assets
 from dgmvp_cirq.report.tables import Table
 from dgmvp_cirq.simulate import Noise
-from dgmvp_cirq.solving.classical import is_optimum, lowest_known_cost
+from dgmvp_cirq.solving.classical import is_optimum
+from dgmvp_cirq.solving.optimum import known_answers
 from dgmvp_cirq.solving.records import Outcome
 from dgmvp_cirq.solving.result import Result
 from transpile.analysis.reliability import error_budget
@@ -98,7 +100,7 @@ def _cards(result: Result) -> list[Card]:
         sampled = "best sampled " * bool(result.compilation or result.final_run)
         label = (sampled + said.volatility_label(result)).capitalize()
         cards.append(Card(label, found, (optimum or "unproven") + among))
-    rival, rival_chance = said.best_classical_draw(result)
+    rival, rival_chance = next(iter(classical_draws(result)), ("guessing", None))
     if result.metrics:
         chance = digits.chance(result.metrics.p_global_min)
         run = result.final_run
@@ -168,7 +170,7 @@ def _outcomes(result: Result) -> Section | None:
                     ("lowest α", "alpha_min", digits.figure),
                 )
             ]
-    facts += [(f"chance {name}", value) for name, value in said.control_facts(result)]
+    facts += [(f"chance by {name}", value) for name, value in control_facts(result)]
     rows = [
         [
             said.holdings_label(result, outcome.lots)
@@ -197,7 +199,8 @@ def _outcomes(result: Result) -> Section | None:
 
 def _quality(result: Result, outcome: Outcome) -> str:
     """Roundings of one optimum have the same volatility to four digits, so they show α."""
-    lowest, problem = lowest_known_cost(result), result.problem()
+    lowest = min((answer.cost for answer in known_answers(result)), default=None)
+    problem = result.problem()
     if lowest is None or not said.is_rounding(result):
         return said.volatility(result, outcome.variance)
     alpha = approximation_ratio(problem.cost(outcome.lots), lowest, problem.max_cost)
@@ -248,7 +251,7 @@ def _circuit(result: Result, compiled: CompiledCircuit | None) -> Section | None
     chance = digits.typeset(digits.chance_from_log(budget.log10_success))
     facts = resource_facts(count_resources(compiled))
     facts.append(("error-free shots", f"{chance}, estimated from {basis}"))
-    facts += said.depth_facts(result)
+    facts += said.layer_facts(result)
     if compiled.device.unusable:
         facts.append(("drawn in red", "qubits and couplers that are dead or cut off"))
     if result.compilation and result.compilation.agreement is not None:

@@ -5,9 +5,11 @@ from typing import Any
 from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
+from dgmvp_cirq.report.controls import classical_draws, control_facts
 from dgmvp_cirq.report.result_facts import Facts
 from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
 from dgmvp_cirq.solving import Result
+from dgmvp_cirq.solving.records import ON_A_MACHINE
 
 
 def result_text(result: Result) -> list[Any]:
@@ -53,16 +55,14 @@ def _outcome(result: Result) -> Facts:
         mean += f" ± {errors['alpha_mean']:.2g}" if "alpha_mean" in errors else ""
         if run.noisy:
             optimum += " of kept shots" if run.postselect else " of all shots"
-        controls = said.control_facts(result)
-        beside = f" (uniform guessing: {digits.chance(result.p_uniform)})" * (not controls)
-        facts.append(("chance of the optimum", optimum + beside))
-        facts += [(f"  {name}", value) for name, value in controls]
-        guesses = digits.count(shots_for_confidence(result.p_uniform or 0))
+        facts.append(("chance of the optimum", optimum))
+        facts += [(f"  {name}", value) for name, value in control_facts(result)]
         if result.shots_for_99:
-            shots = digits.count(result.shots_for_99)
-            facts.append(
-                ("shots to see it, at 99%", f"{shots} ({said.guessing(result)}: {guesses})")
+            rival, its_chance = next(iter(classical_draws(result)), ("guessing", 0))
+            shots, draws = map(
+                digits.count, (result.shots_for_99, shots_for_confidence(its_chance))
             )
+            facts.append(("shots to see it, at 99%", f"{shots} ({rival}: {draws})"))
         facts.append(("mean α", f"{mean} (0 is the optimum, 1 the worst portfolio)"))
     if ideal := result.ideal_metrics:
         optimum = digits.chance(ideal.p_global_min)
@@ -79,7 +79,9 @@ def _training(result: Result) -> Facts:
     if training.shots:
         spent = f"{training.evaluations:,} estimates, {training.shots:,} shots"
         spent += f" ({training.kept_shots:,} kept)" * training.noisy
-    where = training.backend + " with noise" * (training.noisy and training.backend != "sampler")
+    where = training.backend
+    if training.noisy and where != ON_A_MACHINE:
+        where += " with noise"
     return [
         ("training", method.format(**training.settings)),
         ("", f"{spent}, {digits.duration(training.seconds)} on {where}"),
@@ -96,4 +98,4 @@ def _circuit(result: Result) -> Facts:
         facts.append(("", f"on qsim it agrees with the simulated state to {target.agreement:.6f}"))
     elif result.final_run:
         facts.append(("", "too large to check on qsim here; see `dgmvp compile --verify`"))
-    return facts + said.depth_facts(result)
+    return facts + said.layer_facts(result)

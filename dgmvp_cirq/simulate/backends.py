@@ -1,29 +1,46 @@
-"""Choosing a back end."""
+"""Choosing a back end.
 
+A back end's module has `build`, and `expected_seconds(ansatz, noise, shots)`, which raises
+`InputError` for what it cannot run.
+"""
+
+from importlib import import_module
 from typing import Any
 
 from dgmvp_cirq.ansatz import BaseAnsatz
-from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.names import BACKENDS, check_name
+from dgmvp_cirq.errors import InputError, TooLargeError
+from dgmvp_cirq.names import BACKENDS, SIMULATORS, check_name
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Simulator
 
 
-def choose_backend(backend: Any, noise: Noise | None) -> str:
-    """`qsim`, `subspace`, or `sampler` for anything that is not a name."""
-    if not isinstance(backend, str):
-        if noise is not None:
-            raise InputError("a sampler brings its own noise; leave out `noise`")
-        return "sampler"
-    check_name("back end", backend, BACKENDS)
-    if backend == "subspace" and noise is not None:
-        raise InputError(
-            "the subspace back end holds only portfolios that keep the budget, and noise breaks "
-            "it; use the qsim back end"
-        )
-    if backend == "auto":
-        return "subspace" if noise is None else "qsim"
-    return backend
+def check_backend(backend: Any, noise: Noise | None) -> None:
+    """The mistakes that need no circuit."""
+    if noise is not None and not isinstance(noise, Noise):
+        raise InputError(f"noise must be None or such as Noise('thermal'), not {noise!r}")
+    if isinstance(backend, str):
+        check_name("back end", backend, BACKENDS)
+    elif noise is not None:
+        raise InputError("a sampler brings its own noise; leave out `noise`")
+
+
+def choose_backend(
+    ansatz: BaseAnsatz, backend: str, noise: Noise | None, shots: int | None = None
+) -> str:
+    """The fastest of those that `backend` allows and that can run the circuit."""
+    seconds, refusals = {}, []
+    for name in SIMULATORS if backend == "auto" else [backend]:
+        try:
+            seconds[name] = _module(name).expected_seconds(ansatz, noise, shots)
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not seconds:
+        raise next((error for error in refusals if isinstance(error, TooLargeError)), refusals[-1])
+    return min(seconds, key=seconds.__getitem__)
+
+
+def _module(name: str) -> Any:
+    return import_module(f"dgmvp_cirq.simulate.{name}.simulator")
 
 
 def make_simulator(
@@ -35,7 +52,7 @@ def make_simulator(
     cores: int | None = None,
     **compile_options: Any,
 ) -> Simulator:
-    """The subspace engine for an ideal run and qsim for a noisy one, unless `backend` says which.
+    """The fastest back end that can run the circuit, unless `backend` says which.
 
     Args:
         ansatz: The circuit to run.
@@ -53,15 +70,12 @@ def make_simulator(
     Raises:
         InputError: If the back end is unknown, cannot have noise, or cannot hold the circuit.
     """
-    chosen = choose_backend(backend, noise)
-    if chosen == "sampler":
+    check_backend(backend, noise)
+    if not isinstance(ansatz, BaseAnsatz):
+        raise InputError("a back end needs an Ansatz; wrap the problem in Ansatz(problem)")
+    if not isinstance(backend, str):
         from dgmvp_cirq.simulate.sampler.backend import SamplerBackend
 
         return SamplerBackend(ansatz, backend, device, **compile_options)
-    if chosen == "subspace":
-        from dgmvp_cirq.simulate.subspace import SubspaceSimulator
-
-        return SubspaceSimulator(ansatz, threads=cores)
-    from dgmvp_cirq.simulate.qsim.simulator import QsimSimulator
-
-    return QsimSimulator(ansatz, noise, device, cores=cores, **compile_options)
+    module = _module(choose_backend(ansatz, backend, noise))
+    return module.build(ansatz, noise, device, cores=cores, **compile_options)

@@ -21,7 +21,7 @@ class Outcomes:
             pass 2 GiB, this only takes row numbers, and makes those rows when asked.
         probabilities: (K,) exact probabilities, or shares of the shots.
         costs: (K,) the problem's cost of each row.
-        feasible: (K,) whether each row keeps the budget.
+        feasible: (K,) whether the problem allows each row.
         shots: The number of shots, or None if the probabilities are exact.
     """
 
@@ -37,9 +37,13 @@ class Simulator(Protocol):
 
     Attributes:
         ansatz: The circuit that it runs.
+        name: What results call the back end.
+        is_exact: Whether `run` can do without shots.
     """
 
     ansatz: BaseAnsatz
+    name: str
+    is_exact: bool
 
     def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
         """The exact distribution over portfolios, not renormalised.
@@ -103,7 +107,7 @@ def measured_outcomes(
 ) -> Outcomes:
     """Distinct rows of bits in qubit order, which need not keep the budget, with their shares."""
     problem, lots = encoding.problem, encoding.decode(bits)
-    return Outcomes(lots, shares, problem.cost(lots), lots.sum(axis=1) == problem.total_lots, shots)
+    return Outcomes(lots, shares, problem.cost(lots), problem.is_feasible(lots), shots)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from dgmvp_cirq.files import stored_form
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem, compute_metrics
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS, approximation_ratio
 from dgmvp_cirq.simulate.protocol import Outcomes
+from dgmvp_cirq.simulate.records import Controls
 
 _MAX_ENUMERATED = 2_000_000
 _SEARCH_SECONDS = 10.0
@@ -41,6 +42,7 @@ class Summary:
         f_min: The cost at which α is 0.
         notes: What a reader should be told about these figures.
         mean_cost: The mean of the cost, which without expected returns is `mean_variance`.
+        p_uniform, controls: As in a result. They take the circuit, so `summarize` leaves them None.
     """
 
     shots: int | None
@@ -56,6 +58,14 @@ class Summary:
     f_min: float
     notes: tuple[str, ...]
     mean_cost: float | None = None
+    p_uniform: float | None = None
+    controls: Controls | None = None
+
+    @property
+    def chance_a_shot(self) -> float:
+        """The chance of the optimum among all shots, discarded ones included."""
+        kept = self.p_postselect if self.postselect else 1
+        return self.metrics.p_global_min * kept if self.metrics else 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values.
@@ -85,7 +95,7 @@ def summarize(
     shots, feasible = outcomes.shots, outcomes.feasible
     costs, mass = outcomes.costs, outcomes.probabilities
     if f_min is None:
-        f_min = _lowest_cost(problem, notes)
+        f_min = best_known(problem, notes).cost
     # An unproven optimum may be beaten by an outcome.
     f_min = float(costs.min(where=feasible, initial=f_min))
     kept = 1.0 if feasible.all() else min(float(mass[feasible].sum()), 1.0)
@@ -151,9 +161,10 @@ def _variances(outcomes: Outcomes, problem: Problem) -> np.ndarray:
     return outcomes.costs - np.concatenate(parts)
 
 
-def _lowest_cost(problem: Problem, notes: list[str]) -> float:
+def best_known(problem: Problem, notes: list[str]) -> Portfolio:
+    """The optimum or, with a note, the best that a search found."""
     if problem.num_portfolios <= _MAX_ENUMERATED or "costs" in vars(problem):
-        return float(problem.costs.min())
+        return problem.exact_optimum()
     from dgmvp_cirq.problem.branch_and_bound import branch_and_bound
 
     solution = branch_and_bound(problem, time_limit=_SEARCH_SECONDS)
@@ -162,7 +173,7 @@ def _lowest_cost(problem: Problem, notes: list[str]) -> float:
             "α is measured from the best portfolio known, which branch-and-bound did not prove "
             f"optimal in {_SEARCH_SECONDS:g} s (gap {solution.gap:.2%})"
         )
-    return solution.portfolio.cost
+    return solution.portfolio
 
 
 def _standard_errors(

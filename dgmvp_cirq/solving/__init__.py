@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from transpile.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from dgmvp_cirq.solving.job import solve
+    from dgmvp_cirq.solving.api import solve
     from dgmvp_cirq.solving.result import Result
 
 __all__ = ["Result", "solve"]
 
-__getattr__, __dir__ = lazy_exports(__name__, {".job": ["solve"], ".result": ["Result"]})
+__getattr__, __dir__ = lazy_exports(__name__, {".api": ["solve"], ".result": ["Result"]})

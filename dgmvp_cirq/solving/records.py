@@ -5,6 +5,9 @@ from typing import Any
 
 from dgmvp_cirq.problem import Portfolio
 
+# The `backend` of a run whose shots came from a sampler.
+ON_A_MACHINE = "sampler"
+
 
 @dataclass(frozen=True)
 class Continuous:
@@ -16,29 +19,27 @@ class Continuous:
     cost: float | None = None
 
 
-@dataclass(frozen=True)
-class Classical:
+@dataclass(frozen=True, kw_only=True)
+class Classical(Portfolio):
     """Branch-and-bound's answer, whether it was proven, and what it took."""
 
-    lots: tuple[int, ...]
-    weights: tuple[float, ...]
-    variance: float
     proven: bool
     gap: float
     seconds: float
     nodes: int
-    expected_return: float | None = None
-    cost: float | None = None
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """A feasible portfolio and its probability, which is not renormalised after post-selection."""
+@dataclass(frozen=True, kw_only=True)
+class Outcome(Portfolio):
+    """A portfolio and its probability, which is not renormalised after post-selection."""
 
-    lots: tuple[int, ...]
-    variance: float
     probability: float
-    cost: float | None = None
+    weights: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.weights and (total := sum(self.lots)):  # Formats 1 and 2 may lack them.
+            vars(self)["weights"] = tuple(lots / total for lots in self.lots)
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Distribution:
 
 @dataclass(frozen=True)
 class History:
-    """Convergence: at each count of evaluations, the depth in training and its best objective.
+    """Convergence: at each count of evaluations, the layers in training and its best objective.
 
     The objective is in units of the cost scale.
     """
@@ -96,7 +97,7 @@ class FinalRun:
     @property
     def noisy(self) -> bool:
         """Whether shots could break the budget: under simulated noise, or on a sampler."""
-        return self.noise is not None or self.backend == "sampler"
+        return self.noise is not None or self.backend == ON_A_MACHINE
 
 
 @dataclass(frozen=True)
@@ -145,10 +146,10 @@ class Restriction:
 
 @dataclass(frozen=True)
 class DepthChance:
-    """An estimate for the rounding circuit at one depth, with preset angles, on one device.
+    """An estimate for one number of layers, with preset angles, on one device.
 
     Attributes:
-        layers: The depth.
+        layers: That number.
         ideal: The chance of the optimum without noise.
         error_free: The chance that a shot has no error, by the device's calibration.
         chance: Their product: that a shot, kept or not, is optimal. It leaves out the shots that
@@ -159,20 +160,3 @@ class DepthChance:
     ideal: float
     error_free: float
     chance: float
-
-
-@dataclass(frozen=True)
-class Controls:
-    """The chance of the optimum from three ways of rounding that need no quantum computer.
-
-    Attributes:
-        uniform: Any of the roundings, all equally likely.
-        random_rounding: Roundings y weighted by Π (φ/(1 − φ))^(κy) for fractional lots φ.
-        no_layers: The circuit's start.
-        sharpness: The κ of `random_rounding`: the best for this problem, knowing its optimum.
-    """
-
-    uniform: float | None = None
-    random_rounding: float | None = None
-    no_layers: float | None = None
-    sharpness: float | None = None

@@ -10,19 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from dgmvp_cirq.ansatz import BaseAnsatz, RoundingAnsatz
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.choosing import family_named
 from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.files import UNSTORED, read_json, stored_form, write_atomically
+from dgmvp_cirq.late import late
+from dgmvp_cirq.names import FIRST_CIRCUIT
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem
-from dgmvp_cirq.renderers import renderer
+from dgmvp_cirq.simulate.records import Controls
 from dgmvp_cirq.solving import records
 from dgmvp_cirq.typed_json import from_json
 from transpile import CompiledCircuit, Resources, TranspileError
 
 # Format 1 is the paper's circuit on a plain problem. Readers of it would misread any other.
 FORMAT = 2
-_PORTFOLIOS = ("best", "exact", "warm_start", "local_search")
+_PORTFOLIOS = ("best", "exact", "warm_start", "local_search", "classical")
 
 
 class _CompiledOnDemand:
@@ -70,7 +72,7 @@ class Result:
         metrics: Those of the final run, for the optimum of the whole problem.
         ideal_metrics: The same without noise, if the final run had some.
         controls: For the rounding circuit, the chance of the optimum by classical means.
-        depths: For it, on a calibrated device, the estimated chance a shot at each depth.
+        depths: For it, on a calibrated device, the estimated chance a shot by layers.
         p_postselect: The share of shots that keep the budget.
         p_uniform: The chance of the optimum when guessing among the circuit's portfolios.
         shots_for_99: Shots, discarded ones counted, that show the optimum at 99% confidence.
@@ -93,7 +95,7 @@ class Result:
     assets: tuple[str, ...]
     bits: int
     terms: dict[str, Any] | None = None
-    circuit: str = "paper"
+    circuit: str = FIRST_CIRCUIT
     circuit_options: dict[str, Any] | None = None
     reach: int | None
     initial_lots: tuple[int, ...]
@@ -112,7 +114,7 @@ class Result:
     restriction: records.Restriction | None = None
     metrics: Metrics | None = None
     ideal_metrics: Metrics | None = None
-    controls: records.Controls | None = None
+    controls: Controls | None = None
     depths: tuple[records.DepthChance, ...] = ()
     p_postselect: float | None = None
     p_uniform: float | None = None
@@ -134,11 +136,14 @@ class Result:
     def __post_init__(self) -> None:
         content = vars(self)
         # Format 1's reader would take a sampler's run for a noiseless simulation.
-        sampled = any(run and run.backend == "sampler" for run in (self.final_run, self.training))
-        is_plain = self.circuit == "paper" and self.terms is None and not sampled
+        sampled = any(
+            run and run.backend == records.ON_A_MACHINE for run in (self.final_run, self.training)
+        )
+        is_plain = self.circuit == FIRST_CIRCUIT and self.terms is None and not sampled
         content["format"] = 1 if is_plain else FORMAT
         for name in _PORTFOLIOS:
             content[name] = content[name] and replace(content[name], assets=self.assets)
+        content["outcomes"] = tuple(replace(one, assets=self.assets) for one in self.outcomes)
         if self.restriction:
             named = replace(self.restriction.best, assets=self.assets)
             content["restriction"] = replace(self.restriction, best=named)
@@ -148,7 +153,7 @@ class Result:
 
     @property
     def layers(self) -> int:
-        """The circuit's depth."""
+        """How often the cost and the mixer repeat."""
         return (self.circuit_options or {}).get("layers", len(self.gammas))
 
     def angles_for(self, ansatz: BaseAnsatz) -> np.ndarray:
@@ -170,7 +175,7 @@ class Result:
         answer = self.best or self.exact or self.classical
         if answer is None:
             raise InputError("this result holds no portfolio")
-        return answer if isinstance(answer, Portfolio) else self.problem().portfolio(answer.lots)
+        return answer
 
     @property
     def holdings(self) -> dict[str, int]:
@@ -210,6 +215,21 @@ class Result:
             options = {"initial": self.initial_lots, "reach": self.reach}
         options = {"layers": self.layers, "cost_scale": self.cost_scale} | options
         return family_named(self.circuit).with_options(self.problem(), **options)
+
+    def resume(self, **changes: Any) -> "Result":
+        """Solve again from this result, as `solve(problem, start=result)` and `--result` do.
+
+        The problem, circuit, angles, target and seed stay unless they are changed. Preset angles
+        give way to the new circuit's presets; other angles keep their training record, and more
+        layers must be trained. Noise and training settings are not kept.
+
+        Args:
+            **changes: Arguments of `solve`.
+
+        Returns:
+            A new result.
+        """
+        return late("solving.api", "solve")(**{"problem": self.problem(), "start": self, **changes})
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values.
@@ -274,7 +294,10 @@ class Result:
 
     @cached_property
     def _problem(self) -> Problem:
-        return Problem.from_terms(self.covariance, self.assets, self.terms or {"bits": self.bits})
+        terms = self.terms or {"bits": self.bits}
+        problem = Problem.from_terms(self.covariance, self.assets, terms)
+        problem.data = self.data
+        return problem
 
     def _check(self) -> None:
         """What the types of the fields leave unchecked."""
@@ -283,7 +306,7 @@ class Result:
         if self.encoding != stored_encoding(ansatz):
             raise InputError("its encoding is not that of its circuit")
         whole_number("seed", self.seed, 0)
-        for name in (*_PORTFOLIOS, "continuous", "classical"):
+        for name in (*_PORTFOLIOS, "continuous"):
             answer = getattr(self, name)
             parts = (getattr(answer, part, self.assets) for part in ("lots", "weights"))
             if any(len(part) != len(self.assets) for part in parts):
@@ -304,7 +327,7 @@ class Result:
         return f"<Result: {len(self.assets)} assets, {size}, {self.layers} layers, {found}{chance}>"
 
     def _repr_html_(self) -> str:
-        return renderer("result_page", "result_html")(self)
+        return late("report.result_page", "result_html")(self)
 
 
 # Set after the dataclass is made, so that the field keeps None as its default.
@@ -323,7 +346,7 @@ def stored_encoding(ansatz: BaseAnsatz) -> records.StoredEncoding | None:
     binary = (
         encoding.base_lots == tuple(problem.min_lots)
         and encoding.qubit_assets == tuple(np.repeat(range(problem.num_assets), problem.bits))
-        and not isinstance(ansatz, RoundingAnsatz)
+        and not ansatz.rounds_holdings
     )
     return None if binary else records.StoredEncoding(encoding.base_lots, encoding.qubit_assets)
 

@@ -170,9 +170,7 @@ def test_an_optimum_out_of_reach_is_said_and_has_no_chance():
     excess = result.restriction.best.variance - result.exact.variance
     assert result.restriction.excess_variance == excess > 0
     assert result.metrics.p_global_min == result.controls.random_rounding == 0
-    assert any(
-        "outside the circuit's reach" in note and f"{excess:.3g}" in note for note in result.notes
-    )
+    assert any(f"{excess:.3g}" in note for note in result.notes)
 
 
 def test_with_nothing_to_decide_the_portfolio_is_given():
@@ -199,10 +197,10 @@ def test_past_simulation_there_is_still_a_circuit_and_a_classical_answer():
         ({"layers": 9}, "no preset angles for 9"),
         ({"qubits": -1}, "qubits must be"),
         ({"couplings": "some"}, "whole number or all"),
-        ({"reach": 2}, "no reach option.*--circuit paper"),
-        ({"circuit": "paper", "qubits": 5}, "no qubits option.*--circuit rounding"),
+        ({"reach": 2}, "no reach option.*circuit=.paper"),
+        ({"circuit": "paper", "qubits": 5}, "no qubits option.*circuit=.rounding"),
         ({"circuit": "other"}, "unknown circuit"),
-        ({"start": ([1.0], [1.0])}, "fewer than 2 layers"),
+        ({"start": ([1.0], [1.0])}, "is 2.* angles for 1"),
     ],
 )
 def test_bad_options_are_named(options, cause):

@@ -67,7 +67,7 @@ def test_a_dash_prints_that_format_alone(dgmvp):
         (("--result", ".", "--n", 4), "leave out --n"),
         (("--result", ".", "--qubits", 4), "leave out --qubits"),
         (("--circuit", "paper,other"), "unknown circuit"),
-        (("--circuit", "paper", "--couplings", 3), "add --circuit rounding"),
+        (("--circuit", "paper", "--couplings", 3), "--circuit rounding"),
         (("--qubits", 4, "--reach", 1), "no reach option"),
         (("--qubits", 4, "--n", 4), "n or qubits"),
         (("--qubits", 1), "from 2"),

@@ -76,7 +76,7 @@ def test_a_certain_outcome_is_no_single_shot():
 def test_presets_that_lose_to_the_start_are_noted(layers):
     found = solve(Problem(MARKET, lots=100), layers)
     is_worse = found.metrics.p_global_min < 0.9 * found.controls.no_layers
-    assert is_worse == (layers == 3) == any("--train" in note for note in found.notes)
+    assert is_worse == (layers == 3) == any("`train`" in note for note in found.notes)
 
 
 def test_an_optimum_that_no_angles_reach_is_named():

@@ -12,7 +12,7 @@ from qiskit.quantum_info import Statevector
 from dgmvp_cirq import InputError, Problem, Result, read_market, solve
 
 SMALL = ("--assets", "AAPL,JPM,MRK,XOM,KO,WMT,PG", "--lots", 50)
-STORED = Path(__file__).parent.parent / "report" / "data" / "result-format-2.json"
+STORED = Path(__file__).parent.parent / "released" / "result-format-2.json"
 
 
 def qiskit_distribution(text):
@@ -107,7 +107,7 @@ def test_a_warning_about_a_held_asset_is_repeated_beside_the_result(dgmvp, tmp_p
         ("--max-weight 50%", "--circuit rounding"),
         ("--lots 100 --max-weight 4%", "add up to 80%"),
         ("--lots 100 --circuit paper --assets AAPL,JPM,MRK,XOM,KO,WMT,PG", "--assets"),
-        ("--lots 100 --device ibm:manila", "--qubits K"),
+        ("--lots 100 --device ibm:manila", "--qubits"),
         ("--lots 100 --couplings -1", "whole number or all"),
         ("--expected-returns .", "--risk-aversion"),
     ],

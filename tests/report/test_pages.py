@@ -56,8 +56,7 @@ def test_a_result_with_only_angles_still_displays(result):
         with pytest.raises(InputError, match="has no"):
             draw(bare, axis())
     estimate = report.estimate(result=bare, drawn=False)
-    assert estimate.rows[0]["shots"] is None
-    assert "shots are left out" in estimate.notes[0]
+    assert estimate.rows[0]["shots"]["ideal"] == result.shots_for_99
 
 
 def test_plots_show_the_results_figures(result):

@@ -23,6 +23,7 @@ class AuthorsAnsatz(Ansatz):
     """
 
     name = "authors"
+    title = "the authors' circuit"
     angle_share = 0.5
 
     def __init__(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -46,6 +47,8 @@ class Ansatz(BaseAnsatz):
     """
 
     name = "paper"
+    title = "the paper's circuit"
+    is_drawn = True
     angle_share: ClassVar[float] = 1.0
     why_this_start: str | None = None
 
@@ -137,6 +140,19 @@ class Ansatz(BaseAnsatz):
             f"from this initial state no angles can bring a lot to {named}; "
             "use more layers, a longer reach or another initial state",
         ]
+
+    def with_better_start(self) -> Self:
+        reached, problem = len(self.assets_reached()), self.problem
+        if not 0 < reached < problem.num_assets:
+            return self
+        warm = copy.copy(self)
+        warm.initial_lots = problem.warm_start().lots
+        warm.why_this_start = (
+            f"starting from plain rounding (warm-start), since from max-bias the circuit would "
+            f"reach only {reached} of the {problem.num_assets} assets; `initial` chooses the "
+            "start, and `lots=100` takes the rounding circuit, which suits many assets better"
+        )
+        return warm
 
     def for_training(self) -> BaseAnsatz:
         # Multiplying Σ by a constant changes the last bits of Σ/cost_scale, and a search over a

@@ -23,6 +23,7 @@ from dgmvp_cirq.ansatz.rounding.design import (
     trade_cost,
 )
 from dgmvp_cirq.ansatz.rounding.mean_field import StartShape, spin_cost
+from dgmvp_cirq.ansatz.rounding.random_rounding import RandomRounding
 from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
 from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, Parameter, PhaseStep
 from dgmvp_cirq.errors import InputError, whole_number
@@ -46,7 +47,7 @@ class RoundingAnsatz(BaseAnsatz):
 
     Args:
         problem: What to minimise. Every outcome keeps its budget and its limits.
-        layers: The depth; 0 is the start alone. There are preset angles for up to 8.
+        layers: How many; 0 is the start alone. There are preset angles for up to 8.
         qubits: The most to use. To fit, the holdings nearest to whole lots are rounded first.
         couplings: How many pairs a cost layer keeps, or `all`. The default is one for each qubit.
         cost_scale: The cost's divisor. The default, which the presets assume, is the mean cost of
@@ -64,7 +65,9 @@ class RoundingAnsatz(BaseAnsatz):
 
     name = "rounding"
     least_layers = 0
-    how_to_shrink = "use fewer qubits (--qubits K)"
+    rounds_holdings = True
+    how_to_shrink = "use fewer `qubits`"
+    how_to_widen = "the classical answer stands, and other `lots` or more `qubits` may bring it in"
 
     def __init__(
         self,
@@ -95,6 +98,20 @@ class RoundingAnsatz(BaseAnsatz):
             f"<RoundingAnsatz: {self.num_qubits} qubits, {len(self.design.couplings)} couplings, "
             f"{self.layers} layers, for {self.problem!r}>"
         )
+
+    @classmethod
+    def example_problem(cls, n: int, lots: int) -> Problem:
+        # A market and its stocks' own risks. The expected returns make a portfolio with no whole
+        # holding optimal, so that every asset is undecided.
+        rng = np.random.default_rng(0)
+        exposures, sectors = rng.uniform(0.5, 1.5, n), rng.normal(0, 0.3, (n, 4))
+        own = np.diag(rng.uniform(0.5, 1.5, n))
+        covariance = np.outer(exposures, exposures) + sectors @ sectors.T + own
+        while True:
+            weights = rng.dirichlet(np.full(n, 4.0))
+            if np.abs(weights * lots - np.rint(weights * lots)).min() > 1e-5:
+                returns = 2 * covariance @ weights
+                return Problem(covariance, lots=lots, expected_returns=returns, risk_aversion=1.0)
 
     def for_device(self, device: str | Device | Any, gateset: str | None = None) -> Self:
         """The same start, with exchanges that follow a device's couplers, and fewer couplings.
@@ -136,8 +153,21 @@ class RoundingAnsatz(BaseAnsatz):
     def compile_defaults(self, device: Device) -> dict[str, Any]:
         return {"merge_on_bind": True, "minimize": "error" if device.two_qubit_error else "gates"}
 
+    @property
+    def couplings_kept(self) -> int:
+        return len(self.design.couplings)
+
     def start_bits(self) -> tuple[int, ...]:
         return self.design.start_bits
+
+    def start_marginals(self) -> np.ndarray:
+        return np.array(self.design.marginals)
+
+    def classical_chances(self, optima: np.ndarray) -> dict[str, float]:
+        if not len(optima):
+            return {"random_rounding": 0.0}
+        chance, sharpness = RandomRounding(self.design.fractions, optima).at_its_best()
+        return {"random_rounding": chance, "sharpness": sharpness}
 
     def steps(self) -> list[CircuitStep]:
         design = self.design

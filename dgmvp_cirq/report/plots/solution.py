@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.report import result_facts as said
+from dgmvp_cirq.report.controls import guessing
 from dgmvp_cirq.report.plots import style
 from dgmvp_cirq.solving.result import Result
 from transpile.display.drawing import FAINT, MUTED, new_axes
@@ -159,7 +160,7 @@ def plot_distribution(result: Result, ax: Axes | None = None) -> Axes:
     alpha = np.array(result.distribution.alpha)
     curves = {
         "circuit": result.distribution.circuit,
-        said.guessing(result): result.distribution.uniform,
+        guessing(result): result.distribution.uniform,
     }
     lines = [
         ax.step(alpha, np.where(np.array(mass) > 0, mass, np.nan), where="post", color=colour)[0]

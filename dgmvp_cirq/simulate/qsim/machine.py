@@ -45,7 +45,7 @@ def state_bytes(num_qubits: int, copies: float) -> float:
 
 def require_memory(num_qubits: int, copies: float) -> None:
     """Refuse a size at which qsim would crash or this many states would not fit."""
-    remedy = "use fewer --assets, --bits or --qubits, or for an ideal run the subspace back end"
+    remedy = "use fewer `assets`, `bits` or `qubits`, or for an ideal run the subspace back end"
     if num_qubits > MAX_QUBITS:
         raise TooLargeError(
             f"{num_qubits} qubits is past qsim's limit of {MAX_QUBITS} here; {remedy}"

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +10,8 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.base import require_steps
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.simulate.backends import check_backend
+from dgmvp_cirq.simulate.compiling import CompilingBackend
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Outcomes, exact_outcomes, measured_outcomes
 from dgmvp_cirq.simulate.qsim import ideal
@@ -21,7 +21,6 @@ from dgmvp_cirq.simulate.qsim.machine import (
     NOISY_COPIES,
     require_memory,
 )
-from transpile import CompiledCircuit
 
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 MAX_SHOTS = 100_000_000
 
 
-class QsimSimulator:
+class QsimSimulator(CompilingBackend):
     """The ansatz on qsim's full state vector, with or without noise.
 
     Args:
@@ -47,6 +46,8 @@ class QsimSimulator:
         InputError: Past 32 qubits, or if the states would not fit the free memory.
     """
 
+    name = "qsim"
+
     def __init__(
         self,
         ansatz: BaseAnsatz,
@@ -58,42 +59,19 @@ class QsimSimulator:
     ) -> None:
         if not isinstance(ansatz, BaseAnsatz):
             raise InputError("a simulator needs an Ansatz")
-        if noise is not None and not isinstance(noise, Noise):
-            raise InputError(f"noise must be None or such as Noise('thermal'), not {noise!r}")
+        check_backend(self.name, noise)
         require_memory(ansatz.num_qubits, NOISY_COPIES if noise else IDEAL_COPIES)
-        self.ansatz = ansatz
+        super().__init__(ansatz, device, compile_options)
         self.noise = noise
-        self.progress: Callable[[int, int], None] | None = None
         self._cores = None if cores is None else whole_number("cores", cores, 1)
-        self._compiles = noise is not None or device is not None or bool(compile_options)
-        if not self._compiles:
+        self.compiles = noise is not None or device is not None or bool(compile_options)
+        if not self.compiles:
             require_steps(ansatz)
-        self._device = "all-to-all" if device is None else device
-        self._options = compile_options
-        # By depth, and shared with the simulators that `with_layers` returns.
-        self._circuits: dict[int, CompiledCircuit] = {}
-        self._runs: dict[int, NoisyRun] = {}
 
     @property
-    def compiled(self) -> CompiledCircuit:
-        """The symbolic circuit on the device."""
-        layers = self.ansatz.layers
-        if layers not in self._circuits:
-            self._circuits[layers] = self.ansatz.compile(self._device, **self._options)
-        return self._circuits[layers]
-
-    def with_layers(self, layers: int) -> Self:
-        """The same back end at another depth.
-
-        Args:
-            layers: The new depth.
-
-        Returns:
-            A copy. Each depth is compiled once.
-        """
-        other = copy.copy(self)
-        other.ansatz = self.ansatz.with_layers(layers)
-        return other
+    def is_exact(self) -> bool:
+        """Whether `run` can do without shots."""
+        return self.noise is None or self.ansatz.num_qubits <= MAX_EXACT_NOISY_QUBITS
 
     def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
         """The exact distribution over portfolios, not renormalised.
@@ -114,7 +92,7 @@ class QsimSimulator:
         if self.noise is not None:
             return self._noisy_distribution(vector, None)[ansatz.encoding.basis_states()]
         values = ansatz.parameters(vector)
-        if self._compiles:
+        if self.compiles:
             return ideal.compiled_probabilities(
                 self.compiled.bind(values), ansatz, cores=self._cores, progress=self.progress
             )
@@ -191,7 +169,7 @@ class QsimSimulator:
         if (qubits := self.ansatz.num_qubits) > MAX_EXACT_NOISY_QUBITS:
             raise InputError(
                 f"an exact noisy run takes at most {MAX_EXACT_NOISY_QUBITS} qubits, and this "
-                f"circuit has {qubits}; give a number of shots, such as --shots 1024"
+                f"circuit has {qubits}; give a number of shots, such as `shots=1024`"
             )
         values = self.ansatz.parameters(gammas, betas)
         return self._noisy_run().distribution(values, self.progress)
@@ -199,8 +177,19 @@ class QsimSimulator:
     def _noisy_run(self) -> NoisyRun:
         from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
 
-        assert self.noise is not None
-        layers = self.ansatz.layers
-        if layers not in self._runs:
-            self._runs[layers] = NoisyRun(self.compiled, self.noise, self._cores)
-        return self._runs[layers]
+        noise = self.noise
+        assert noise is not None
+        return self._cached("noisy run", lambda: NoisyRun(self.compiled, noise, self._cores))
+
+
+build = QsimSimulator
+
+
+def expected_seconds(ansatz: BaseAnsatz, noise: Noise | None, shots: int | None) -> float:
+    """About 16 gates a qubit in each layer, each a pass over the state."""
+    qubits = ansatz.num_qubits
+    require_memory(qubits, NOISY_COPIES if noise else IDEAL_COPIES)
+    if noise is None:
+        ansatz.encoding.reachable.feasible.require_enumerable()
+    passes = 16 * qubits * (ansatz.layers + 0.5) * ((shots or 1024) if noise else 1)
+    return 1 + 1e-9 * passes * 2**qubits

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import copy
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.simulate.compiling import CompilingBackend
 from dgmvp_cirq.simulate.protocol import Outcomes, measured_outcomes
 from dgmvp_cirq.simulate.sampler.adapters import own_backend
 from dgmvp_cirq.simulate.sampler.machine import Machine
-
-if TYPE_CHECKING:
-    from transpile import CompiledCircuit
+from transpile import load_device
 
 MAX_SHOTS = 10_000_000
 
@@ -27,10 +25,10 @@ def as_machine(sampler: Any) -> Machine:
 def device_for(machine: Machine, device: Any) -> Any:
     """The sampler's own backend, unless a device is named."""
     unnamed = device is None or (isinstance(device, str) and device == "all-to-all")
-    return own_backend(machine.sampler) or "all-to-all" if unnamed else device
+    return (own_backend(machine.sampler) if unnamed else None) or device
 
 
-class SamplerBackend:
+class SamplerBackend(CompilingBackend):
     """The ansatz, compiled for a device and run by a sampler. `make_simulator` builds it.
 
     Args:
@@ -40,32 +38,16 @@ class SamplerBackend:
         **compile_options: Those of `transpile.compile_circuit`.
     """
 
+    name, is_exact = "sampler", False
+
     def __init__(
         self, ansatz: BaseAnsatz, machine: Any, device: Any = None, **compile_options: Any
     ) -> None:
-        from transpile import load_device
-
-        if not isinstance(ansatz, BaseAnsatz):
-            raise InputError("a back end needs an Ansatz; wrap the problem in Ansatz(problem)")
         ansatz.require_qubits()
-        self.ansatz, self.machine = ansatz, as_machine(machine)
-        self._device = load_device(device_for(self.machine, device), ansatz.num_qubits)
-        self._options = compile_options
-        # By depth, and shared with the back ends that `with_layers` returns.
-        self._circuits: dict[int, CompiledCircuit] = {}
-
-    @property
-    def compiled(self) -> CompiledCircuit:
-        """The symbolic circuit on the device."""
-        layers = self.ansatz.layers
-        if layers not in self._circuits:
-            self._circuits[layers] = self.ansatz.compile(self._device, **self._options)
-        return self._circuits[layers]
-
-    def with_layers(self, layers: int) -> Self:
-        other = copy.copy(self)
-        other.ansatz = self.ansatz.with_layers(layers)
-        return other
+        self.machine = as_machine(machine)
+        named = device_for(self.machine, device)
+        target = load_device("all-to-all" if named is None else named, ansatz.num_qubits)
+        super().__init__(ansatz, target, compile_options)
 
     def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
         raise InputError("a sampler has no exact probabilities; ask for shots")

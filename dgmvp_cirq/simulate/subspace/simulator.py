@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz import Ansatz, BaseAnsatz
 from dgmvp_cirq.ansatz.base import require_steps
 from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Outcomes, exact_outcomes
 from dgmvp_cirq.simulate.subspace.sampling import draw
 from dgmvp_cirq.simulate.subspace.stepwise import StepwiseKernel
@@ -51,6 +52,8 @@ class SubspaceSimulator:
         >>> simulator.probabilities([0.0], [np.pi / 8]).round(6).tolist()
         [0.5, 0.5]
     """
+
+    name, is_exact = "subspace", True
 
     def __init__(self, ansatz: BaseAnsatz, threads: int | None = None) -> None:
         require_steps(ansatz)
@@ -261,3 +264,21 @@ def _all_true(length: int) -> np.ndarray:
     flags = np.empty(length, bool)
     flags.fill(True)  # A third of the time of np.ones.
     return flags
+
+
+def build(
+    ansatz: BaseAnsatz, noise: None, device: Any, cores: int | None, **options: Any
+) -> SubspaceSimulator:
+    """An ideal distribution is the same on every target, so nothing is compiled."""
+    return SubspaceSimulator(ansatz, threads=cores)
+
+
+def expected_seconds(ansatz: BaseAnsatz, noise: Noise | None, shots: int | None) -> float:
+    """Mostly the making of its tables, one for each qubit or so."""
+    if noise is not None or not ansatz.keeps_budget:
+        cause = "noise" if noise else ansatz.title
+        raise InputError(
+            f"the subspace back end holds only portfolios that keep the budget, and {cause} "
+            "breaks it; use the qsim back end"
+        )
+    return 1e-8 * ansatz.encoding.reachable.feasible.require_enumerable() * ansatz.num_qubits

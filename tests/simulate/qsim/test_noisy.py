@@ -150,7 +150,7 @@ def test_outcomes_hold_the_shots_that_break_the_budget_and_progress_is_reported(
     costs, feasible = simulator.sample_costs([0.3], [0.6], 40, np.random.default_rng(0))
     assert costs.mean() == pytest.approx(outcomes.costs @ outcomes.probabilities)
     assert feasible.mean() == pytest.approx(outcomes.probabilities[outcomes.feasible].sum())
-    with pytest.raises(InputError, match=r"at most 12 qubits.*--shots"):
+    with pytest.raises(InputError, match=r"at most 12 qubits.*shots="):
         simulator.run([0.3], [0.6])
 
 

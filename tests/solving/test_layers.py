@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from dgmvp_cirq import Noise, Problem, QsimSimulator, Result, solve
-from dgmvp_cirq.report.result_facts import depth_facts
-from dgmvp_cirq.solving.depth import best_depth, chances_by_depth
+from dgmvp_cirq.report.result_facts import layer_facts
+from dgmvp_cirq.solving.layers import best_layers
 from transpile import Device
 from transpile.analysis.reliability import error_budget
 
@@ -23,10 +23,10 @@ def line(error):
 
 def test_a_clean_device_favours_layers_and_a_poor_one_none():
     clean, poor = (solve(PROBLEM, device=line(error)) for error in (1e-5, 0.05))
-    assert best_depth(clean.depths).layers > 0
-    assert best_depth(poor.depths).layers == 0
+    assert best_layers(clean.depths).layers > 0
+    assert best_layers(poor.depths).layers == 0
     assert [row.layers for row in poor.depths[:3]] == [0, 1, 2]
-    assert "no layers (--layers 0)" in depth_facts(poor)[0][1]
+    assert "no layers" in layer_facts(poor)[0][1]
     assert solve(PROBLEM).depths == ()
 
 
@@ -37,7 +37,7 @@ def test_each_row_is_what_a_solve_at_that_depth_gives(tmp_path):
         other = solve(PROBLEM, row.layers, device=device)
         assert row.ideal == pytest.approx(other.metrics.p_global_min)
         assert row.error_free == pytest.approx(error_budget(other.compiled).success, rel=0.01)
-    assert chances_by_depth(solve(PROBLEM), device) == result.depths
+    assert solve(PROBLEM).resume(device=device).depths == result.depths
     result.save(tmp_path / "result.json")
     loaded = Result.load(tmp_path / "result.json")
     assert loaded.depths == result.depths
@@ -55,4 +55,4 @@ def test_the_estimate_is_a_little_below_the_noisy_simulation():
 
 
 def test_the_papers_circuit_has_no_rows():
-    assert chances_by_depth(solve(Problem(np.eye(2), 2)), line(1e-3)) == ()
+    assert solve(Problem(np.eye(2), 2), device=line(1e-3)).depths == ()

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dgmvp_cirq import InputError, Problem, Result, estimate, read_market, solve
+from dgmvp_cirq import InputError, Problem, Result, Settings, estimate, read_market, solve
 from dgmvp_cirq.simulate import Machine, decode_counts
 from dgmvp_cirq.simulate.decoding.counts import DecodingWarning
 
@@ -125,9 +125,44 @@ def test_ties_are_named_and_counted_everywhere(dgmvp, tmp_path):
     result = solve(Problem(np.eye(4), lots=6))
     result.save(tmp_path / "result.json")
     assert any(note.startswith("6 portfolios tie") for note in result.notes)
-    assert "guessing one portfolio: 100%" in dgmvp("simulate", "--result", tmp_path).out
+    assert dgmvp("simulate", "--result", tmp_path, "--json").json["p_uniform"] == 1
     assert "the exact optimum" in result._repr_html_()
 
 
 def test_a_budget_written_with_a_point_is_the_same_budget():
     assert Problem.from_terms(np.eye(2), ["A", "B"], {"lots": 100.0}).total_lots == 100
+
+
+def test_every_way_of_going_on_keeps_the_target_the_seed_and_the_training(dgmvp, tmp_path):
+    problem, quick = Problem(MARKET, lots=50), Settings(evaluations=50)
+    first = solve(problem, 1, qubits=4, settings=quick, device="line", gateset="cz", seed=5)
+    first.save(tmp_path / "result.json")
+    typed = dgmvp("solve", "--result", tmp_path, "--json").json
+    for again in (first.resume().to_dict(), solve(first.problem(), start=first).to_dict(), typed):
+        for key in again.keys() - {"classical", "command"}:
+            assert again[key] == first.to_dict()[key], key
+    other = first.resume(problem=Problem(MARKET, lots=50, max_weight=0.2))
+    assert (other.training, other.seed, other.compilation.device) == (None, 5, "line")
+    with pytest.raises(InputError, match="angles for 1"):
+        first.resume(layers=2)
+    assert first.resume(layers=2, settings=quick).layers == 2
+
+
+@pytest.mark.parametrize("layers", [0, 3])
+def test_a_preset_result_takes_other_layers_everywhere(dgmvp, tmp_path, layers):
+    first = solve(PROBLEM, 1, qubits=4)
+    first.save(tmp_path / "result.json")
+    typed = dgmvp("solve", "--result", tmp_path, "--layers", layers, "--json").json
+    fresh = solve(PROBLEM, layers, qubits=4).gammas
+    assert first.resume(layers=layers).gammas == tuple(typed["gammas"]) == fresh
+    assert solve(PROBLEM, layers, start=first).gammas == fresh
+
+
+def test_every_command_judges_by_the_same_controls(dgmvp, tmp_path):
+    solved = solve(Problem(np.eye(8) + 0.2, lots=12), 0)
+    solved.save(tmp_path / "result.json")
+    (tmp_path / "counts.json").write_text('{"00001111": 9}')
+    assert [solved.p_uniform, solved.controls.random_rounding] == pytest.approx([1, 1])
+    for command in (["simulate"], ["decode", tmp_path / "counts.json"]):
+        found = dgmvp(*command, "--result", tmp_path, "--json").json
+        assert (found["p_uniform"], found["controls"]) == (1, solved.to_dict()["controls"])

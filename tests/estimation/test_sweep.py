@@ -50,7 +50,9 @@ def test_no_key_of_format_1_has_gone(found):
         inner = {(key, *path) for key, value in content.items() for path in keys(value)}
         return {(key,) for key in content} | inner
 
-    stored = json.loads((Path(__file__).parent / "data" / "estimate_format1.json").read_text())
+    stored = json.loads(
+        (Path(__file__).parent.parent / "released" / "estimate_format1.json").read_text()
+    )
     now = found.to_dict()
     assert now["format"] == stored["format"]
     assert keys(now) >= keys(stored)

@@ -13,11 +13,10 @@ from matplotlib.figure import Figure
 
 from dgmvp_cirq import InputError, Problem, estimate, report, solve
 from dgmvp_cirq.ansatz import RoundingAnsatz
-from dgmvp_cirq.estimation.cases import rounding_problem
 from dgmvp_cirq.market import read_market
 from dgmvp_cirq.report.estimate_tables import tables
 from dgmvp_cirq.report.estimate_text import scope
-from dgmvp_cirq.solving.records import Controls
+from dgmvp_cirq.simulate.records import Controls
 from tests.report.reading import Page
 
 STOCKS = ["AMD", "JNJ", "KO", "MRK", "WMT"]
@@ -35,7 +34,7 @@ def cells(found, topic):
 
 @given(st.integers(2, 40), st.sampled_from([1, 2, 7, 100, 2**20 - 1]))
 def test_an_invented_problem_leaves_every_asset_undecided(n, lots):
-    assert RoundingAnsatz(rounding_problem(n, lots)).num_qubits == n
+    assert RoundingAnsatz(RoundingAnsatz.example_problem(n, lots)).num_qubits == n
 
 
 def test_each_family_is_swept_over_its_own_options():
@@ -94,15 +93,11 @@ def test_a_page_refuses_the_circuit_of_another_result(rounded):
         report.solve_report(rounded, other)
 
 
-@pytest.mark.parametrize(
-    ("random", "start", "rival"),
-    [(0.2, 0.9, "its start, drawn classically"), (0.9, 0.2, "classical random rounding")],
-)
-def test_the_headline_stands_beside_the_best_classical_draw(rounded, random, start, rival):
+@pytest.mark.parametrize(("random", "start"), [(0.2, 0.9), (0.9, 0.2)])
+def test_the_headline_stands_beside_the_best_classical_draw(rounded, random, start):
     result = replace(rounded, controls=Controls(0.1, random, start), p_uniform=0.1)
     text = Page(result._repr_html_()).text
-    assert f"{rival}: 90%" in text
-    assert f"{rival}: 2" in text
+    assert ": 90%" in text and ": 20%" not in text
 
 
 def test_the_opening_gives_each_circuit_its_own_sizes():
@@ -131,15 +126,17 @@ def test_the_best_depth_falls_as_errors_rise(rounded):
     assert (clean["chances"][0], clean["chances"][2]) == pytest.approx(expected, rel=1e-5)
 
 
-def test_a_circuit_too_large_to_simulate_again_uses_the_results_own_depths(monkeypatch):
-    saved = solve(Problem(read_market(assets=STOCKS), lots=7), device="quantinuum:h1")
-    monkeypatch.setattr("dgmvp_cirq.estimation.solved.MAX_SIMULATED_PORTFOLIOS", 1)
-    found = estimate(result=saved, devices=["quantinuum:h1", "all-to-all"])
-    own, other = found.rows
-    assert own["two_qubit_gates"] == saved.resources["two_qubit_gates"]
-    assert own["best_depth"]["chances"] == [depth.chance for depth in saved.depths]
-    assert (own["minimize"], other["minimize"], other["best_depth"]) == ("error", "gates", None)
-    assert "finds the best depth" in found.notes[0]
+def test_each_row_is_what_a_solve_on_that_device_gives():
+    saved = solve(Problem(read_market(), lots=100))
+    devices = ["iqm:garnet", "all-to-all"]
+    for row, device in zip(estimate(result=saved, devices=devices).rows, devices, strict=True):
+        moved = saved.resume(device=device)
+        assert row | json.loads(json.dumps(moved.resources)) == row
+        assert row["p_global_min"] == pytest.approx(moved.metrics.p_global_min)
+        assert row["minimize"] == moved.compilation.minimize
+    kept, anew = (estimate(result=saved, devices=devices[0], keep_layout=k) for k in (True, False))
+    assert kept.rows[0]["p_global_min"] == saved.metrics.p_global_min
+    assert kept.rows[0]["two_qubit_gates"] > anew.rows[0]["two_qubit_gates"]
 
 
 def test_another_circuit_is_built_and_solved_for_the_same_portfolio(rounded):
@@ -177,15 +174,14 @@ def test_an_optimum_out_of_reach_is_never_seen(rounded, simulated):
     metrics = replace(rounded.metrics, p_global_min=0.0) if simulated else None
     outside = replace(rounded.restriction, holds_optimum=False)
     found = estimate(result=replace(rounded, restriction=outside, metrics=metrics))
-    assert "outside the reach of the rounding circuit" in found.notes[0]
+    assert "cannot hold" in found.notes[0]
     assert cells(found, "shots")[0]["shots, with errors"] == "never"
 
 
-def test_a_result_without_chances_keeps_its_counts_and_its_search(rounded):
+def test_a_result_without_chances_gets_them_and_keeps_its_search(rounded):
     found = estimate(result=replace(rounded, metrics=None, p_uniform=None, controls=Controls()))
     assert found.rows[0]["fits"]
-    assert "shots" not in tables(found)
-    assert "shots are left out" in found.notes[0]
+    assert found.rows[0]["p_global_min"] == pytest.approx(rounded.metrics.p_global_min)
     assert [line["method"] for line in cells(found, "classical")] == [
         "branch-and-bound",
         "plain rounding",
@@ -194,7 +190,9 @@ def test_a_result_without_chances_keeps_its_counts_and_its_search(rounded):
 
 
 def test_the_rows_of_a_format_1_file_still_render():
-    stored = json.loads((Path(__file__).parent / "data" / "estimate_format1.json").read_text())
+    stored = json.loads(
+        (Path(__file__).parent.parent / "released" / "estimate_format1.json").read_text()
+    )
     del stored["format"]
     found = report.Estimate(**stored)
     assert f"{stored['rows'][0]['t_count']:,}" in found.to_markdown()

@@ -1,20 +1,24 @@
-"""The fields of a `Result` that are measured: training and the final run."""
+"""How the plan, the training and the final run become fields of a `Result`."""
 
 from dataclasses import asdict, replace
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.names import FIRST_CIRCUIT
 from dgmvp_cirq.optimize import Training
 from dgmvp_cirq.optimize.ledger import both_forms
-from dgmvp_cirq.problem import compute_metrics, shots_for_confidence
+from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
-from dgmvp_cirq.simulate import Noise, Outcomes, summarize
-from dgmvp_cirq.solving.classical import cost_range, lowest_known_cost
+from dgmvp_cirq.provenance import versions
+from dgmvp_cirq.simulate import Outcomes, Summary
+from dgmvp_cirq.solving.plan import RunPlan
 from dgmvp_cirq.solving.records import Distribution, FinalRun, History, Outcome, TrainingRecord
-from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.result import Result, stored_encoding
+from dgmvp_cirq.solving.running import Runner
 
 LISTED_OUTCOMES = 20
 _HISTORY_POINTS = 200
@@ -25,6 +29,34 @@ EXACT_TRAINING = (
     "exact training sees every portfolio's cost: it prepares angles and is no evidence of a "
     "speed-up"
 )
+
+
+def described(plan: RunPlan, angles: np.ndarray) -> Result:
+    """All that is known before anything is compiled. Stored angles keep their origin."""
+    ansatz, source = plan.ansatz, plan.source
+    problem, options, terms = ansatz.problem, ansatz.options(), ansatz.problem.terms()
+    if not ansatz.has_gammas_and_betas:
+        options = {"layers": ansatz.layers, **options}
+    training = source.training if source and plan.start is not None and not plan.settings else None
+    caveats = [EXACT_TRAINING] if training and training.settings.get("shots") is None else []
+    return Result(
+        assets=problem.assets,
+        bits=problem.bits,
+        terms=None if terms.keys() == {"bits"} else terms,
+        circuit=ansatz.name,
+        circuit_options=None if ansatz.name == FIRST_CIRCUIT else options,
+        reach=options.get("reach"),
+        initial_lots=tuple(ansatz.encoding.decode(ansatz.start_bits()).tolist()),
+        cost_scale=ansatz.cost_scale,
+        **angle_fields(ansatz, angles),
+        encoding=stored_encoding(ansatz),
+        covariance=tuple(map(tuple, problem.covariance.tolist())),
+        training=training,
+        notes=(*problem.notes, *ansatz.notes(), *caveats),
+        data=problem.data or (source.data if source else None),
+        seed=plan.seed,
+        versions=versions() | {name: version(name) for name in ("scipy", "numba", "qsimcirq")},
+    )
 
 
 def angle_fields(ansatz: BaseAnsatz, vector: ArrayLike) -> dict[str, Any]:
@@ -78,23 +110,14 @@ def with_training(
 
 def with_final_run(
     result: Result,
-    ansatz: BaseAnsatz,
+    runner: Runner,
     outcomes: Outcomes,
-    *,
+    summary: Summary,
     shots: int,
     rng: np.random.Generator,
-    backend: str,
-    noise: Noise | None,
-    postselect: bool,
 ) -> Result:
     """`best` is the best of `shots` shots: those of `outcomes`, or drawn from them if exact."""
-    # Guessing is known wherever the portfolios can be listed. A sampler also runs larger circuits.
-    problem, listable = ansatz.problem, result.p_uniform is not None
-    bounds = (
-        cost_range(result, ansatz)
-        if listable
-        else (lowest_known_cost(result) or 0, problem.max_cost)
-    )
+    plan, problem = runner.plan, runner.plan.ansatz.problem
     shares, feasible = outcomes.probabilities.clip(min=0), outcomes.feasible
     if outcomes.shots is None:
         counts = rng.multinomial(shots, shares / shares.sum())
@@ -103,7 +126,6 @@ def with_final_run(
     seen = np.flatnonzero(feasible & (counts > 0))
     best = seen[outcomes.costs[seen].argmin()] if len(seen) else None
 
-    summary = summarize(outcomes, problem, postselect=postselect, f_min=bounds[0])
     notes, metrics = list(summary.notes), summary.metrics
     if best is None and metrics:
         notes.append(f"none of the {shots:,} final shots kept the budget")
@@ -112,44 +134,37 @@ def with_final_run(
         errors = (errors or {}) | {"p_postselect": summary.p_postselect_error}
     kept = np.flatnonzero(feasible & (shares > 0))
     likeliest = kept[np.argsort(-shares[kept], kind="stable")[:LISTED_OUTCOMES]]
-    per_shot = metrics.p_global_min * (summary.p_postselect if postselect else 1) if metrics else 0
     return replace(
         result,
         best=None if best is None else problem.portfolio(outcomes.lots[best]),
         metrics=metrics,
         p_postselect=summary.p_postselect,
-        shots_for_99=shots_for_confidence(per_shot),
+        p_uniform=summary.p_uniform,
+        controls=summary.controls,
+        shots_for_99=shots_for_confidence(summary.chance_a_shot),
         final_run=FinalRun(
-            backend=backend,
+            backend=runner.simulator.name,
             shots=shots,
             kept_shots=int(counts[seen].sum()),
             best_count=0 if best is None else int(counts[best]),
             exact=outcomes.shots is None,
-            noise=noise.to_dict() if noise else None,
+            noise=plan.noise.to_dict() if plan.noise else None,
             standard_errors=errors,
-            postselect=postselect,
+            postselect=plan.postselect,
         ),
         outcomes=tuple(
-            Outcome(listed.lots, listed.variance, float(shares[row]), listed.cost)
+            Outcome(**vars(problem.portfolio(outcomes.lots[row])), probability=float(shares[row]))
             for row in likeliest
-            for listed in [problem.portfolio(outcomes.lots[row])]
         ),
-        distribution=_distribution(ansatz, bounds, outcomes.costs[kept], shares[kept])
-        if metrics and listable
+        distribution=_distribution(runner, outcomes.costs[kept], shares[kept])
+        if metrics and runner.optimum.is_listed
         else None,
         notes=(*result.notes, *notes),
     )
 
 
-def with_ideal_metrics(result: Result, ansatz: BaseAnsatz, ideal: Outcomes) -> Result:
-    metrics = compute_metrics(ideal.costs, ideal.probabilities, *cost_range(result, ansatz))
-    return replace(result, ideal_metrics=metrics)
-
-
-def _distribution(
-    ansatz: BaseAnsatz, bounds: tuple[float, float], costs: np.ndarray, shares: np.ndarray
-) -> Distribution:
-    everything = ansatz.encoding.reachable.costs
+def _distribution(runner: Runner, costs: np.ndarray, shares: np.ndarray) -> Distribution:
+    everything, bounds = runner.plan.ansatz.encoding.reachable.costs, runner.optimum.bounds
     worst = float(approximation_ratio(everything.max(), *bounds))
     top = 10.0 ** np.ceil(np.log10(min(worst, 1.0))) if worst > 0 else 1.0
     grid = np.append(0, top * np.geomspace(_LOWEST_ALPHA, 1, _DECADES * _PER_DECADE + 1))

@@ -3,7 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dgmvp_cirq import InputError, Noise, Problem, QsimSimulator, Settings, optimize, solve
+from dgmvp_cirq import (
+    InputError,
+    Noise,
+    Problem,
+    QsimSimulator,
+    Settings,
+    SubspaceSimulator,
+    optimize,
+    solve,
+)
 from dgmvp_cirq.optimize import PAPER, Interrupted
 from dgmvp_cirq.solving import job
 from tests.support import all_portfolios, random_problem, slow_probabilities
@@ -46,8 +55,8 @@ def test_best_is_what_the_shots_gave_and_not_the_optimum():
 
 
 def test_agreement_falls_when_the_circuit_is_not_the_trained_one(solved):
-    other = slow_probabilities(solved.ansatz(), solved.gammas, np.add(solved.betas, 0.3))
-    assert job._with_agreement(solved, solved.ansatz(), other).compilation.agreement < 0.9
+    other = SubspaceSimulator(solved.ansatz()).run(solved.gammas, np.add(solved.betas, 0.3))
+    assert job.with_agreement(solved, solved.ansatz(), other).compilation.agreement < 0.9
 
 
 @pytest.mark.parametrize(
@@ -128,7 +137,7 @@ def test_ctrl_c_at_any_step_keeps_the_angles(solved, step):
         (PROBLEM, {"final_shots": 0}, "final shots"),
         (PROBLEM, {"backend": "subspace", "noise": Noise("thermal")}, "use the qsim"),
         (PROBLEM.covariance, {}, "needs a Problem"),
-        (random_problem(5, 3), {"noise": Noise("thermal")}, "--shots 256.*--train-ideal"),
+        (random_problem(5, 3), {"noise": Noise("thermal")}, "shots=256.*train_ideal"),
         (random_problem(40, 4), {}, "past the limit"),
         (random_problem(15, 3), {"backend": "qsim"}, "45 qubits"),
     ],

@@ -8,7 +8,7 @@ from dgmvp_cirq import InputError, Result, Settings, SubspaceSimulator, solve
 from dgmvp_cirq.simulate import compiled_probabilities
 from tests.support import random_problem
 
-STORED = Path(__file__).parent / "data" / "result-format-1.json"
+STORED = Path(__file__).parent.parent / "released" / "result-format-1.json"
 
 
 def test_a_result_survives_its_file(tmp_path):

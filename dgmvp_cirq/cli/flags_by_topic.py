@@ -1,0 +1,20 @@
+"""Every command's flags, under the headings of `--help`."""
+
+# A flag that is not listed names its heading as its `rich_help_panel`, or goes under the last.
+HEADINGS = {
+    "Market data": "assets start end kind covariance-of",
+    "How a data file is written": "column sheet table date-order decimal encoding",
+    "Problem": "n bits lots min-weight max-weight risk-aversion expected-returns",
+    "Circuit": "circuit layers reach initial qubits couplings cost-scale gammas betas symbolic",
+    "Training": "train protocol objective cvar-share temperature optimizer schedule evaluations "
+    "train-ideal training",
+    "Running": "shots final-shots backend postselect",
+    "Device and compiler": "device gateset equivalence minimize synthesis verify drawn keep-layout",
+    "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
+    "Assumptions": "target precision shot-delay",
+    "Reading counts": "bit-order layout",
+    "Size and time of the study": "preset baskets instances workers scheduler minutes",
+    "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
+    "top json",
+    "Other": "",
+}

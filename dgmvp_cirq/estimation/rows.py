@@ -1,0 +1,74 @@
+"""One row of an estimate. docs/formats.md defines each key."""
+
+from typing import Any, TypedDict
+
+
+class ShotFigures(TypedDict):
+    ideal: int | None
+    ideal_seconds: float | None
+    with_errors: int | None
+    with_errors_seconds: float | None
+    shot_delay_us: float | None
+
+
+class LayerAdvice(TypedDict):
+    layers: int
+    chance: float
+    chances: list[float]
+
+
+class EstimateRow(TypedDict, total=False):
+    """A circuit on a target. It has every key, with None for what is unknown or does not apply."""
+
+    n: int
+    bits: int | None
+    layers: int | None
+    reach: int | None
+    circuit: str
+    lots: int
+    couplings: int | str | None
+    device: str
+    gateset: str
+    fits: bool
+    note: str | None
+    equivalence: str | None
+    qubits: int
+    two_qubit_gates: int | None
+    two_qubit_depth: int | None
+    one_qubit_gates: int | None
+    depth: int | None
+    cnot_equivalents: int | None
+    duration_us: float | None
+    gates: dict[str, int] | None
+    breakdown: dict[str, dict[str, int]] | None
+    initial_layout: list[int] | None
+    final_layout: list[int] | None
+    assets_reached: int | None
+    t1_us: float | None
+    t2_us: float | None
+    duration_over_t1: float | None
+    duration_over_t2: float | None
+    success_probability: float | None
+    log10_success: float | None
+    error_budget: dict[str, float] | None
+    assumed: list[str] | None
+    unknown: list[str] | None
+    two_qubit_error: float | None
+    required_two_qubit_error: float | None
+    required_improvement: float | None
+    rotations: int | None
+    exact_t_gates: int | None
+    t_per_rotation: int | None
+    t_count: int | None
+    drawn: dict[str, Any] | None
+    shots: ShotFigures | None
+    qubit_assets: list[int] | None
+    couplings_kept: int | None
+    p_global_min: float | None
+    minimize: str | None
+    best_depth: LayerAdvice | None
+    fault_tolerant: dict[str, Any] | None
+
+
+def filled(known: Any) -> EstimateRow:
+    return dict.fromkeys(EstimateRow.__annotations__) | known

@@ -1,0 +1,86 @@
+"""`solve`, for Python."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.optimize import Settings
+from dgmvp_cirq.optimize.training import Start
+from dgmvp_cirq.problem import Problem
+from dgmvp_cirq.simulate import Noise
+from dgmvp_cirq.solving.job import carry_out
+from dgmvp_cirq.solving.plan import make_plan
+from dgmvp_cirq.solving.result import Result
+
+
+def solve(
+    problem: Problem,
+    layers: int | None = None,
+    *,
+    circuit: str | type[BaseAnsatz] | BaseAnsatz | None = None,
+    initial: str | Sequence[int] | None = None,
+    reach: int | None = None,
+    qubits: int | None = None,
+    couplings: int | str | None = None,
+    cost_scale: float | None = None,
+    train: bool | None = None,
+    settings: Settings | None = None,
+    start: Result | Start = None,
+    backend: Any = "auto",
+    noise: Noise | None = None,
+    train_ideal: bool = False,
+    final_shots: int | None = None,
+    device: Any = None,
+    gateset: str | None = None,
+    equivalence: str | None = None,
+    minimize: str | None = None,
+    seed: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """Build a circuit for a problem, find its angles, sample it, and compile it for a device.
+
+    Args:
+        problem: What to minimise.
+        layers, cost_scale: As for the circuit's class, with its defaults.
+        circuit: `paper`, `authors`, `rounding`, a family of your own, or an ansatz of `problem`.
+            The default is `rounding` if the problem was given `lots`, and otherwise `paper`.
+        initial, reach: As for `Ansatz`.
+        qubits, couplings: As for `RoundingAnsatz`.
+        train: Whether to search for angles. By default a family with preset angles does not,
+            unless `settings` are given. Without training, a circuit too large to simulate still
+            gets its resources and the classical answers.
+        settings: How to train. `dgmvp_cirq.optimize.PAPER` is the paper's protocol.
+        start: Gammas and betas, or values by name: the angles to use or, in training, to go on
+            from; then they may have fewer layers. Or a result, as in `Result.resume`.
+        backend: `auto`, `subspace` or `qsim`. Or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
+            `Machine`, which then runs the training and the final shots; `device` defaults to its
+            Qiskit backend.
+        noise: Applies to the final run and, unless `train_ideal`, to training.
+        train_ideal: Train without the noise, or without the sampler.
+        final_shots: `best` is the best of these: 65,536, or 1,024 where each noisy shot is
+            simulated or a sampler runs. Noisy shots are simulated past 12 qubits, and if these or
+            training shots are given.
+        device, gateset, equivalence, minimize: As for `Ansatz.compile`. Unless `circuit` is an
+            ansatz, the circuit is first laid out for the device (`for_device`).
+        seed: Seeds the training, the shots, the routing and the `random` initial state; 0
+            by default.
+        progress: Called with the name of a step, and how much of it is done out of how much.
+
+    Returns:
+        The sampled portfolio and its chance, beside the classical answers; and the circuit.
+
+    Raises:
+        InputError: If an argument is unusable, or the circuit is too large for what is asked.
+        TranspileError: If the device or a compile option is.
+        Interrupted: On Ctrl-C. Its `partial` is a result with the best angles so far.
+        JobError: If a sampler fails. It has such a `partial` too, and names the saved counts.
+
+    Examples:
+        >>> import numpy as np
+        >>> result = solve(Problem(np.diag([4.0, 2.0, 1.0]), assets=["A", "B", "C"], lots=10))
+        >>> result.holdings, result.circuit, result.best == result.exact
+        ({'A': 1, 'B': 3, 'C': 6}, 'rounding', True)
+    """
+    options = locals().copy()
+    del options["progress"], options["final_shots"]
+    return carry_out(make_plan(**options, solves=True, shots=final_shots), progress)
