@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= build/lowest
 
-.PHONY: run test lint docs
+.PHONY: run test lint docs coverage test-lowest surface
 
 run: $(VENV)/.installed
 	$(BIN)/dgmvp solve
@@ -11,6 +12,19 @@ run: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2
+
+coverage: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 --cov --cov-report=term:skip-covered
+
+# The tests at the lowest release series that each dependency allows.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet -c $(LOWEST)/lowest.txt -e ".[dev]"
+	$(LOWEST)/bin/pytest -n 2
+
+surface: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.released.surface > tests/released/surface.txt
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

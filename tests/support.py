@@ -93,3 +93,12 @@ def cirq_probabilities(ansatz, vector):
     encoding = ansatz.encoding
     rows = encoding.reachable.portfolios()
     return np.array([abs(state[tuple(encoding.encode(lots))]) ** 2 for lots in rows])
+
+
+def holds(new, old):
+    """Whether all that was stored is still there."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old

@@ -8,8 +8,6 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-import grimp
-import networkx as nx
 import pytest
 
 from tests.test_package import PACKAGES
@@ -21,17 +19,6 @@ SOURCES = {
     for path in sorted((ROOT / package).rglob("*.py"))
 }
 LONGEST_BODY = 80
-
-
-def test_no_files_import_in_a_circle():
-    imports = grimp.build_graph("dgmvp_cirq", "transpile", cache_dir=None)
-    graph = nx.DiGraph(
-        (module, other)
-        for module in imports.modules
-        for other in imports.find_modules_directly_imported_by(module)
-    )
-    assert graph.number_of_edges() > 500
-    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
 
 
 def test_no_function_is_too_long():

@@ -6,7 +6,7 @@ import pytest
 
 from dgmvp_cirq import InputError, Result, Settings, SubspaceSimulator, solve
 from dgmvp_cirq.simulate import compiled_probabilities
-from tests.support import random_problem
+from tests.support import holds, random_problem
 
 STORED = Path(__file__).parent.parent / "released" / "result-format-1.json"
 
@@ -25,15 +25,6 @@ def test_a_stored_file_of_format_1_still_gives_its_distribution():
     assert shares[optimum] == pytest.approx(result.metrics.p_global_min, abs=1e-9)
     assert holds(result.to_dict(), json.loads(STORED.read_text()))
     assert result.format == 1 and result.resources.depth == result.resources["depth"]
-
-
-def holds(new, old):
-    """Whether all that was stored is still there."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == old
 
 
 @pytest.mark.filterwarnings("ignore:the circuit was compiled again")

@@ -74,6 +74,6 @@ def test_a_newer_or_foreign_file_is_refused(tmp_path, content, message):
 
 
 def test_format_1_stays_readable():
-    store = Store(Path(__file__).parent / "data" / "tasks-format-1.jsonl")
+    store = Store(Path(__file__).parent.parent / "released" / "tasks-format-1.jsonl")
     assert (len(store.rows), store.damaged) == (2, 0)
     assert all(0 <= rows[0]["alpha_mean"] <= 1 for rows in store.rows.values())

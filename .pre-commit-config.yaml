@@ -1,0 +1,10 @@
+# The checkout's own tools, so that a hook and CI cannot differ in version.
+repos:
+  - repo: local
+    hooks:
+      - id: lint
+        name: ruff, mypy and import-linter
+        entry: make lint
+        language: system
+        types_or: [python, jupyter, toml]
+        pass_filenames: false
