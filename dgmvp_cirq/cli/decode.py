@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dgmvp_cirq.cli.noise_options import Postselect
+from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
+from dgmvp_cirq.cli.noise_options import Postselect, Repair
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
 from dgmvp_cirq.cli.output import note
@@ -38,18 +39,27 @@ def command(
         ),
     ] = None,
     postselect: Postselect = True,
+    repair: Repair = False,
+    predict: Annotated[
+        bool, Option(help="Simulate the circuit, ideal and under the device's noise, to compare.")
+    ] = True,
+    device: Annotated[
+        str | None, Option(help="The device that ran, for the prediction.  [default: the result's]")
+    ] = None,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a page with pictures; implies --repair.")
+    ] = None,
     top: Top = 10,
     json: Json = False,
 ) -> None:
     """Turn a device's counts into portfolios, best first."""
+    printed = check_destinations([html], [counts, result, result / "result.json", layout], json)
+
     from dgmvp_cirq.simulate.decoding.counts import decode_quietly
-    from dgmvp_cirq.solving.assessment import assess
-    from dgmvp_cirq.solving.plan import make_plan
+    from dgmvp_cirq.solving.prediction import judge_counts
     from dgmvp_cirq.solving.result import Result
-    from dgmvp_cirq.solving.running import Runner
 
     saved = Result.load(result)
-    plan = make_plan(saved.problem(), saved, compiles=False, postselect=postselect)
     ran = None if layout is None else _layout(layout)
     decoded = decode_quietly(counts, saved, bit_order and bit_order.lower(), ran)
     if isinstance(ran, tuple) and decoded.layout is None:
@@ -60,11 +70,20 @@ def command(
         note(f"note: {counts} does not list measured qubits, so --layout has no effect")
     outcomes = decoded.outcomes
     size = "Probabilities" if outcomes.shots is None else f"{outcomes.shots:,} shots"
+    heading = f"{size} from {counts}, in {decoded.bit_order} bit order."
+    asked = {"postselect": postselect, "repair": repair or html is not None, "predict": predict}
+    summary = judge_counts(saved, outcomes, decoded.notes, device=device, **asked)
+    if html:
+        from dgmvp_cirq.report.counts_page import counts_page
+
+        deliver_together({html: counts_page(saved, summary, heading)})
+    if printed:
+        return
     print_outcomes(
         outcomes,
-        assess(Runner(plan), outcomes, decoded.notes),
-        plan.ansatz,
-        heading=f"{size} from {counts}, in {decoded.bit_order} bit order.",
+        summary,
+        saved.ansatz(),
+        heading=heading,
         fields={"bit_order": decoded.bit_order},
         top=top,
         by_cost=True,

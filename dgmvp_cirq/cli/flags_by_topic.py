@@ -8,11 +8,11 @@ HEADINGS = {
     "Circuit": "circuit layers reach initial qubits couplings cost-scale gammas betas symbolic",
     "Training": "train protocol objective cvar-share temperature optimizer schedule evaluations "
     "train-ideal training",
-    "Running": "shots final-shots backend postselect",
+    "Running": "shots final-shots backend postselect repair",
     "Device and compiler": "device gateset equivalence minimize synthesis verify drawn keep-layout",
     "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
     "Assumptions": "target precision shot-delay",
-    "Reading counts": "bit-order layout",
+    "Reading counts": "bit-order layout predict",
     "Size and time of the study": "preset baskets instances workers scheduler minutes",
     "Files and output": "result out output format qasm qasm-version cirq-json csv markdown html "
     "top json",

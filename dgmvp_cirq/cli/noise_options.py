@@ -40,6 +40,9 @@ Postselect = Annotated[
     bool,
     Option("--postselect/--no-postselect", help="Count only the shots that keep the budget."),
 ]
+Repair = Annotated[
+    bool, Option("--repair", help="Also bring each shot back to the budget, a lot at a time.")
+]
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from dgmvp_cirq.cli.output import print_json, remark, show
-from dgmvp_cirq.report.digits import chance, lots_label
+from dgmvp_cirq.report.digits import chance, chance_with, lots_label
 
 if TYPE_CHECKING:
     from dgmvp_cirq.ansatz import BaseAnsatz
-    from dgmvp_cirq.problem import Problem
+    from dgmvp_cirq.problem import Portfolio, Problem
     from dgmvp_cirq.simulate import Outcomes, Summary
 
 FORMAT = 1
@@ -43,6 +43,7 @@ def print_outcomes(
         print_json({**content, **fields, **summary.to_dict(), "outcomes": rows})
         return
 
+    from dgmvp_cirq.report.prediction import prediction_table
     from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
     from transpile.text import printable
 
@@ -73,6 +74,10 @@ def print_outcomes(
             )
             show(f"The {len(rows)} {first} of {total:,} portfolios; --top 0 lists all.\n")
     show(rich_facts(_facts(summary, problem)))
+    if summary.prediction:
+        owners = [problem.assets[t] for t in encoding.qubit_assets]
+        table = prediction_table(summary.prediction, owners)
+        show(rich_table(table), printable(table.caption))
 
 
 def _listed(
@@ -116,7 +121,7 @@ def _added(ansatz: BaseAnsatz, lots: Sequence[int]) -> str:
 
 
 def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
-    from dgmvp_cirq.report.controls import control_facts
+    from dgmvp_cirq.report.controls import control_facts, truncation_facts
 
     errors = summary.standard_errors or {}
 
@@ -131,12 +136,15 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
         kept += f" ({summary.kept_shots:,} of {summary.shots:,}; {interval})"
     facts = [("kept share", kept)]
     metrics, best = summary.metrics, summary.best
+    beside, closing = control_facts(summary), truncation_facts(summary.simulation)
+    if summary.repaired and (best is None or summary.repaired.best.cost < best.cost):
+        mended = summary.repaired.best
+        closing.insert(0, ("best after repair", _described(problem, mended, summary.f_min)))
     if metrics is None or best is None or summary.mean_variance is None:
-        return facts
+        return facts + beside + closing
     if not summary.postselect:
         facts.append(("post-selection", "off: the means take in outcomes that break the budget"))
-    optimum = chance(metrics.p_global_min)
-    optimum += f" ± {chance(errors['p_global_min'])}" if "p_global_min" in errors else ""
+    optimum = chance_with(metrics.p_global_min, errors.get("p_global_min"))
     if summary.postselect and summary.p_postselect < _ALL:
         a_shot = chance(metrics.p_global_min * summary.p_postselect)
         optimum += f" of kept shots, {a_shot} of all"
@@ -144,17 +152,19 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
         sample := summary.kept_shots if summary.postselect else summary.shots
     ) and not metrics.p_global_min:
         optimum = f"not seen, so below {chance(1 - 0.05 ** (1 / sample))} at 95% confidence"
-    measure = "variance" if problem.risk_aversion is None else "cost"
     return [
         *facts,
         ("mean variance", figure("mean_variance", summary.mean_variance)),
         ("mean α", figure("alpha_mean", metrics.alpha_mean)),
         ("mean α of the best 5%", figure("alpha_mean_5", metrics.alpha_mean_5)),
         ("chance of the optimum", optimum),
-        *((f"  {name}", value) for name, value in control_facts(summary)),
-        (
-            "best portfolio",
-            f"{lots_label(problem.assets, best.lots)} ({measure} {best.cost:.7g}; "
-            f"the optimum has {summary.f_min:.7g})",
-        ),
+        *beside,
+        ("best portfolio", _described(problem, best, summary.f_min)),
+        *closing,
     ]
+
+
+def _described(problem: Problem, portfolio: Portfolio, lowest: float) -> str:
+    measure = "variance" if problem.risk_aversion is None else "cost"
+    costs = f"{measure} {portfolio.cost:.7g}; the optimum has {lowest:.7g}"
+    return f"{lots_label(problem.assets, portfolio.lots)} ({costs})"

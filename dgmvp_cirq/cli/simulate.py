@@ -29,6 +29,7 @@ def command(
     shots: Shots = None,
     backend: noisy.Backend = "auto",
     postselect: noisy.Postselect = True,
+    repair: noisy.Repair = False,
     synthesis: Synthesis = None,
     top: Top = 10,
     seed: SavedSeed = None,
@@ -45,6 +46,7 @@ def command(
         backend=backend,
         shots=shots,
         postselect=postselect,
+        repair=repair,
         synthesis=synthesis,
         **vars(target),
     )

@@ -52,6 +52,7 @@ def command(
     backend: noisy.Backend = "auto",
     train_ideal: training.TrainIdeal = False,
     postselect: noisy.Postselect = True,
+    repair: noisy.Repair = False,
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
@@ -70,6 +71,7 @@ def command(
         tuning,
         solves=True,
         postselect=postselect,
+        repair=repair,
         backend=backend,
         train_ideal=train_ideal,
         **vars(target),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         plot_layout,
         plot_scaling,
     )
+    from dgmvp_cirq.report.plots.shots import plot_best_by_shots, plot_qubits
     from dgmvp_cirq.report.plots.solution import (
         plot_allocation,
         plot_convergence,
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "estimate",
     "plot_allocation",
+    "plot_best_by_shots",
     "plot_breakdown",
     "plot_convergence",
     "plot_covariance",
@@ -40,6 +42,7 @@ __all__ = [
     "plot_error_budget",
     "plot_fault_tolerant",
     "plot_layout",
+    "plot_qubits",
     "plot_scaling",
     "solve_report",
 ]
@@ -51,6 +54,7 @@ __getattr__, __dir__ = lazy_exports(
         ".result_page": ["solve_report"],
         ".plots.fault_tolerant": ["plot_fault_tolerant"],
         ".plots.resources": ["plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"],
+        ".plots.shots": ["plot_best_by_shots", "plot_qubits"],
         ".plots.solution": [
             "plot_allocation",
             "plot_convergence",

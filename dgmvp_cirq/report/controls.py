@@ -1,26 +1,43 @@
 """A run's chance of the optimum beside the classical ways to it, for every report alike."""
 
 from dgmvp_cirq.report import digits
-from dgmvp_cirq.simulate import Summary
-from dgmvp_cirq.solving import Result
+from dgmvp_cirq.simulate.records import Simulation
+from dgmvp_cirq.solving.rivals import Judged, rivals
 from transpile.display.facts import Facts
 
-Judged = Result | Summary
-
-
-def guessing(run: Judged) -> str:
-    return "a uniform rounding" if run.controls else "uniform guessing"
-
-
-def classical_draws(run: Judged) -> list[tuple[str, float]]:
-    """The ways of drawing a portfolio without a quantum computer, the strongest first."""
-    ways = {guessing(run): run.p_uniform}
-    if controls := run.controls:
-        ways["random rounding at its best"] = controls.random_rounding
-        ways["the start, with no layers"] = controls.no_layers
-    known = [(name, chance) for name, chance in ways.items() if chance is not None]
-    return sorted(known, key=lambda way: -way[1])
+_VERDICTS = {
+    "won": "the circuit beat the strongest classical control",
+    "lost": "the circuit lost to the strongest classical control",
+    "tied": "the circuit tied with the strongest classical control",
+    "undecided": "the shots are too few to tell the circuit from the strongest classical control",
+}
 
 
 def control_facts(run: Judged) -> Facts:
-    return [(name, digits.chance(chance)) for name, chance in classical_draws(run)]
+    """The lines that follow the chance of the optimum."""
+    facts = []
+    if repaired := run.repaired:
+        chance = digits.chance_with(repaired.p_global_min, repaired.standard_errors["p_global_min"])
+        facts.append(("with repair", f"{chance} of all shots"))
+    for place, rival in enumerate(rivals(run)):
+        value = f"{digits.chance_with(rival.chance, rival.error)} by {rival.name}"
+        facts.append(("" if place else "classical controls", value))
+    if verdict := verdict_text(run):
+        facts.append(("verdict", verdict))
+    return facts
+
+
+def verdict_text(run: Judged) -> str | None:
+    if run.verdict not in _VERDICTS or not (against := rivals(run)):
+        return None
+    return f"{_VERDICTS[str(run.verdict)]} ({against[0].name}), shot for shot"
+
+
+def truncation_facts(simulation: Simulation | None) -> Facts:
+    if simulation is None or simulation.bond is None:
+        return []
+    lost = digits.rate(simulation.discarded)
+    text = f"matrix product state: bond {simulation.bond}, discarded weight {lost}"
+    if simulation.chance_error:
+        text += f", which may move the chance by {digits.chance(simulation.chance_error)}"
+    return [("simulation", text)]

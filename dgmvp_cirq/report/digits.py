@@ -43,6 +43,13 @@ def chance(probability: float | None) -> str:
     return chance_from_log(math.log10(probability)) if probability else figure(probability)
 
 
+def chance_with(probability: float | None, error: float | None) -> str:
+    """With its standard error, if it has one."""
+    if not error:
+        return chance(probability)
+    return f"{chance(probability)} ± " + (f"{100 * error:.2g}%" if error >= 1e-4 else rate(error))
+
+
 def chance_from_log(log10: float | None) -> str:
     """From the logarithm, since the chance itself can be too small for a float."""
     if log10 is None:

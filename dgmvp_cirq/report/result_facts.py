@@ -50,12 +50,17 @@ def answers(result: Result) -> dict[str, Any]:
     proven = result.exact is not None or (result.classical is not None and result.classical.proven)
     named = {
         "best sampled" if result.compilation or result.final_run else "portfolio": result.best,
+        "best repaired": result.repaired and result.repaired.best,
         "exact optimum" if proven else "classical best": result.exact or result.classical,
         "local search": result.local_search if is_rounding(result) else None,
         "plain rounding" if is_rounding(result) else "warm start": result.warm_start,
         "continuous": result.continuous,
     }
     return {name: answer for name, answer in named.items() if answer is not None}
+
+
+def qubit_owners(result: Result) -> list[str]:
+    return [result.assets[t] for t in result.ansatz().encoding.qubit_assets]
 
 
 def listed_assets(result: Result, columns: Collection[Any]) -> list[int]:

@@ -12,7 +12,8 @@ from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
-from dgmvp_cirq.report.controls import classical_draws, control_facts
+from dgmvp_cirq.report.controls import control_facts, truncation_facts, verdict_text
+from dgmvp_cirq.report.counts_page import chance_cards, shots_section
 from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import draw_assets
@@ -22,6 +23,7 @@ from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.optimum import known_answers
 from dgmvp_cirq.solving.records import Outcome
 from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.rivals import rivals
 from transpile.analysis.reliability import error_budget
 from transpile.analysis.resources import count_resources
 from transpile.display.facts import Facts, resource_facts
@@ -57,6 +59,7 @@ def solve_report(result: Result, compiled: CompiledCircuit | None = None) -> str
     sections = [
         _allocation(result),
         _outcomes(result),
+        shots_section(result),
         _training(result),
         _circuit(result, compiled or result.compiled),
         _data(result),
@@ -78,6 +81,8 @@ def _content(result: Result, sections: list[Section | None]) -> dict[str, object
     lead = said.scope(result)
     if result.final_run:
         lead += f" {said.how_run(result.final_run)}"
+    if verdict := verdict_text(result):
+        lead += f" {verdict[0].upper()}{verdict[1:]}."
     stopped = ["Training was interrupted; these are its best angles so far."] * result.interrupted
     return {
         "lead": lead,
@@ -100,17 +105,12 @@ def _cards(result: Result) -> list[Card]:
         sampled = "best sampled " * bool(result.compilation or result.final_run)
         label = (sampled + said.volatility_label(result)).capitalize()
         cards.append(Card(label, found, (optimum or "unproven") + among))
-    rival, rival_chance = next(iter(classical_draws(result)), ("guessing", None))
-    if result.metrics:
-        chance = digits.chance(result.metrics.p_global_min)
-        run = result.final_run
-        kept = " among kept shots" if run and run.noisy and run.postselect else ""
-        beside = f"{rival}: {digits.typeset(digits.chance(rival_chance))}"
-        cards.append(Card("Chance of the optimum" + kept, chance, beside))
-    if result.shots_for_99:
-        draws = digits.typeset(digits.count(shots_for_confidence(rival_chance or 0)))
+    cards += chance_cards(result)
+    if result.shots_for_99 and (against := rivals(result)):
+        draws = digits.typeset(digits.count(shots_for_confidence(against[0].chance)))
         shots = digits.count(result.shots_for_99)
-        cards.append(Card("Shots to see it, at 99%", shots, f"{rival}: {draws}"))
+        label = "Shots to see it, at 99%" + (", unrepaired" if result.repaired else "")
+        cards.append(Card(label, shots, f"the strongest control: {draws}"))
     if result.resources and result.compilation:
         gates = digits.count(result.resources.get("two_qubit_gates"))
         target = f"{result.compilation.gateset} on {result.compilation.device}"
@@ -154,6 +154,8 @@ def _outcomes(result: Result) -> Section | None:
     if run is None:
         return None
     source = "the whole distribution" if run.exact else "those shots"
+    if result.simulation and result.simulation.chance_error is not None and not run.noisy:
+        source += ", but for the chance of the optimum and the mean α"
     facts = [("final run", f"{run.shots:,} shots on {run.backend}; the figures are from {source}")]
     if run.noise:
         facts.append(("noise", Noise(**run.noise).describe()))
@@ -170,7 +172,7 @@ def _outcomes(result: Result) -> Section | None:
                     ("lowest α", "alpha_min", digits.figure),
                 )
             ]
-    facts += [(f"chance by {name}", value) for name, value in control_facts(result)]
+    facts += control_facts(result) + truncation_facts(result.simulation)
     rows = [
         [
             said.holdings_label(result, outcome.lots)

@@ -5,11 +5,14 @@ from typing import Any
 from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import result_facts as said
-from dgmvp_cirq.report.controls import classical_draws, control_facts
+from dgmvp_cirq.report.controls import control_facts, truncation_facts
 from dgmvp_cirq.report.result_facts import Facts
 from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
 from dgmvp_cirq.solving import Result
 from dgmvp_cirq.solving.records import ON_A_MACHINE
+from dgmvp_cirq.solving.rivals import rivals
+
+_ALL = 1 - 1e-5  # qsim works in single precision.
 
 
 def result_text(result: Result) -> list[Any]:
@@ -41,33 +44,32 @@ def _outcome(result: Result) -> Facts:
     errors = run.standard_errors or {}
 
     def chance(value: float | None, name: str) -> str:
-        error = errors.get(name)
-        return digits.chance(value) + (f" ± {100 * error:.2g}%" if error else "")
+        return digits.chance_with(value, errors.get(name))
 
     seen = f"seen in {run.best_count:,} of {run.shots:,} final shots"
     facts = [("best sampled", seen if result.best else "none: no final shot kept the budget")]
-    if run.noisy:
-        where = f"under {run.noise['model']} noise" if run.noise else "on the sampler"
+    if run.noisy or (result.p_postselect or 0) < _ALL:
+        where = "on the sampler" if run.noisy else "without noise"
+        where = f"under {run.noise['model']} noise" if run.noise else where
         facts.append(("kept share", f"{chance(result.p_postselect, 'p_postselect')} {where}"))
     if metrics:
         optimum = chance(metrics.p_global_min, "p_global_min")
+        if run.postselect and (kept := result.p_postselect or 0) < _ALL:
+            optimum += f" of kept shots, {digits.chance(metrics.p_global_min * kept)} of all"
+        facts.append(("chance of the optimum", optimum))
+    facts += control_facts(result)
+    if result.shots_for_99 and (against := rivals(result)):
+        draws = digits.count(shots_for_confidence(against[0].chance))
+        shots = f"{digits.count(result.shots_for_99)} (the strongest control: {draws})"
+        facts.append(("shots to see it, at 99%", shots))
+    if metrics:
         mean = f"{metrics.alpha_mean:.4g}"
         mean += f" ± {errors['alpha_mean']:.2g}" if "alpha_mean" in errors else ""
-        if run.noisy:
-            optimum += " of kept shots" if run.postselect else " of all shots"
-        facts.append(("chance of the optimum", optimum))
-        facts += [(f"  {name}", value) for name, value in control_facts(result)]
-        if result.shots_for_99:
-            rival, its_chance = next(iter(classical_draws(result)), ("guessing", 0))
-            shots, draws = map(
-                digits.count, (result.shots_for_99, shots_for_confidence(its_chance))
-            )
-            facts.append(("shots to see it, at 99%", f"{shots} ({rival}: {draws})"))
         facts.append(("mean α", f"{mean} (0 is the optimum, 1 the worst portfolio)"))
     if ideal := result.ideal_metrics:
         optimum = digits.chance(ideal.p_global_min)
         facts.append(("without noise", f"chance {optimum}, mean α {ideal.alpha_mean:.4g}"))
-    return facts
+    return facts + truncation_facts(result.simulation)
 
 
 def _training(result: Result) -> Facts:

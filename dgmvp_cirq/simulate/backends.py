@@ -5,7 +5,7 @@ A back end's module has `build`, and `expected_seconds(ansatz, noise, shots)`, w
 """
 
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.errors import InputError, TooLargeError
@@ -24,19 +24,24 @@ def check_backend(backend: Any, noise: Noise | None) -> None:
         raise InputError("a sampler brings its own noise; leave out `noise`")
 
 
+class Choice(NamedTuple):
+    seconds: float
+    name: str
+
+
 def choose_backend(
     ansatz: BaseAnsatz, backend: str, noise: Noise | None, shots: int | None = None
-) -> str:
+) -> Choice:
     """The fastest of those that `backend` allows and that can run the circuit."""
-    seconds, refusals = {}, []
+    able, refusals = [], []
     for name in SIMULATORS if backend == "auto" else [backend]:
         try:
-            seconds[name] = _module(name).expected_seconds(ansatz, noise, shots)
+            able.append(Choice(_module(name).expected_seconds(ansatz, noise, shots), name))
         except InputError as refusal:
             refusals.append(refusal)
-    if not seconds:
+    if not able:
         raise next((error for error in refusals if isinstance(error, TooLargeError)), refusals[-1])
-    return min(seconds, key=seconds.__getitem__)
+    return min(able)
 
 
 def _module(name: str) -> Any:
@@ -77,5 +82,5 @@ def make_simulator(
         from dgmvp_cirq.simulate.sampler.backend import SamplerBackend
 
         return SamplerBackend(ansatz, backend, device, **compile_options)
-    module = _module(choose_backend(ansatz, backend, noise))
+    module = _module(choose_backend(ansatz, backend, noise).name)
     return module.build(ansatz, noise, device, cores=cores, **compile_options)

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from dgmvp_cirq.ansatz import BaseAnsatz, Encoding
 from dgmvp_cirq.problem import Problem
 
+_ROWS_AT_ONCE = 2**12
+
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
@@ -106,8 +108,18 @@ def measured_outcomes(
     encoding: Encoding, bits: np.ndarray, shares: np.ndarray, shots: int | None
 ) -> Outcomes:
     """Distinct rows of bits in qubit order, which need not keep the budget, with their shares."""
-    problem, lots = encoding.problem, encoding.decode(bits)
-    return Outcomes(lots, shares, problem.cost(lots), problem.is_feasible(lots), shots)
+    problem, count = encoding.problem, len(bits)
+    lots = np.empty((count, problem.num_assets), np.int32)
+    costs, feasible = np.empty(count), np.empty(count, bool)
+    for part in slices(count):
+        lots[part] = encoding.decode(bits[part])
+        costs[part], feasible[part] = problem.cost(lots[part]), problem.is_feasible(lots[part])
+    return Outcomes(lots, shares, costs, feasible, shots)
+
+
+def slices(count: int) -> list[slice]:
+    """Parts of a long table that are small enough for the processor's cache."""
+    return [slice(first, first + _ROWS_AT_ONCE) for first in range(0, count, _ROWS_AT_ONCE)]
 
 
 @dataclass(frozen=True)

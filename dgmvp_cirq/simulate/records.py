@@ -2,19 +2,94 @@
 
 from dataclasses import dataclass
 
+from dgmvp_cirq.problem import Portfolio
+
 
 @dataclass(frozen=True)
 class Controls:
-    """The chance of the optimum from three ways of rounding that need no quantum computer.
+    """The chance of the optimum from ways of rounding that need no quantum computer.
 
     Attributes:
         uniform: Any of the roundings, all equally likely.
         random_rounding: Roundings y weighted by Π (φ/(1 − φ))^(κy) for fractional lots φ.
         no_layers: The circuit's start.
         sharpness: The κ of `random_rounding`: the best for this problem, knowing its optimum.
+        start: Independent bits with the start's marginals, repaired.
     """
 
     uniform: float | None = None
     random_rounding: float | None = None
     no_layers: float | None = None
     sharpness: float | None = None
+    start: float | None = None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What ran. A matrix product state also has its largest `bond`, the weight that truncation
+    `discarded`, and how far that may have moved the chance of the optimum."""
+
+    backend: str
+    bond: int | None = None
+    discarded: float | None = None
+    chance_error: float | None = None
+
+
+@dataclass(frozen=True)
+class RepairedControls:
+    """Independent bits with the `start`'s marginals, and `uniform` ones, both then repaired."""
+
+    start: float
+    uniform: float
+
+
+@dataclass(frozen=True)
+class BestByShots:
+    """The mean α of the best portfolio among so many repaired `shots`, for each source of them."""
+
+    shots: tuple[int, ...]
+    circuit: tuple[float, ...]
+    start: tuple[float, ...]
+    uniform: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Repaired:
+    """What the shots give once each is brought back to the budget. Chances are for a shot taken.
+
+    `standard_errors` are by the names `p_global_min`, `start` and `uniform`; 0 means exact.
+    """
+
+    p_global_min: float
+    controls: RepairedControls
+    standard_errors: dict[str, float]
+    mean_cost: float
+    best: Portfolio
+    best_by_shots: BestByShots
+
+
+@dataclass(frozen=True)
+class RunFigures:
+    """One run in brief: its kept share, its chance of the optimum for a shot taken, and each
+    qubit's share of `ones`. `shots` is None if they are exact."""
+
+    shots: int | None
+    p_postselect: float
+    p_global_min: float | None
+    ones: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A device's counts beside simulations, `ideal` and `noisy`, where those can be had.
+
+    `suspects` are the qubits whose share of ones is far from the predicted one, the worst first.
+    `device_qubits` says where each is read.
+    """
+
+    measured: RunFigures
+    ideal: RunFigures | None
+    noisy: RunFigures | None
+    device: str | None
+    device_qubits: tuple[int, ...] | None
+    suspects: tuple[int, ...]

@@ -10,15 +10,14 @@ import numpy as np
 from dgmvp_cirq.files import stored_form
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem, compute_metrics
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS, approximation_ratio
-from dgmvp_cirq.simulate.protocol import Outcomes
-from dgmvp_cirq.simulate.records import Controls
+from dgmvp_cirq.simulate.protocol import Outcomes, slices
+from dgmvp_cirq.simulate.records import Controls, Prediction, Repaired, Simulation
 
 _MAX_ENUMERATED = 2_000_000
 _SEARCH_SECONDS = 10.0
 # qsim works in single precision: a smaller exact share cannot be told from rounding.
 _SMALLEST_EXACT_SHARE = 1e-6
 _FEW_SHOTS = 30
-_ROWS_AT_ONCE = 2**16
 _Z_95 = 1.959964
 
 
@@ -42,7 +41,9 @@ class Summary:
         f_min: The cost at which α is 0.
         notes: What a reader should be told about these figures.
         mean_cost: The mean of the cost, which without expected returns is `mean_variance`.
-        p_uniform, controls: As in a result. They take the circuit, so `summarize` leaves them None.
+        p_uniform, controls, p_start, p_start_error, repaired, verdict, simulation: As in a result.
+            They take the circuit, so `summarize` leaves them None.
+        prediction: For a device's counts, those beside what simulation predicts.
     """
 
     shots: int | None
@@ -60,6 +61,12 @@ class Summary:
     mean_cost: float | None = None
     p_uniform: float | None = None
     controls: Controls | None = None
+    p_start: float | None = None
+    p_start_error: float | None = None
+    repaired: Repaired | None = None
+    verdict: str | None = None
+    simulation: Simulation | None = None
+    prediction: Prediction | None = None
 
     @property
     def chance_a_shot(self) -> float:
@@ -99,13 +106,13 @@ def summarize(
     # An unproven optimum may be beaten by an outcome.
     f_min = float(costs.min(where=feasible, initial=f_min))
     kept = 1.0 if feasible.all() else min(float(mass[feasible].sum()), 1.0)
-    variances = costs if problem.risk_aversion is None else _variances(outcomes, problem)
+    variances = _variances(outcomes, problem)
     kept_shots = None if shots is None else round(kept * shots)
     summary = Summary(
         shots=shots,
         kept_shots=kept_shots,
         p_postselect=kept,
-        p_postselect_error=None if shots is None else _share_error(kept, shots),
+        p_postselect_error=None if shots is None else share_error(kept, shots),
         p_postselect_interval=None if shots is None else _wilson_interval(kept, shots),
         postselect=postselect,
         metrics=None,
@@ -154,11 +161,10 @@ def summarize(
 
 
 def _variances(outcomes: Outcomes, problem: Problem) -> np.ndarray:
-    """The costs with the returns put back, a slice at a time, since the lots may be many."""
-    per_lot = problem.in_lots().linear / problem.total_lots**2
-    starts = range(0, len(outcomes.costs), _ROWS_AT_ONCE)
-    parts = [outcomes.lots[first : first + _ROWS_AT_ONCE] @ per_lot for first in starts]
-    return outcomes.costs - np.concatenate(parts)
+    if problem.risk_aversion is None:
+        return outcomes.costs
+    parts = slices(len(outcomes.costs))
+    return np.concatenate([problem.variance(outcomes.lots[part]) for part in parts])
 
 
 def best_known(problem: Problem, notes: list[str]) -> Portfolio:
@@ -195,8 +201,8 @@ def _standard_errors(
         "alpha_mean": error_of_mean(alpha),
         "alpha_mean_5": error_of_best(0.05),
         "alpha_mean_20": error_of_best(0.20),
-        "p_min": _share_error(metrics.p_min, n),
-        "p_global_min": _share_error(metrics.p_global_min, n),
+        "p_min": share_error(metrics.p_min, n),
+        "p_global_min": share_error(metrics.p_global_min, n),
     }
 
 
@@ -204,7 +210,7 @@ def _error_of_mean(values: np.ndarray, weights: np.ndarray, n: int) -> float:
     return math.sqrt(weights @ (values - weights @ values) ** 2 / (n - 1))
 
 
-def _share_error(share: float, shots: int) -> float:
+def share_error(share: float, shots: int) -> float:
     return math.sqrt(share * (1 - share) / shots)
 
 

@@ -1,4 +1,4 @@
-"""`solve`, for Python."""
+"""`solve`, and what stands behind the methods of a result."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,10 +7,13 @@ from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.optimize import Settings
 from dgmvp_cirq.optimize.training import Start
 from dgmvp_cirq.problem import Problem
-from dgmvp_cirq.simulate import Noise
+from dgmvp_cirq.simulate import Noise, Summary, decode_counts
+from dgmvp_cirq.solving.assessment import simulated
 from dgmvp_cirq.solving.job import carry_out
 from dgmvp_cirq.solving.plan import make_plan
+from dgmvp_cirq.solving.prediction import judge_counts
 from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.running import Runner
 
 
 def solve(
@@ -30,6 +33,7 @@ def solve(
     noise: Noise | None = None,
     train_ideal: bool = False,
     final_shots: int | None = None,
+    repair: bool = False,
     device: Any = None,
     gateset: str | None = None,
     equivalence: str | None = None,
@@ -60,6 +64,8 @@ def solve(
         final_shots: `best` is the best of these: 65,536, or 1,024 where each noisy shot is
             simulated or a sampler runs. Noisy shots are simulated past 12 qubits, and if these or
             training shots are given.
+        repair: Also bring each final shot back to the budget, a lot at a time, and give those
+            figures as `repaired`.
         device, gateset, equivalence, minimize: As for `Ansatz.compile`. Unless `circuit` is an
             ansatz, the circuit is first laid out for the device (`for_device`).
         seed: Seeds the training, the shots, the routing and the `random` initial state; 0
@@ -84,3 +90,14 @@ def solve(
     options = locals().copy()
     del options["progress"], options["final_shots"]
     return carry_out(make_plan(**options, solves=True, shots=final_shots), progress)
+
+
+def simulate(result: Result, **options: Any) -> Summary:
+    return simulated(Runner(make_plan(result.problem(), result, compiles=False, **options)))[1]
+
+
+def decode(
+    result: Result, counts: Any, bit_order: str | None = None, layout: Any = None, **options: Any
+) -> Summary:
+    decoded = decode_counts(counts, result, bit_order, layout)
+    return judge_counts(result, decoded.outcomes, decoded.notes, **options)

@@ -2,26 +2,52 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from dgmvp_cirq.errors import TooLargeError
 from dgmvp_cirq.simulate import Outcomes, Summary, summarize
-from dgmvp_cirq.simulate.records import Controls
+from dgmvp_cirq.simulate.records import Controls, Simulation
+from dgmvp_cirq.solving.repairing import repaired_figures, start_control
+from dgmvp_cirq.solving.rivals import rivals, verdict
 from dgmvp_cirq.solving.running import Runner
 
+# Below this kept share, repair is suggested.
+_MANY_DROPPED = 0.8
 
-def assess(runner: Runner, outcomes: Outcomes, notes: Sequence[str] = ()) -> Summary:
-    """The outcomes' figures, beside what guessing and the family's classical rivals give."""
+
+def assess(
+    runner: Runner,
+    outcomes: Outcomes,
+    notes: Sequence[str] = (),
+    simulator: Any = None,
+    angles: np.ndarray | None = None,
+) -> Summary:
+    """The figures of `measured`, beside those of the classical controls."""
+    plan, optimum = runner.plan, runner.optimum
+    summary = measured(runner, outcomes, simulator, angles)
+    notes = [*notes, *optimum.notes, *summary.notes]
+    if (ties := len(optimum.bits)) > 1:
+        notes.append(f"{ties:,} portfolios tie for the optimum, to within rounding")
+    if summary.p_postselect < _MANY_DROPPED and not plan.repair:
+        dropped = 1 - summary.p_postselect
+        notes.append(f"{dropped:.0%} of the shots break the budget; `repair` puts them to use")
+    summary = _with_controls(replace(summary, notes=tuple(notes)), runner, outcomes)
+    chance = summary.repaired.p_global_min if summary.repaired else summary.chance_a_shot
+    return replace(summary, verdict=verdict(chance, outcomes.shots, rivals(summary)))
+
+
+def measured(
+    runner: Runner, outcomes: Outcomes, simulator: Any, angles: np.ndarray | None
+) -> Summary:
+    """What the outcomes say. `simulator` has just given them at `angles`, unless a device did."""
     plan, optimum = runner.plan, runner.optimum
     problem, lowest = plan.ansatz.problem, optimum.bounds[0]
     summary = summarize(outcomes, problem, postselect=plan.postselect, f_min=lowest)
-    notes = [*notes, *optimum.notes, *summary.notes]
-    if (ties := len(optimum.bits)) > 1:
-        notes.insert(0, f"{ties:,} portfolios tie for the optimum, to within rounding")
-    return replace(
-        summary, p_uniform=optimum.p_uniform, controls=_controls(runner), notes=tuple(notes)
-    )
+    if simulator is None:
+        return summary
+    return replace(summary, simulation=Simulation(simulator.name))
 
 
 def simulated(
@@ -37,16 +63,27 @@ def simulated(
         )
     if not plan.postselect and not plan.is_noisy and plan.ansatz.keeps_budget:
         notes.append("without noise every outcome keeps the budget, so post-selection drops none")
-    return outcomes, assess(runner, outcomes, notes)
+    return outcomes, assess(runner, outcomes, notes, runner.simulator, plan.angles)
 
 
-def _controls(runner: Runner) -> Controls | None:
-    ansatz, optimum = runner.plan.ansatz, runner.optimum
-    chances = ansatz.classical_chances(optimum.bits)
-    if not chances:
-        return None
+def _with_controls(summary: Summary, runner: Runner, outcomes: Outcomes) -> Summary:
+    plan, optimum = runner.plan, runner.optimum
+    ansatz, bounds = plan.ansatz, (summary.f_min, optimum.bounds[1])
+    summary = replace(summary, p_uniform=optimum.p_uniform)
     try:
-        start = optimum.ideal_chance(runner.ideal.with_layers(0), np.zeros(0))
+        start = start_control(ansatz)
     except TooLargeError:
-        start = None
-    return Controls(uniform=optimum.p_uniform, no_layers=start, **chances)
+        if plan.repair:
+            raise
+    else:
+        chance, error = start.chance(bounds)
+        repaired = repaired_figures(ansatz, outcomes, start, bounds) if plan.repair else None
+        summary = replace(summary, p_start=chance, p_start_error=error, repaired=repaired)
+    if not (chances := ansatz.classical_chances(optimum.bits)):
+        return summary
+    try:
+        no_layers = optimum.ideal_chance(runner.ideal.with_layers(0), np.zeros(0))
+    except TooLargeError:
+        no_layers = None
+    controls = Controls(optimum.p_uniform, no_layers=no_layers, start=summary.p_start, **chances)
+    return replace(summary, controls=controls)

@@ -16,9 +16,9 @@ from dgmvp_cirq.optimize import Interrupted
 from dgmvp_cirq.optimize.defaults import most_shots, with_defaults
 from dgmvp_cirq.optimize.training import plain_interrupts
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS
-from dgmvp_cirq.simulate import JobError, Outcomes, compiled_probabilities, summarize
+from dgmvp_cirq.simulate import JobError, Outcomes, compiled_probabilities
 from dgmvp_cirq.solving import recording
-from dgmvp_cirq.solving.assessment import assess
+from dgmvp_cirq.solving.assessment import assess, measured
 from dgmvp_cirq.solving.classical import with_classical_answers
 from dgmvp_cirq.solving.data_warnings import with_data_warnings
 from dgmvp_cirq.solving.layers import chances_by_layers
@@ -160,14 +160,15 @@ class _Job(Runner):
         rng, angles = np.random.default_rng([plan.seed, 1]), result.angles_for(plan.ansatz)
         outcomes = self.run(angles, shots, rng, partial(self._report, "final run"))
         taken = outcomes.shots or plan.shots or FINAL_SHOTS
-        result = recording.with_final_run(
-            result, self, outcomes, assess(self, outcomes), taken, rng
-        )
+        summary = assess(self, outcomes, (), self.simulator, angles)
+        result = recording.with_final_run(result, self, outcomes, summary, taken, rng)
         if not has_ideal:
             return result
         if plan.is_noisy:
-            outcomes = self.ideal.run(angles)
-            ideal = summarize(outcomes, plan.ansatz.problem, f_min=self.optimum.bounds[0])
+            outcomes = self.ideal.run(
+                angles, None, None if self.ideal.is_exact else FINAL_SHOTS, rng
+            )
+            ideal = measured(self, outcomes, self.ideal, angles)
             result = replace(result, ideal_metrics=ideal.metrics)
         if self.compiled.device.two_qubit_error:
             result = replace(result, depths=chances_by_layers(self))

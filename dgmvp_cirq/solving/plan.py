@@ -49,6 +49,7 @@ class RunPlan:
     noise: Noise | None = None
     shots: int | None = None
     postselect: bool = True
+    repair: bool = False
     runs_compiled: bool = False
     notes: tuple[str, ...] = ()
 
@@ -94,6 +95,7 @@ def make_plan(
     train_ideal: bool = False,
     shots: int | None = None,
     postselect: bool = True,
+    repair: bool = False,
     **options: Any,
 ) -> RunPlan:
     """The arguments are those of `solve`; `options` are the circuit's and the target's.
@@ -131,6 +133,7 @@ def make_plan(
         noise=noise,
         shots=shots,
         postselect=postselect,
+        repair=bool(repair),
         runs_compiled=bool(aims) and not solves and backend != "auto",
     )
     if not (compiles or aims or plan.is_noisy):

@@ -141,6 +141,11 @@ def with_final_run(
         p_postselect=summary.p_postselect,
         p_uniform=summary.p_uniform,
         controls=summary.controls,
+        p_start=summary.p_start,
+        p_start_error=summary.p_start_error,
+        repaired=summary.repaired,
+        verdict=summary.verdict,
+        simulation=summary.simulation,
         shots_for_99=shots_for_confidence(summary.chance_a_shot),
         final_run=FinalRun(
             backend=runner.simulator.name,

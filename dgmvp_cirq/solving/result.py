@@ -17,7 +17,8 @@ from dgmvp_cirq.files import UNSTORED, read_json, stored_form, write_atomically
 from dgmvp_cirq.late import late
 from dgmvp_cirq.names import FIRST_CIRCUIT
 from dgmvp_cirq.problem import Metrics, Portfolio, Problem
-from dgmvp_cirq.simulate.records import Controls
+from dgmvp_cirq.simulate.records import Controls, Repaired, Simulation
+from dgmvp_cirq.simulate.summary import Summary
 from dgmvp_cirq.solving import records
 from dgmvp_cirq.typed_json import from_json
 from transpile import CompiledCircuit, Resources, TranspileError
@@ -75,6 +76,12 @@ class Result:
         depths: For it, on a calibrated device, the estimated chance a shot by layers.
         p_postselect: The share of shots that keep the budget.
         p_uniform: The chance of the optimum when guessing among the circuit's portfolios.
+        p_start, p_start_error: The chance from independent bits with the start's marginals,
+            repaired, and its standard error.
+        repaired: With `repair`, the figures of the repaired shots, and controls repaired alike.
+        verdict: A shot taken, repaired if asked, against the strongest control: `won`, `lost`,
+            `tied`, or `undecided` if the shots are too few to tell.
+        simulation: The back end of the final run, and what it truncated.
         shots_for_99: Shots, discarded ones counted, that show the optimum at 99% confidence.
         resources: What `compiled.resources()` gave, as attributes or by key.
         compilation: The target, the compiler's options and the layouts.
@@ -118,6 +125,11 @@ class Result:
     depths: tuple[records.DepthChance, ...] = ()
     p_postselect: float | None = None
     p_uniform: float | None = None
+    p_start: float | None = None
+    p_start_error: float | None = None
+    repaired: Repaired | None = None
+    verdict: str | None = None
+    simulation: Simulation | None = None
     shots_for_99: int | None = None
     resources: dict[str, Any] | None = None
     compilation: records.Compilation | None = None
@@ -144,6 +156,9 @@ class Result:
         for name in _PORTFOLIOS:
             content[name] = content[name] and replace(content[name], assets=self.assets)
         content["outcomes"] = tuple(replace(one, assets=self.assets) for one in self.outcomes)
+        if self.repaired:
+            named = replace(self.repaired.best, assets=self.assets)
+            content["repaired"] = replace(self.repaired, best=named)
         if self.restriction:
             named = replace(self.restriction.best, assets=self.assets)
             content["restriction"] = replace(self.restriction, best=named)
@@ -172,8 +187,8 @@ class Result:
     @property
     def portfolio(self) -> Portfolio:
         """`best` or, if nothing was sampled, branch-and-bound's answer."""
-        answer = self.best or self.exact or self.classical
-        if answer is None:
+        answer = self.best or (self.repaired and self.repaired.best) or self.exact or self.classical
+        if not answer:
             raise InputError("this result holds no portfolio")
         return answer
 
@@ -230,6 +245,31 @@ class Result:
             A new result.
         """
         return late("solving.api", "solve")(**{"problem": self.problem(), "start": self, **changes})
+
+    def simulate(self, **options: Any) -> Summary:
+        """Run this very circuit at its angles, as `dgmvp simulate --result` does.
+
+        Args:
+            **options: `shots`, `postselect` and `synthesis`; and as for `solve`, `noise`,
+                `backend`, `max_bond`, `cutoff`, `repair`, `layers`, `seed` and the target's.
+
+        Returns:
+            The run's figures, beside the classical controls.
+        """
+        return late("solving.api", "simulate")(self, **options)
+
+    def decode(self, counts: Any, **options: Any) -> Summary:
+        """Judge a device's counts of this circuit, as `dgmvp decode` does.
+
+        Args:
+            counts: Anything that `decode_counts` takes.
+            **options: Its `bit_order` and `layout`; `repair` and `postselect`; `predict=False` to
+                simulate nothing; the `device` that ran, if that is not this result's.
+
+        Returns:
+            Their figures, beside the classical controls and what simulation predicts.
+        """
+        return late("solving.api", "decode")(self, counts, **options)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values.

@@ -99,7 +99,7 @@ def test_a_noisy_result_is_marked_and_its_noise_is_not_counted_twice():
     noisy = solve(random_problem(3, 1), 1, settings=QUICK, noise=Noise(), train_ideal=True)
     text = Page(report.solve_report(noisy)).text
     assert "thermal noise" in text
-    assert "among kept shots" in text
+    assert "of kept shots" in text
     used = report.estimate(result=noisy, drawn=False).result["p_global_min"]
     assert used == noisy.ideal_metrics.p_global_min
     assert not math.isclose(used, noisy.metrics.p_global_min)

@@ -9,9 +9,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.report import result_facts as said
-from dgmvp_cirq.report.controls import guessing
 from dgmvp_cirq.report.plots import style
 from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.rivals import guessing
 from transpile.display.drawing import FAINT, MUTED, new_axes
 
 _MAX_LABELS = 40
@@ -73,6 +73,7 @@ def plot_allocation(result: Result, ax: Axes | None = None, *, relative: bool = 
         "plain rounding": style.ORANGE,
         "local search": style.PURPLE,
         "portfolio": style.BLUE,
+        "best repaired": style.SERIES[5],
     }
     width = 0.8 / len(answers)
     bars = [

@@ -1,0 +1,95 @@
+"""A device's counts beside what simulation predicts for them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dgmvp_cirq.ansatz import Encoding
+from dgmvp_cirq.ansatz.encoding import bits_of
+from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.simulate import Noise, Outcomes, Summary
+from dgmvp_cirq.simulate.backends import choose_backend
+from dgmvp_cirq.simulate.protocol import slices
+from dgmvp_cirq.simulate.records import Prediction, RunFigures
+from dgmvp_cirq.solving.assessment import assess, measured
+from dgmvp_cirq.solving.plan import RunPlan, make_plan
+from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.running import Runner
+from transpile import TranspileError
+
+PREDICTED_SHOTS = 2048
+MOST_SECONDS = 60
+# A qubit is suspect if it is off by so many standard errors, by this share, and by so many times
+# the median qubit: a device that is worse than its calibration all over has no one bad qubit.
+_ERRORS, _SHARE, _TIMES_THE_MEDIAN = 4, 0.05, 4
+
+
+def judge_counts(
+    result: Result,
+    outcomes: Outcomes,
+    notes: Sequence[str],
+    *,
+    predict: bool = True,
+    device: Any = None,
+    postselect: bool = True,
+    repair: bool = False,
+) -> Summary:
+    asked: dict[str, Any] = {"compiles": False, "postselect": postselect, "repair": repair}
+    runner = Runner(make_plan(result.problem(), result, **asked, lays_out=False, device=device))
+    summary = assess(runner, outcomes, notes)
+    if not predict:
+        return summary
+    said = list(summary.notes)
+    ideal = noisy = name = layout = None
+    try:
+        ideal = _predicted(runner, "without noise", said)
+        on_device = Runner(_noisy_plan(result, device))
+        on_device.optimum, target = runner.optimum, on_device.plan.target
+        assert target
+        if result.compilation and target.is_stored:
+            layout = result.compilation.final_layout
+        if target.device.two_qubit_error:
+            name = target.device.name
+            noisy = _predicted(on_device, f"under the noise of {name}", said)
+        if noisy and layout is None:
+            layout = tuple(map(int, on_device.compiled.final_layout))
+    except (InputError, TranspileError) as error:
+        said.append(f"the prediction is incomplete: {error}")
+    seen = _figures(runner.plan.ansatz.encoding, outcomes, summary)
+    suspects = _suspects(seen, expected) if (expected := noisy or ideal) else ()
+    prediction = Prediction(seen, ideal, noisy, name, layout, suspects)
+    return replace(summary, prediction=prediction, notes=tuple(said))
+
+
+def _noisy_plan(result: Result, device: Any) -> RunPlan:
+    options = {"lays_out": False, "device": device, "shots": PREDICTED_SHOTS}
+    return make_plan(result.problem(), result, noise=Noise("device"), **options)
+
+
+def _predicted(runner: Runner, how: str, notes: list[str]) -> RunFigures | None:
+    plan = runner.plan
+    if choose_backend(plan.ansatz, "auto", plan.noise, plan.shots).seconds > MOST_SECONDS:
+        notes.append(f"a prediction {how} would take minutes, and is left out; simulate gives it")
+        return None
+    outcomes = runner.run(plan.angles, plan.shots, np.random.default_rng(plan.seed))
+    summary = measured(runner, outcomes, runner.simulator, plan.angles)
+    return _figures(plan.ansatz.encoding, outcomes, summary)
+
+
+def _figures(encoding: Encoding, outcomes: Outcomes, summary: Summary) -> RunFigures:
+    shares, ones = outcomes.probabilities, np.zeros(encoding.num_qubits)
+    for part in slices(len(shares)):
+        ones += shares[part] @ bits_of(encoding, outcomes.lots[part])
+    chance = summary.chance_a_shot if summary.metrics or not summary.p_postselect else None
+    return RunFigures(outcomes.shots, summary.p_postselect, chance, tuple(ones.clip(0, 1).tolist()))
+
+
+def _suspects(counts: RunFigures, expected: RunFigures) -> tuple[int, ...]:
+    seen, predicted = np.array(counts.ones), np.array(expected.ones)
+    off, between = np.abs(seen - predicted), (seen + predicted) / 2
+    variance = between * (1 - between) * sum(1 / n for n in (counts.shots, expected.shots) if n)
+    least = max(_SHARE, _TIMES_THE_MEDIAN * float(np.median(off)))
+    is_off = (off > _ERRORS * np.sqrt(variance)) & (off > least)
+    return tuple(q for q in np.argsort(-off, kind="stable").tolist() if is_off[q])
