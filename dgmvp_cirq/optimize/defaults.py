@@ -29,11 +29,13 @@ def with_defaults(settings: Settings, simulator: Simulator) -> Settings:
     on_machine = hasattr(simulator, "machine")
     if on_machine and settings.shots is None:
         settings = replace(settings, shots=_MACHINE_SHOTS)
+    if settings.shots is None and (shots := getattr(simulator, "training_shots", None)):
+        settings = replace(settings, shots=shots)
     smooth = settings.shots is None and has_gradients(simulator)
     optimizer = settings.optimizer or ("gradient" if smooth else "evolution")
     if optimizer == "gradient" and not smooth:
         raise InputError(
-            "the gradient optimizer needs the subspace back end; on qsim use evolution"
+            "the gradient optimizer needs the subspace back end; on others use evolution"
         )
     # Without post-selection `gibbs` would reward only the empty portfolio, which has no variance.
     objective = settings.objective or ("gibbs" if settings.postselect else "mean")

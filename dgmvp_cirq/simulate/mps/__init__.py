@@ -1,0 +1,1 @@
+"""Matrix product states, for circuits too wide for a state vector."""

@@ -1,0 +1,147 @@
+"""An ansatz's steps, or a compiled circuit with its noise, as the kernel's arrays."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dgmvp_cirq.ansatz import BaseAnsatz
+from dgmvp_cirq.ansatz.base import checked_steps
+from dgmvp_cirq.ansatz.steps import CarryStep, ExchangeStep, PhaseStep
+from dgmvp_cirq.simulate.mps import kernels
+from dgmvp_cirq.simulate.mps.order import qubit_order
+from dgmvp_cirq.simulate.mps.route import find_route, fuse
+
+if TYPE_CHECKING:
+    from transpile import CompiledCircuit
+
+# With more lots than this nearly every sector is empty, and listing them costs more than it saves.
+_MOST_LOTS = 4096
+
+
+class Itinerary:
+    """All that is the same at any angles.
+
+    Args:
+        wires: Each step's qubits, the first most significant in its matrix.
+        diagonal: Whether each step is diagonal at any angles.
+        rows: Each step's matrix, by its number in the table.
+        start: The basis state that the steps act on.
+        worth: The lots of each qubit, whose sum every step keeps; zeros if there is no such sum.
+        errors: Under noise, how many errors follow each step's matrix; 0 for damping.
+
+    Attributes:
+        order: The qubits from left to right at the start.
+        sources: For each of the kernel's `steps`, which are in the order run, its place in `wires`.
+    """
+
+    def __init__(
+        self,
+        wires: Sequence[tuple[int, ...]],
+        diagonal: Sequence[bool],
+        rows: np.ndarray,
+        start: np.ndarray,
+        worth: np.ndarray,
+        errors: np.ndarray | None = None,
+    ) -> None:
+        self.wires, self.start, self.worth = wires, start, worth
+        self.total = int(start @ worth)
+        blocks = fuse(wires, diagonal)
+        self.order = qubit_order(blocks, len(start))
+        self.lines, self.settled, self.last_order = find_route(
+            blocks, self.order, worth.tolist(), errors is not None
+        )
+        self.side = 8 if any(len(block.qubits) > 2 for block in blocks) else 4
+        self.gates = np.flatnonzero(self.lines[:, 0] == kernels.GATE)
+        blocks = [blocks[number] for number in self.lines[self.gates, 2].tolist()]
+        self.sources = np.array([step for block in blocks for step in block.steps], np.int64)
+        legs = []
+        for qubits, steps, _ in blocks:
+            for step in steps:
+                packed = 0
+                for qubit in wires[step]:
+                    packed = packed << 8 | 1 << qubits.index(qubit)
+                legs.append(packed)
+        # The table begins with the blocks' products.
+        area = self.side**2
+        self.steps = np.zeros((len(legs), 3), np.int64)
+        self.steps[:, 0], self.steps[:, 1] = (rows[self.sources] + len(blocks)) * area, legs
+        self.steps[:, 2] = 0 if errors is None else errors[self.sources]
+        edges = np.cumsum([0, *(len(block.steps) for block in blocks)])
+        self.lines[self.gates, 2], self.lines[self.gates, 3] = edges[:-1], edges[1:]
+        self.lines[self.gates, 4] = np.arange(len(blocks)) * area
+
+    def table(self, matrices: np.ndarray) -> np.ndarray:
+        """The kernel's table, with the products marked as yet to be made."""
+        return np.append(np.full(len(self.gates) * self.side**2, np.nan), matrices)
+
+    @cached_property
+    def pushes(self) -> int:
+        return int(np.count_nonzero(self.lines[: self.settled, 0] == kernels.PUSH))
+
+
+def runs_steps(ansatz: BaseAnsatz) -> bool:
+    """Whether its steps are all of the circuit, and of the kinds that keep the budget."""
+    return (
+        ansatz.keeps_budget
+        and type(ansatz).circuit is BaseAnsatz.circuit
+        and all(type(step) in (ExchangeStep, CarryStep, PhaseStep) for step in ansatz.steps())
+    )
+
+
+class StepCircuit:
+    """The ansatz's own steps, with a cost layer as one phase for each qubit and each coupling."""
+
+    def __init__(self, ansatz: BaseAnsatz) -> None:
+        start, steps = checked_steps(ansatz)
+        numbers = {name: k for k, name in enumerate([*ansatz.parameter_names, None])}
+        wires: list[tuple[int, ...]] = []
+        terms: list[tuple[float, int, int]] = []
+        for step in steps:
+            number = numbers[step.parameter]
+            if not isinstance(step, PhaseStep):
+                wires.append(tuple(step.qubits))
+                terms.append((step.angle, number, 2 if len(step.qubits) == 2 else 3))
+            elif wires:  # Before anything has moved, a phase is global.
+                matrix = np.asarray(step.matrix, float)
+                both = np.triu(matrix + matrix.T) - np.diag(matrix.diagonal())
+                firsts, seconds = np.nonzero(both)
+                angles = (step.angle * both[firsts, seconds]).tolist()
+                pairs = zip(firsts.tolist(), seconds.tolist(), strict=True)
+                wires += [(a,) if a == b else (a, b) for a, b in pairs]
+                terms += [(angle, number, 0) for angle in angles]
+        self._angles, parameters, sources = np.reshape(terms, (-1, 3)).T
+        self._parameters, self._sources = parameters.astype(int), sources.astype(int)
+        self._ones = np.array([2 ** len(qubits) - 1 for qubits in wires], int)
+        worth = ansatz.encoding.qubit_lots * (ansatz.encoding.spare_lots <= _MOST_LOTS)
+        diagonal = (self._sources == 0).tolist()
+        self.itinerary = Itinerary(wires, diagonal, np.arange(len(wires)), start, worth)
+
+    def table(self, vector: np.ndarray) -> np.ndarray:
+        angles = self._angles * np.append(vector, 1)[self._parameters]
+        matrices = np.tile(np.eye(self.itinerary.side, dtype=complex), (len(angles), 1, 1))
+        phases, turns = np.flatnonzero(self._sources == 0), np.flatnonzero(self._sources)
+        matrices[phases, self._ones[phases], self._ones[phases]] = np.exp(-1j * angles[phases])
+        source = self._sources[turns]
+        target, sin = self._ones[turns] - source, np.sin(angles[turns])
+        matrices[turns, source, source] = matrices[turns, target, target] = np.cos(angles[turns])
+        matrices[turns, target, source], matrices[turns, source, target] = sin, -sin
+        return self.itinerary.table(matrices)
+
+
+class GateCircuit:
+    """A compiled circuit without noise, for a family whose steps cannot be run."""
+
+    def __init__(self, bound: "CompiledCircuit") -> None:
+        from transpile.circuit.native import matrix
+
+        wire = {qubit: j for j, qubit in enumerate(bound.final_layout)}
+        wires = [tuple(wire[qubit] for qubit in op.qubits) for op in bound.ops]
+        matrices = np.zeros((len(wires), 4, 4), complex)
+        for own, op in zip(matrices, bound.ops, strict=True):
+            own[: 2 ** len(op.qubits), : 2 ** len(op.qubits)] = matrix(op)
+        diagonal = (np.abs(matrices * (1 - np.eye(4))).sum(axis=(1, 2)) == 0).tolist()
+        zeros = np.zeros(len(wire), np.int64)
+        self.itinerary = Itinerary(wires, diagonal, np.arange(len(wires)), zeros, zeros)
+        self.table = self.itinerary.table(matrices)

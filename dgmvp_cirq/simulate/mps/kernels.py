@@ -1,0 +1,417 @@
+"""A matrix product state as a head that walks along a tape of qubits.
+
+      behind ── ○ ── ○ ──[ head ]── ○ ── ○ ── ○ ── ahead
+                │    │    │ │ │     │    │    │
+
+The tape is two stacks of isometries, and the head is one tensor that holds a few qubits. It can
+POP the next qubit ahead, PUSH one of its own behind, TURN round, and apply a GATE to its qubits.
+Moving the centre, swapping, and gates between distant qubits are all made of these. Only PUSH
+truncates, always in canonical form, so the weight that it drops is known exactly.
+
+A bond is split into sectors by the lots on its far side, and only blocks whose lots add up to the
+total are stored. Without the budget every qubit is worth 0 lots, and there is one sector.
+
+Everything is written in ascending order, because `combine` writes past the end of a row.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from dgmvp_cirq.simulate.mps.rows import OVERRUN, combine
+
+POP, PUSH, TURN, GATE, MEASURE = range(5)
+MOST_HELD = 4
+# The registers. DEPTH has an entry for each stack, and LOTS for each state of the held qubits.
+PLACE, EVENT, ERRED, READ, BOND, WORK, SIDE, FRONT, STATES, TOTAL, ROOM, DEPTH, _, LOTS = range(14)
+REGISTERS = LOTS + 2**MOST_HELD
+# A bond: its least and most lots, where its stack's numbers end, and each sector's size.
+LOW, HIGH, END, SIZES = range(4)
+# A sector of the matrix that PUSH splits.
+_HEIGHT, _WIDTH, _MATRIX, _BASIS, _NORMS, _RANK, _PIVOT, SECTOR_FIELDS = range(8)
+# The work space: small matrices and factors, then two heads, the split's matrix and its basis.
+_PRODUCT, _FACTORS = 80, 160
+SMALL, ROOMS = 20_000, 5
+# What an instruction costs besides its arithmetic, in multiplications.
+OVERHEAD = 500
+
+# Nothing here allocates, and counting references to the arrays would cost more than the arithmetic.
+_OPTIONS: dict[str, Any] = {"cache": True, "_nrt": False, "error_model": "numpy"}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_inner = njit(**_OPTIONS, **_UNWRAPPED)
+
+
+@_inner
+def _size(bond: np.ndarray, lots: int) -> int:
+    return bond[SIZES + lots] if bond[LOW] <= lots <= bond[HIGH] else 0
+
+
+@_inner
+def _layout(regs: np.ndarray, behind: np.ndarray, ahead: np.ndarray, at: np.ndarray) -> None:
+    """at[p, q]: where the head's block for state p, with q lots behind, begins."""
+    place = 0
+    for p in range(regs[STATES]):
+        at[-1, p] = place
+        for q in range(behind[LOW], behind[HIGH] + 1):
+            at[p, q] = place
+            place += behind[SIZES + q] * _size(ahead, regs[TOTAL] - q - regs[LOTS + p])
+    at[-1, regs[STATES]] = place
+
+
+@_inner
+def _pop(
+    regs: np.ndarray,
+    work: np.ndarray,
+    tape: np.ndarray,
+    behind: np.ndarray,
+    ahead: np.ndarray,
+    beyond: np.ndarray,
+    at: np.ndarray,
+    worth: int,
+) -> None:
+    """The new qubit is the highest bit of the head's states."""
+    states, head, to = regs[STATES], regs[FRONT], 2 * SMALL + regs[ROOM] - regs[FRONT]
+    regs[FRONT], regs[STATES] = to, 2 * states
+    place = beyond[END]
+    for r in range(ahead[LOW], ahead[HIGH] + 1):
+        at[-2, r] = place
+        place += ahead[SIZES + r] * (_size(beyond, r) + _size(beyond, r - worth))
+    for bit in range(2):
+        for p in range(states):
+            regs[LOTS + bit * states + p] = regs[LOTS + p] + bit * worth
+            for q in range(behind[LOW], behind[HIGH] + 1):
+                r = regs[TOTAL] - q - regs[LOTS + p]
+                inner, width = _size(ahead, r), _size(beyond, r - bit * worth)
+                zeros = _size(beyond, r)
+                site = at[-2, r] + bit * zeros if inner else 0
+                stride = zeros + _size(beyond, r - worth)
+                for a in range(behind[SIZES + q]):
+                    row = head + at[p, q] + a * inner
+                    combine(work, to, work, row, tape, site, stride, inner, width)
+                    to += width
+                regs[WORK] += behind[SIZES + q] * (inner + 4) * width
+
+
+@_inner
+def _turn(
+    regs: np.ndarray, work: np.ndarray, behind: np.ndarray, ahead: np.ndarray, at: np.ndarray
+) -> None:
+    head, to = regs[FRONT], 2 * SMALL + regs[ROOM] - regs[FRONT]
+    regs[FRONT], regs[SIDE] = to, 1 - regs[SIDE]
+    for p in range(regs[STATES]):
+        for r in range(ahead[LOW], ahead[HIGH] + 1):
+            q, width = regs[TOTAL] - r - regs[LOTS + p], ahead[SIZES + r]
+            for b in range(width):
+                for a in range(_size(behind, q)):
+                    work[to] = work[head + at[p, q] + a * width + b]
+                    to += 1
+
+
+@_inner
+def _gather(
+    regs: np.ndarray,
+    work: np.ndarray,
+    behind: np.ndarray,
+    ahead: np.ndarray,
+    at: np.ndarray,
+    sectors: np.ndarray,
+    norms: np.ndarray,
+    leg: int,
+) -> None:
+    """A matrix for each sector of the new bond: rows behind and `leg`, columns all the rest."""
+    worth, total = regs[LOTS + leg], regs[TOTAL]
+    matrix, basis, column = SMALL + 2 * regs[ROOM], SMALL + 4 * regs[ROOM], 0
+    work[_FACTORS] = 1
+    for q in range(behind[LOW], min(behind[HIGH] + worth, total) + 1):
+        height, width = _size(behind, q) + _size(behind, q - worth), 0
+        for p in range(regs[STATES]):
+            if height and not p & leg:
+                width += _size(ahead, total - q - regs[LOTS + p])
+        own = sectors[q]
+        own[_HEIGHT], own[_WIDTH], own[_RANK] = height, width, 0
+        own[_MATRIX], own[_BASIS], own[_NORMS] = matrix, basis, column
+        to = matrix
+        for bit in range(2):
+            for a in range(_size(behind, q - bit * worth)):
+                for p in range(regs[STATES]):
+                    if p & leg == bit * leg:
+                        length = _size(ahead, total - q + bit * worth - regs[LOTS + p])
+                        row = regs[FRONT] + at[p, q - bit * worth] + a * length
+                        combine(work, to, work, _FACTORS, work, row, 0, 1, length)
+                        to += length
+        for j in range(width):
+            norm = 0.0
+            for i in range(height):
+                entry = work[matrix + i * width + j]
+                norm += entry.real * entry.real + entry.imag * entry.imag
+            norms[column + j] = norm
+        column += width
+        matrix = to + min(height, width) * width + OVERRUN
+        basis += min(height, width) * height + OVERRUN
+
+
+@_inner
+def _weigh(own: np.ndarray, norms: np.ndarray) -> float:
+    """Finds a sector's heaviest column, and returns the weight of them all."""
+    weight, most = 0.0, -1.0
+    for j in range(own[_WIDTH]):
+        norm = norms[own[_NORMS] + j]
+        weight += norm
+        if norm > most:
+            most, own[_PIVOT] = norm, j
+    return weight
+
+
+@_inner
+def _extend(work: np.ndarray, own: np.ndarray, norms: np.ndarray) -> None:
+    """One step of QR with column pivoting, in Cholesky's form: R's rows go below the matrix."""
+    height, width, rank, matrix = own[_HEIGHT], own[_WIDTH], own[_RANK], own[_MATRIX]
+    column, basis = own[_NORMS], own[_BASIS] + rank * height
+    scale = 1 / math.sqrt(norms[column + own[_PIVOT]])
+    for i in range(height + rank):
+        entry = work[matrix + i * width + own[_PIVOT]]
+        signed = scale if i < height else -scale
+        work[_FACTORS + i] = complex(signed * entry.real, -signed * entry.imag)
+    row = matrix + (height + rank) * width
+    combine(work, row, work, _FACTORS, work, matrix, width, height + rank, width)
+    for i in range(height + rank):
+        work[_FACTORS + i] = work[_FACTORS + i].conjugate()
+    combine(work, basis, work, _FACTORS + height, work, own[_BASIS], height, rank, height)
+    for i in range(height):
+        work[basis + i] += work[_FACTORS + i]
+    own[_RANK] = rank + 1
+    is_full = rank + 1 == min(height, width)
+    for j in range(width):
+        entry = work[row + j]
+        left = norms[column + j] - entry.real * entry.real - entry.imag * entry.imag
+        norms[column + j] = 0.0 if is_full or left < 0 else left
+    norms[column + own[_PIVOT]] = 0
+
+
+@_inner
+def _push(
+    regs: np.ndarray,
+    work: np.ndarray,
+    tape: np.ndarray,
+    behind: np.ndarray,
+    ahead: np.ndarray,
+    new: np.ndarray,
+    sectors: np.ndarray,
+    norms: np.ndarray,
+    lost: np.ndarray,
+    leg: int,
+    cutoff: float,
+    max_bond: int,
+) -> None:
+    """Keeps the heaviest columns of any sector until `cutoff` is left, and renormalises."""
+    total = regs[TOTAL]
+    low, high = behind[LOW], min(behind[HIGH] + regs[LOTS + leg], total)
+    # The end of `norms` has each sector's weight.
+    weights, whole = len(norms) - total - 1, 0.0
+    for q in range(low, high + 1):
+        norms[weights + q] = _weigh(sectors[q], norms)
+        whole += norms[weights + q]
+    rank, left = 0, whole
+    while left > cutoff * whole and rank < max_bond:
+        best, most = low, 0.0
+        for q in range(low, high + 1):
+            if norms[weights + q] > 0 and norms[sectors[q, _NORMS] + sectors[q, _PIVOT]] > most:
+                best, most = q, norms[sectors[q, _NORMS] + sectors[q, _PIVOT]]
+        own = sectors[best]
+        regs[WORK] += (own[_HEIGHT] + own[_RANK] + 8) * (own[_WIDTH] + own[_RANK] + 8)
+        _extend(work, own, norms)
+        norms[weights + best] = _weigh(own, norms)
+        rank, left = rank + 1, 0.0
+        for q in range(low, high + 1):
+            left += norms[weights + q]
+    if rank:  # Otherwise noise has made this history impossible, and no shot follows it.
+        lost[1 if left > cutoff * whole else 0] -= math.log1p(-left / whole)
+    regs[BOND] = max(regs[BOND], rank)
+
+    new[LOW], new[HIGH], new[END] = high, low, behind[END]
+    work[_FACTORS], work[_FACTORS + 1] = 1, 1 / math.sqrt(whole - left)
+    for q in range(low, high + 1):
+        own = sectors[q]
+        new[SIZES + q], length = own[_RANK], own[_RANK] * own[_HEIGHT]
+        if length:
+            new[LOW], new[HIGH] = min(new[LOW], q), q
+            combine(tape, new[END], work, _FACTORS, work, own[_BASIS], 0, 1, length)
+            new[END] += length
+    to, states = regs[FRONT], 0
+    for p in range(regs[STATES]):
+        if not p & leg:
+            regs[LOTS + states] = regs[LOTS + p]
+            for q in range(new[LOW], new[HIGH] + 1):
+                own, length = sectors[q], _size(ahead, total - q - regs[LOTS + p])
+                for k in range(own[_RANK]):
+                    row = own[_MATRIX] + (own[_HEIGHT] + k) * own[_WIDTH]
+                    combine(work, to, work, _FACTORS + 1, work, row, 0, 1, length)
+                    to += length
+                own[_MATRIX] += length
+            states += 1
+    regs[STATES] = states
+
+
+@_inner
+def _apply(
+    work: np.ndarray,
+    source: int,
+    to: int,
+    starts: np.ndarray,
+    states: int,
+    table: np.ndarray,
+    matrix: int,
+    side: int,
+    legs: int,
+    offsets: np.ndarray,
+) -> None:
+    """A matrix on the rows at `starts`. Each byte of `legs` is the mask of one of its bits."""
+    a, b, c = legs & 255, legs >> 8 & 255, legs >> 16
+    for p in range(states):
+        line, terms = (p & a > 0) + 2 * (p & b > 0) + 4 * (p & c > 0), 0
+        for k in range(8 if c else 4 if b else 2):
+            entry = table[matrix + line * side + k]
+            if entry.real != 0 or entry.imag != 0:
+                work[_FACTORS + terms] = entry
+                other = (k & 1) * a | (k >> 1 & 1) * b | (k >> 2) * c
+                offsets[terms] = starts[p & ~(a | b | c) | other]
+                terms += 1
+        length = starts[p + 1] - starts[p]
+        combine(work, to + starts[p], work, _FACTORS, work, source, offsets, terms, length)
+
+
+@_inner
+def _compose(
+    work: np.ndarray,
+    at: np.ndarray,
+    table: np.ndarray,
+    side: int,
+    steps: np.ndarray,
+    first: int,
+    stop: int,
+    matrix: int,
+) -> int:
+    """Where the product of these steps is left, with `matrix` in place of the first one's."""
+    here = 0
+    for k in range(side * side):
+        work[k] = k % (side + 1) == 0
+    for k in range(side + 1):
+        at[-2, k] = k * side
+    for step in range(first, stop):
+        own = matrix if step == first else steps[step, 0]
+        _apply(work, here, _PRODUCT - here, at[-2], side, table, own, side, steps[step, 1], at[-3])
+        here = _PRODUCT - here
+    return here
+
+
+@_inner
+def _is_one(regs: np.ndarray, work: np.ndarray, starts: np.ndarray, leg: int, draw: float) -> bool:
+    ones = whole = 0.0
+    for p in range(regs[STATES]):
+        weight = 0.0
+        for k in range(regs[FRONT] + starts[p], regs[FRONT] + starts[p + 1]):
+            weight += work[k].real * work[k].real + work[k].imag * work[k].imag
+        ones, whole = ones + (weight if p & leg else 0.0), whole + weight
+    return draw * whole < ones
+
+
+@_inner
+def _gate(
+    regs: np.ndarray,
+    work: np.ndarray,
+    at: np.ndarray,
+    line: np.ndarray,
+    steps: np.ndarray,
+    table: np.ndarray,
+    side: int,
+    events: np.ndarray,
+    draws: np.ndarray,
+    qubits: int,
+) -> None:
+    """A block, cut at each of its events. Its whole product is kept from the first time on."""
+    legs, first, stop, kept = line[1], line[2], line[3], line[4]
+    matrix, is_cut = steps[first, 0], False
+    while True:
+        event = events[regs[EVENT]]
+        errs = line[2] <= event < stop
+        source, product = table, kept
+        if errs or is_cut or math.isnan(table[kept].real):
+            last = event if errs else stop
+            source, product = work, _compose(work, at, table, side, steps, first, last, matrix)
+            for k in range(0 if errs or is_cut else side * side):
+                table[kept + k] = work[product + k]
+        head, to = regs[FRONT], 2 * SMALL + regs[ROOM] - regs[FRONT]
+        _apply(work, head, to, at[-1], regs[STATES], source, product, side, legs, at[-3])
+        regs[FRONT] = to
+        if not errs:
+            return
+        draw, errors = draws[qubits + regs[EVENT]], steps[event, 2]
+        leg = legs & 255 if steps[event, 1] == 1 else legs >> 8
+        row = 1 + int(draw * errors) if errors else int(_is_one(regs, work, at[-1], leg, draw))
+        regs[ERRED] |= row > 0
+        regs[EVENT] += 1
+        first, matrix, is_cut = event, steps[event, 0] + row * side * side, True
+
+
+@njit(nogil=True, **_OPTIONS)
+def walk(
+    regs: np.ndarray,
+    lost: np.ndarray,
+    bonds: np.ndarray,
+    tapes: np.ndarray,
+    work: np.ndarray,
+    at: np.ndarray,
+    sectors: np.ndarray,
+    norms: np.ndarray,
+    route: np.ndarray,
+    steps: np.ndarray,
+    table: np.ndarray,
+    side: int,
+    events: np.ndarray,
+    draws: np.ndarray,
+    bits: np.ndarray,
+    stop: int,
+    most_work: int,
+    cutoff: float,
+    max_bond: int,
+) -> None:
+    """Runs `route` from the register PLACE until `stop`, or until WORK passes `most_work`.
+
+    An instruction is (what, leg or lots, qubit or first step, last step + 1, their product). A step
+    is (its matrix in `table`, its legs in the block, its number of errors or 0 for damping); its
+    errors follow its matrix. `events` are the steps that may err, ended by −1. `draws` are
+    uniform: one for each qubit, then one for each event. Once an error has happened the state
+    serves one shot only, so finished qubits are measured, which keeps the bonds small. Their
+    `bits` are −1 until then.
+    """
+    while regs[PLACE] < stop and regs[WORK] <= most_work and regs[READ] < len(bits):
+        line, back = route[regs[PLACE]], regs[SIDE]
+        what, leg, first = line[0], line[1], line[2]
+        regs[PLACE] += 1
+        if what == MEASURE and (not regs[ERRED] or bits[first] >= 0):
+            continue
+        regs[WORK] += OVERHEAD
+        near, far = regs[DEPTH + back], regs[DEPTH + 1 - back]
+        behind, ahead = bonds[back, near], bonds[1 - back, far]
+        _layout(regs, behind, ahead, at)
+        if what == POP:
+            _pop(regs, work, tapes[1 - back], behind, ahead, bonds[1 - back, far - 1], at, leg)
+            regs[DEPTH + 1 - back] -= 1
+        elif what == PUSH:
+            _gather(regs, work, behind, ahead, at, sectors, norms, leg)
+            new, tape = bonds[back, near + 1], tapes[back]
+            _push(regs, work, tape, behind, ahead, new, sectors, norms, lost, leg, cutoff, max_bond)
+            regs[DEPTH + back] += 1
+        elif what == TURN:
+            _turn(regs, work, behind, ahead, at)
+        elif what == MEASURE:
+            regs[READ] += 1
+            bits[first] = is_one = _is_one(regs, work, at[-1], leg, draws[first])
+            for p in range(regs[STATES]):
+                if (p & leg > 0) != is_one:
+                    for k in range(at[-1, p], at[-1, p + 1]):
+                        work[regs[FRONT] + k] = 0
+        else:
+            _gate(regs, work, at, line, steps, table, side, events, draws, len(bits))

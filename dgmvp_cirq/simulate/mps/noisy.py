@@ -1,0 +1,189 @@
+"""Independent shots of a noisy circuit, each along a trajectory of its own.
+
+A shot first draws its events, which needs no state: the Pauli errors, and the damping steps at
+which a |1⟩ would jump. The *quiet* trajectory, without errors, is run once. A shot takes up its
+state just before an event, and if no event turns out to be an error it is drawn from its end.
+"""
+
+import math
+import threading
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from dgmvp_cirq.errors import TooLargeError
+from dgmvp_cirq.simulate.mps import limits
+from dgmvp_cirq.simulate.mps.circuits import Itinerary
+from dgmvp_cirq.simulate.mps.kernels import BOND, ERRED, EVENT, WORK
+from dgmvp_cirq.simulate.mps.state import distinct
+from dgmvp_cirq.simulate.mps.truncation import Truncation, truncation_of, weight_lost
+from dgmvp_cirq.simulate.mps.walker import Snapshot, Walker
+from dgmvp_cirq.simulate.noise.circuit import add_noise
+from dgmvp_cirq.simulate.noise.settings import Noise
+from dgmvp_cirq.simulate.qsim.kernels import MIXTURE
+from dgmvp_cirq.simulate.qsim.machine import free_memory, usable_cores
+from dgmvp_cirq.simulate.qsim.program import lower
+from transpile import CompiledCircuit
+
+_DEFAULT_BOND, _LEAST_BOND = 128, 16
+# For all the shots: what a default bond is lowered to meet, and the limit.
+_DEFAULT_SECONDS, _MOST_SECONDS = 600.0, 48 * 3600.0
+_BATCH_SECONDS, _LARGEST_BATCH = 0.03, 4096
+_SNAPSHOT_BYTES = 2**27
+
+
+class _Batch(NamedTuple):
+    """`bits` are those of the shots that erred, and `lost` is summed over them."""
+
+    shots: int
+    bits: np.ndarray
+    bond: int
+    lost: np.ndarray
+
+
+class NoisyShots:
+    """One bound circuit under one noise model. `draw` fills it with shots, and `read` ends it."""
+
+    def __init__(
+        self, bound: CompiledCircuit, noise: Noise, shots: int, cutoff: float, max_bond: int | None
+    ) -> None:
+        program = lower(add_noise(bound, noise))
+        zeros = np.zeros(len(bound.final_layout), np.int64)
+        errors = (program.counts - 1) * (program.kinds == MIXTURE)
+        # An error between two diagonal gates would not commute with them.
+        diagonal = [False] * len(errors)
+        self._itinerary = plan = Itinerary(
+            program.wires, diagonal, program.first, zeros, zeros, errors
+        )
+        self._table, self._confusion = plan.table(program.table), program.confusion
+        # Events come as a Poisson process, so that a step has at least one with its own chance.
+        rates = -np.log1p(-np.minimum(program.chances[plan.sources], 1 - 1e-12))
+        self._hazard = np.cumsum(np.append(0, rates))
+        self._lines = np.repeat(plan.gates, np.diff(plan.lines[plan.gates, 2:4]).ravel()).tolist()
+        self._shots, self._cutoff = shots, cutoff
+        self._batches: list[_Batch] = []
+        self._stopped, self._own = threading.Event(), threading.local()
+
+        self._bond = limits.checked_bond(plan, max_bond)
+        if max_bond is None:
+            self._bond = min(self._bond, _DEFAULT_BOND)
+        while (seconds := shots * self._run_quiet()) > _DEFAULT_SECONDS:
+            if max_bond or self._bond <= _LEAST_BOND or self._quiet_bond < self._bond:
+                break
+            self._bond = max(
+                _LEAST_BOND, int(self._bond * (_DEFAULT_SECONDS / 2 / seconds) ** 0.34)
+            )
+        if seconds > _MOST_SECONDS:
+            raise TooLargeError(
+                f"{shots:,} noisy shots would take about {seconds / 3600:,.0f} hours, past the "
+                f"limit of {_MOST_SECONDS / 3600:g}; lower `shots` or `max_bond`"
+            )
+        self._batch_size = min(math.ceil(_BATCH_SECONDS * shots / seconds), _LARGEST_BATCH)
+
+    @property
+    def done(self) -> int:
+        return sum(batch.shots for batch in self._batches)
+
+    def draw(
+        self, seed: int, cores: int | None, progress: Callable[[int, int], None] | None
+    ) -> None:
+        """Batches seed themselves and count in order, so any first few are a fair sample."""
+        done = 0
+        for batch in self._in_order(seed, cores):
+            self._batches.append(batch)
+            done += batch.shots
+            if progress:
+                progress(done, self._shots)
+
+    def read(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, Truncation]:
+        """The distinct rows of bits that the shots so far read out, and their counts."""
+        parts = [batch.bits for batch in self._batches]
+        if quiet := self.done - sum(map(len, parts)):
+            parts.append(np.repeat(*self._quiet.sample(quiet, rng), axis=0))
+        bits = np.concatenate(parts)
+        for column, confusion in zip(bits.T, self._confusion, strict=True):
+            column ^= rng.random(len(bits)) < confusion[1 - column, column]
+        lost = (quiet * self._quiet_lost + sum(batch.lost for batch in self._batches)) / len(bits)
+        bond = max(self._quiet_bond, *(batch.bond for batch in self._batches))
+        truncation = truncation_of(bond, lost, self._bond, self._cutoff)
+        return *distinct(bits, np.ones(len(bits))), truncation
+
+    def _run_quiet(self) -> float:
+        """Keeps its state before as many gates as memory allows. Returns a shot's seconds."""
+        plan = self._itinerary
+        walker = self._own.walker = Walker(plan, self._cutoff, self._bond)
+        walker.begin()
+        kept: list[tuple[int, Snapshot]] = []
+        every, size = 1, 0
+        for number, line in enumerate(plan.gates.tolist()):
+            if number % every == 0:
+                walker.walk(self._table, line)
+                kept.append((line, walker.snapshot()))
+                size += sum(part.nbytes for part in kept[-1][1])
+            if size > _SNAPSHOT_BYTES and len(kept) > 1:
+                kept, every = kept[::2], 2 * every
+                size = sum(part.nbytes for _, snapshot in kept for part in snapshot)
+        walker.walk(self._table, plan.settled)
+        self._kept_lines, self._kept = [line for line, _ in kept], [state for _, state in kept]
+        self._quiet, self._quiet_lost = walker.state(), weight_lost(walker.lost)
+        self._quiet_bond = int(walker.regs[BOND])
+        eventful = -math.expm1(-self._hazard[-1])
+        return eventful * (walker.regs[WORK] * limits.SECONDS_A_UNIT + 5e-5) + 1e-6
+
+    def _in_order(self, seed: int, cores: int | None) -> Iterator[_Batch]:
+        firsts = range(0, self._shots, self._batch_size)
+        threads = min(cores or usable_cores(), len(firsts))
+        if threads > 1:
+            room = free_memory() // limits.state_bytes(len(self._confusion), self._bond)
+            threads = min(threads, room)
+        if threads <= 1:
+            yield from (self._batch(seed, first) for first in firsts)
+            return
+        running: deque[Future[_Batch]] = deque()
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                for first in firsts:
+                    running.append(pool.submit(self._batch, seed, first))
+                    if len(running) > 2 * threads:
+                        yield running.popleft().result()
+                while running:
+                    yield running.popleft().result()
+            finally:
+                self._stopped.set()
+
+    def _batch(self, seed: int, first: int) -> _Batch:
+        if not hasattr(self._own, "walker"):
+            self._own.walker = Walker(self._itinerary, self._cutoff, self._bond)
+        walker, rng = self._own.walker, np.random.default_rng([seed, first])
+        shots, qubits = min(self._batch_size, self._shots - first), len(self._confusion)
+        counts = rng.poisson(self._hazard[-1], shots)
+        rows, bond, lost = [], 0, np.zeros(2)
+        for count in counts[counts > 0].tolist():
+            self._go_on()
+            steps = self._hazard.searchsorted(rng.random(count) * self._hazard[-1], "right") - 1
+            if self._errs(walker, sorted({*steps.tolist()}), rng.random(qubits + count)):
+                rows.append(walker.bits.astype(np.int8))
+                bond, lost = max(bond, walker.regs[BOND]), lost + weight_lost(walker.lost)
+        return _Batch(shots, np.array(rows, np.int8).reshape(-1, qubits), bond, lost)
+
+    def _errs(self, walker: Walker, steps: list[int], draws: np.ndarray) -> bool:
+        """If an event is an error, the walker ends with the shot's bits."""
+        events, event = np.array([*steps, -1]), 0
+        while event < len(steps):
+            line = self._lines[steps[event]]
+            walker.restore(self._kept[bisect_right(self._kept_lines, line) - 1])
+            walker.regs[EVENT] = event
+            walker.walk(self._table, line + 1, events, draws, self._go_on)
+            if walker.regs[ERRED]:
+                walker.walk(self._table, len(self._itinerary.lines), events, draws, self._go_on)
+                return True
+            event = walker.regs[EVENT]
+        return False
+
+    def _go_on(self, place: int = 0) -> None:
+        if self._stopped.is_set():
+            raise KeyboardInterrupt
