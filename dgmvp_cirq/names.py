@@ -5,6 +5,7 @@ from typing import Any
 
 from dgmvp_cirq.errors import InputError
 from transpile.names import unknown_name
+from transpile.registry import bit_orders
 
 OBJECTIVES = ("gibbs", "cvar", "mean")
 OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
@@ -15,7 +16,7 @@ SIMULATORS = ("subspace", "qsim")
 BACKENDS = ("auto", *SIMULATORS)
 NOISE_MODELS = ("thermal", "depolarizing", "device")
 INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
-BIT_ORDER_NAMES = ("qiskit", "cirq", "braket", "pytket", "quantinuum", "ionq")
+BIT_ORDER_NAMES = tuple(bit_orders())
 PRESETS = ("quick", "paper")
 STUDIES = (
     "landscape",

@@ -25,12 +25,15 @@ def check_device_name(spec: str) -> None:
     if name.startswith("grid:"):
         grid_size(name)
     elif not (
-        name in SHAPE_NAMES or find_machine(name) or name.endswith(".json") or os.path.exists(spec)
+        name in SHAPE_NAMES
+        or find_machine(name)
+        or name.endswith((".json", ".csv"))
+        or os.path.exists(spec)
     ):
         known = [*SHAPE_NAMES, *NAMED_DEVICES, *(f"{vendor}:NAME" for vendor in snapshots())]
         near = _likely_meant(name) or difflib.get_close_matches(name, known, 1)
         hint = f" (did you mean {' or '.join(near)}?)" if near else ""
-        raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or FILE.json")
+        raise TranspileError(f"unknown device {spec!r}{hint}; use {', '.join(known)} or a FILE")
 
 
 def grid_size(name: str) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from typer import Argument
 from dgmvp_cirq.cli.options import Json
 from dgmvp_cirq.cli.output import print_json, show
 from transpile.device_names import NAMED_DEVICES, SHAPE_NAMES, needs_extra, snapshots
+from transpile.registry import get_vendor, vendors
 
 FORMAT = 1
 
@@ -15,7 +16,7 @@ _EXAMPLE_QUBITS = 16
 
 def command(
     name: Annotated[
-        str | None, Argument(metavar="DEVICE", help="Describe this device or JSON file.")
+        str | None, Argument(metavar="DEVICE", help="Describe this device or file.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -35,16 +36,20 @@ def command(
     listed += [load_device(machine).to_dict() for machine in NAMED_DEVICES]
     if json:
         names = {v: [f"{v}:{short}" for short in known] for v, known in snapshots().items()}
+        names["retired"] = [machine for vendor in vendors() for machine in vendor.retired]
         print_json({"format": FORMAT, "devices": listed, **names, "gatesets": list(GATESETS)})
         return
     rows = [[d["name"], d["description"], d["gateset"], str(d["qubits"] or "any")] for d in listed]
+    for row, device in zip(rows, listed, strict=True):
+        if device.get("retired"):
+            row[1] += " (retired)"
     rows[list(SHAPE_NAMES).index("grid:RxC")][-1] = "R·C"
     show(
         rich_table(Table(["device", "what it is", "gate set", "qubits"], rows, text_columns=3)),
         *(_snapshot_line(vendor, known) for vendor, known in snapshots().items()),
         "",
         'FILE.json is your own device; the least it needs is {"edges": [[0, 1], [1, 2]]}.',
-        "It may also be the properties of a device on Amazon Braket.",
+        "It may also be IBM's calibration CSV or properties, or a Braket device's properties.",
         f"Gate sets: {', '.join(GATESETS)}.",
         "`dgmvp devices DEVICE` shows one device's calibration.",
     )
@@ -53,7 +58,12 @@ def command(
 def _snapshot_line(vendor: str, known: list[str]) -> str:
     if not known:
         return needs_extra(vendor)
-    return f"{vendor}:NAME is a calibration snapshot, read offline: {', '.join(known)}."
+    retired = [short for short in known if f"{vendor}:{short}" in get_vendor(vendor).retired]
+    others = ", ".join(short for short in known if short not in retired)
+    return (
+        f"{vendor}:NAME is a calibration snapshot, read offline: {others}; "
+        f"or of a retired machine: {', '.join(retired)}."
+    )
 
 
 def _describe(name: str, json: bool) -> None:

@@ -13,7 +13,7 @@ from dgmvp_cirq.market import read_market
 from dgmvp_cirq.solving import Result
 from dgmvp_cirq.solving.records import Compilation
 from tests.support import slow_probabilities
-from tests.transpile.test_qasm import in_cirq, in_qiskit
+from tests.transpile.export.test_qasm import in_cirq, in_qiskit
 from transpile.gatesets import GATESETS
 
 SMALL = ("compile", "--assets", "AAPL,JPM,XOM", "--bits", 2)

@@ -6,6 +6,7 @@ def test_every_listed_name_loads(dgmvp):
     names = [device["name"].replace("RxC", "2x2") for device in listing["devices"]]
     assert [load_device(name, 4).name for name in names] == names
     assert "ibm:fez" in listing["ibm"]
+    assert {"ibm:torino", "ionq:aria"} <= set(listing["retired"]) <= {*names, *listing["ibm"]}
     assert "willow_pink" in dgmvp("devices").out
 
 

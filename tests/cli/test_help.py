@@ -9,7 +9,6 @@ from dgmvp_cirq import Ansatz, RoundingAnsatz, names
 from dgmvp_cirq.ansatz import AuthorsAnsatz
 from dgmvp_cirq.cli.app import COMMANDS
 from dgmvp_cirq.cli.help import EXAMPLES
-from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS
 from dgmvp_cirq.studies import design
 from transpile import device_names
 from transpile.devices import shapes
@@ -34,7 +33,6 @@ def test_the_quick_check_knows_the_real_names():
     assert (OPTIONS["gateset"], OPTIONS["format"]) == (tuple(GATESETS), tuple(FORMATS))
     assert set(device_names.SHAPE_NAMES) == {*shapes.SHAPES, "grid:RxC"}
     assert {*device_names.snapshots()["ibm"], "armonk", "kyoto"} == set(ibm.snapshots())
-    assert set(names.BIT_ORDER_NAMES) == set(BIT_ORDERS)
     assert set(names.STUDIES) == set(design._PAPER)
     assert set(names.BUILT_IN_CIRCUITS) == {f.name for f in (Ansatz, AuthorsAnsatz, RoundingAnsatz)}
 

@@ -25,8 +25,9 @@ def load_device(spec: Any, qubits: int | None = None) -> Device:
         spec: A shape (`all-to-all`, `line`, `ring`, `grid`, `grid:RxC`, `heavy-hex`); a machine
             (`sycamore`, `rainbow`, `weber`, `willow_pink`, `quantinuum:h1`, `quantinuum:h2`,
             `quantinuum:helios`, `ionq:aria`, `ionq:forte`, `iqm:garnet`, `ibm:NAME`); a device
-            file or Braket's device properties, as a path or a dict; a networkx graph, a Qiskit
-            backend or target, a Braket or cirq-google device, or a `Device`.
+            file, Braket's or IBM's properties, as a path or a dict; IBM's calibration CSV; a
+            networkx graph, a Qiskit backend or target,
+            a Braket or cirq-google device, or a `Device`.
         qubits: How many working qubits are needed. Shapes without a size take theirs from it.
 
     Returns:

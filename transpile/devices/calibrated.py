@@ -12,6 +12,7 @@ from transpile.errors import TranspileError
 # Vendors mark a dead part with error 1, but these errors already leave no signal at all.
 _DEAD_TWO_QUBIT_ERROR = 0.75
 _DEAD_ONE_QUBIT_ERROR = 0.5
+_ONE_CNOT_EACH = ("cz", "ecr", "cx")
 
 
 class ListedCoupler(NamedTuple):
@@ -79,6 +80,35 @@ def with_gatesets(devices: Sequence[Device]) -> Device:
             if device.gateset != devices[0].gateset
         },
     )
+
+
+def from_gates(name: str, listed: dict[str, list[ListedCoupler]], **fields: Any) -> Device:
+    """From the couplers of each of its gate sets. The first on the most couplers is its own."""
+    listed = dict(sorted(listed.items(), key=lambda item: -len(item[1])))
+    exceptions = _join_mixed_gates(listed)
+    devices = []
+    for gate, links in listed.items():
+        pairs = {link[:2] for link in links}
+        directed = gate in ("cx", "ecr") or any(pair[::-1] not in pairs for pair in pairs)
+        try:
+            devices.append(assemble(name, links, directed=directed, gateset=gate, **fields))
+        except TranspileError:
+            if not devices:
+                raise
+    return replace(with_gatesets(devices), coupler_gatesets=exceptions)
+
+
+def _join_mixed_gates(listed: dict[str, list[ListedCoupler]]) -> dict[tuple[int, int], str]:
+    """Moves the couplers that only another CNOT-like gate reaches to the first gate's list."""
+    first, *others = listed
+    exceptions: dict[tuple[int, int], str] = {}
+    for gate in others if first in _ONE_CNOT_EACH else ():
+        reached = {coupler(*link[:2]) for link in listed[first]}
+        more = [link for link in listed[gate] if coupler(*link[:2]) not in reached]
+        if more and gate in _ONE_CNOT_EACH:
+            listed[first] += more
+            exceptions |= {coupler(*link[:2]): gate for link in more}
+    return exceptions
 
 
 def _largest_piece(links: list[ListedCoupler], name: str) -> nx.Graph:

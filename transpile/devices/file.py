@@ -1,4 +1,4 @@
-"""Devices from JSON files; docs/devices.md describes the format."""
+"""Devices from files; docs/devices.md describes our own format."""
 
 import difflib
 import json
@@ -61,7 +61,11 @@ def read_device(path: Path) -> Device:
     try:
         if len(data) > MAX_BYTES:
             raise TranspileError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
-        content = json.loads(data, object_pairs_hook=_unique_keys)
+        text = data.decode(json.detect_encoding(data))
+        is_json = text.lstrip().startswith(("{", '"{'))
+        if not is_json and (device := ask_vendors("devices", "from_text", text, path.name)):
+            return device
+        content = json.loads(text, object_pairs_hook=_unique_keys)
         if isinstance(content, str) and content.startswith("{"):
             # json.dump(device.properties.json(), ...) saves JSON inside a string.
             content = json.loads(content, object_pairs_hook=_unique_keys)
@@ -71,7 +75,9 @@ def read_device(path: Path) -> Device:
     except UnicodeDecodeError:
         raise TranspileError(f"device file {path} is not Unicode text; save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
-        raise TranspileError(f"device file {path} is not valid JSON: {error}") from None
+        raise TranspileError(
+            f"device file {path} is not valid JSON ({error}), nor a calibration table"
+        ) from None
 
 
 def from_dict(content: Any, name: str = "device") -> Device:

@@ -16,6 +16,7 @@ from transpile.errors import TranspileError
 from transpile.gatesets import GATESETS, get_gateset, pulses
 from transpile.gatesets.native_gates import NativeGates
 from transpile.names import OPTIONS, check_options
+from transpile.registry import get_vendor
 
 MAX_DEVICE_QUBITS = 10_000
 
@@ -136,6 +137,11 @@ class Device:
             raise TranspileError(f"a device's file format is one of {', '.join(formats)}")
 
     @property
+    def retired(self) -> bool:
+        """Whether it is a built-in machine that is known to take no more jobs."""
+        return self.name in get_vendor(self.vendor).retired
+
+    @property
     def has_times(self) -> bool:
         """Whether gates can be timed: by its own figures or, if it is no ion trap, the defaults."""
         return not self.trapped_ions or (
@@ -200,6 +206,8 @@ class Device:
             One line each for what was left out, what is unknown, and a gate set it does not run.
         """
         found = list(self.notes)
+        if self.retired:
+            found.append("it is retired, and takes no more jobs")
         if not self.has_times:
             found.append("its gate times are unknown, so no time is estimated")
         if self.trapped_ions and not (self.t2_us or self.memory_error):
@@ -229,6 +237,7 @@ class Device:
             "one_qubit_gates": list(self.native_gates().one_qubit),
             "file_format": self.file_format,
             "source": self.source or None,
+            "retired": self.retired,
             "median": medians,
             "shot_delay_us": self.shot_delay_us,
             "notes": list(self.notes),

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from transpile.devices.calibrated import ListedCoupler, assemble, with_gatesets
-from transpile.devices.model import Device, coupler
+from transpile.devices.calibrated import ListedCoupler, from_gates
+from transpile.devices.model import Device
 from transpile.devices.shapes import all_to_all
 from transpile.errors import TranspileError
 from transpile.gatesets import pulses
@@ -20,7 +20,6 @@ _GATESETS = {
     "ms": "ms",
     "zz": "rzz",
 }
-_ONE_CNOT_EACH = ("cz", "ecr", "cx")
 # The target's one-qubit gates, its pulse first; the family that we emit; how it spells ours.
 _ONE_QUBIT_GATES: list[tuple[tuple[str, ...], tuple[str, ...], dict[str, str]]] = [
     (("sx", "rz", "x"), pulses.RZ_SX, {}),
@@ -48,7 +47,6 @@ def from_qiskit(
     name = name or str(getattr(backend, "name", "qiskit target"))
     pulse, gates, fields = _native_gates(target, name)
     fields |= {"num_qubits": target.num_qubits, "source": _calibration_date(backend), **own}
-    # A few backends mix gates; the one on the most couplers is the device's.
     gates.sort(key=lambda gate: -math.inf if None in target[gate] else -len(target[gate]))
     if None in target[gates[0]]:
         native = tuple(dict.fromkeys(_GATESETS[g] for g in gates if None in target[g]))
@@ -59,19 +57,8 @@ def from_qiskit(
     listed = {gate: _couplers(target, gate) for gate in gates if None not in target[gate]}
     if calibrate:
         fields, listed[gates[0]] = calibrate(backend, fields, listed[gates[0]])
-    exceptions = _join_mixed_gates(listed)
-    devices = []
-    for gate, links in listed.items():
-        pairs = {link[:2] for link in links}
-        directed = gate in ("cx", "ecr") or any(pair[::-1] not in pairs for pair in pairs)
-        try:
-            devices.append(
-                assemble(name, links, directed=directed, gateset=_GATESETS[gate], **fields)
-            )
-        except TranspileError:
-            if not devices:
-                raise
-    return replace(with_gatesets(devices), coupler_gatesets=exceptions)
+    by_gateset = {_GATESETS[gate]: links for gate, links in listed.items()}
+    return from_gates(name, by_gateset, **fields)
 
 
 def _native_gates(target: Any, name: str) -> tuple[str, list[str], dict[str, Any]]:
@@ -102,19 +89,6 @@ def _couplers(target: Any, gate: str) -> list[ListedCoupler]:
         ListedCoupler(int(a), int(b), _value(entry, "error"), _value(entry, "duration", 1e9))
         for (a, b), entry in target[gate].items()
     ]
-
-
-def _join_mixed_gates(listed: dict[str, list[ListedCoupler]]) -> dict[tuple[int, int], str]:
-    """Moves the couplers that only another CNOT-like gate reaches to the first gate's list."""
-    first, *others = listed
-    exceptions: dict[tuple[int, int], str] = {}
-    for gate in others if first in _ONE_CNOT_EACH else ():
-        reached = {coupler(*link[:2]) for link in listed[first]}
-        more = [link for link in listed[gate] if coupler(*link[:2]) not in reached]
-        if more and gate in _ONE_CNOT_EACH:
-            listed[first] += more
-            exceptions |= {coupler(*link[:2]): gate for link in more}
-    return exceptions
 
 
 def _qubit_calibration(backend: Any, target: Any, pulse: str) -> dict[str, Any]:

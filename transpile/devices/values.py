@@ -14,6 +14,7 @@ _RANGES = {
     "us": (0.01, 1e12, "a time in microseconds (0.01 to 1e12)"),
     "delay": (0.01, 1e9, "a time in microseconds (0, or 0.01 to 1e9)"),
 }
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
 
 
 def by_edge(key: str, given: Any, count: int) -> list[float | None]:
@@ -50,6 +51,12 @@ def checked_number(key: str, value: Any) -> float | None:
     if not (is_number(value) and (least <= value <= most or (unit != "us" and value == 0))):
         raise TranspileError(f'"{key}" holds {shown(value)}; it must be {meaning}')
     return float(value)
+
+
+def checked_time(key: str, entry: dict[str, Any]) -> float | None:
+    """A `value` with its `unit`, in the unit that `key` ends with. Vendors write 0 for unknown."""
+    scale = _SECONDS[entry["unit"].lower()] / _SECONDS[key[-2:]]
+    return checked_number(key, entry["value"] * scale) if entry["value"] else None
 
 
 def checked_text(content: dict[str, Any], key: str, default: str) -> str:

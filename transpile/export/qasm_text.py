@@ -98,9 +98,9 @@ def registers(circuit: NativeCircuit, widest: int | None = None) -> dict[str, li
     return found
 
 
-def measured_qubits(text: str) -> tuple[int, ...] | None:
-    """The device qubit that a program reads into each bit of `c`; None if it has no such bits."""
-    bit, qubit = r"\bc\[(?P<bit>[0-9]{1,5})\]", r"(?:\$|q\[)(?P<qubit>[0-9]{1,5})\]?"
+def measured_qubits(text: str, register: str = "c") -> tuple[int, ...] | None:
+    """The device qubit that a program reads into each bit of a register; None if it has none."""
+    bit, qubit = rf"\b{register}\[(?P<bit>[0-9]{{1,5}})\]", r"(?:\$|q\[)(?P<qubit>[0-9]{1,5})\]?"
     found = {
         int(match["bit"]): int(match["qubit"])
         for form in (f"{bit} = measure {qubit};", f"measure {qubit} -> {bit};")

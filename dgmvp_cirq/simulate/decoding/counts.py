@@ -8,16 +8,18 @@ import numpy as np
 
 from dgmvp_cirq.ansatz.encoding import encoding_of
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.files import read_json
 from dgmvp_cirq.names import check_name
 from dgmvp_cirq.simulate.decoding import record
 from dgmvp_cirq.simulate.decoding.containers import find_outcomes
-from dgmvp_cirq.simulate.decoding.doubts import NOISE, doubts
+from dgmvp_cirq.simulate.decoding.doubts import NOISE, doubts, expected_marginals
 from dgmvp_cirq.simulate.decoding.keys import tally
 from dgmvp_cirq.simulate.decoding.layouts import as_layout, choose_layout
-from dgmvp_cirq.simulate.decoding.model import BIT_ORDERS, Saved
+from dgmvp_cirq.simulate.decoding.text import read_counts
 from dgmvp_cirq.simulate.protocol import Outcomes, measured_outcomes
+from transpile.registry import bit_orders
+from transpile.shots import Saved
 
+BIT_ORDERS = bit_orders()
 _USUAL_ORDERS = {"bits": "qiskit", "prefixed": "qiskit", "list": "cirq", "booleans": "cirq"}
 
 
@@ -40,15 +42,15 @@ def decode_counts(
     """Read a device's shots as outcomes of `problem`; pass those to `summarize`.
 
     Args:
-        counts: A result object of Qiskit, Cirq, pytket, cirq-ionq or Braket; a mapping from
-            outcomes to counts or probabilities; a list of shots; or the path of a JSON file that
-            holds one of those. Of a `Machine`'s record (.jsonl), it reads the runs of the result's
-            circuit at its angles.
+        counts: A result object of Qiskit, Cirq, pytket, hugr, cirq-ionq, IQM or Braket; a mapping
+            from outcomes to counts or probabilities; a list of shots; or the path of a file that
+            holds one of those as JSON, as a printed dict or as a table. Of a `Machine`'s record
+            (.jsonl), it reads the runs of the result's circuit at its angles.
         problem: The result or ansatz that the circuit came from. For the paper's circuit, the
             problem will do.
-        bit_order: `qiskit`, `quantinuum` and `ionq` write c[0] last; `cirq`, `pytket` and
-            `braket` write it first. A result object tells its own. Otherwise bit strings are
-            taken to be Qiskit's and lists of bits Cirq's.
+        bit_order: `qiskit`, `quantinuum` and `ionq` write c[0] last; `cirq`, `pytket`,
+            `braket` and `helios` write it first. A vendor's whole result tells its own. Otherwise
+            bit strings are taken to be Qiskit's and lists of bits Cirq's.
         layout: For Braket's bits, which are listed by device qubit: the compiled circuit that
             ran, its OpenQASM file, or its `final_layout`. The default is that of the program in
             Braket's result, or else that of `problem`, if it is a result.
@@ -71,8 +73,7 @@ def decode_counts(
     decoded = decode_quietly(counts, problem, bit_order, layout)
     for note in decoded.notes:
         if note.startswith("warning: ") and NOISE not in note:
-            text = note.removeprefix("warning: ").replace("--bit-order ", "bit_order=")
-            warnings.warn(text.replace("--layout", "layout="), DecodingWarning, stacklevel=2)
+            warnings.warn(note.removeprefix("warning: "), DecodingWarning, stacklevel=2)
     return decoded
 
 
@@ -84,7 +85,7 @@ def decode_quietly(counts: Any, source: Any, bit_order: str | None, layout: Any)
     if not isinstance(counts, str | Path):
         return _decode(find_outcomes(counts), source, bit_order, given)
     is_record = str(counts).endswith(".jsonl")
-    data, notes = record.counts_of(source, Path(counts)) if is_record else (read_json(counts), [])
+    data, notes = record.counts_of(source, Path(counts)) if is_record else (read_counts(counts), [])
     try:
         decoded = _decode(find_outcomes(data), source, bit_order, given)
     except InputError as error:
@@ -96,33 +97,33 @@ def _decode(
     saved: Saved, source: Any, bit_order: str | None, given: tuple[int, ...] | None
 ) -> Decoded:
     encoding, compilation = encoding_of(source), getattr(source, "compilation", None)
-    if saved.vendor and bit_order and BIT_ORDERS[bit_order] != BIT_ORDERS[saved.vendor]:
-        raise InputError(
-            f"this is a {saved.vendor.title()} result, which has {BIT_ORDERS[saved.vendor]}; "
-            f"drop --bit-order {bit_order}"
-        )
-    target = _file_format(compilation)
-    told = saved.vendor or (target if target == saved.likely else None)
+    target = _device_order(compilation)
+    bit_order, notes = _asked_order(saved, bit_order, target, compilation)
+    told = saved.order or (target if target in (saved.likely, saved.possible) else None)
     layout = None
-    notes: list[str] = []
     if saved.qubits is not None:
         stored = compilation and compilation.final_layout
-        layout, notes = choose_layout(saved, given, stored, encoding.num_qubits)
+        layout, said = choose_layout(saved, given, stored, encoding.num_qubits)
+        notes += said
     width = encoding.num_qubits if layout is None else len(saved.qubits)
-    decimal = (bit_order or told or saved.likely or target) == "ionq"
-    bits, weights, form, shots = tally(saved, width, decimal)
+    expected = BIT_ORDERS[bit_order or told or saved.likely or target or "qiskit"]
+    bits, weights, form, shots = tally(saved, width, expected.keys == "number", expected.first)
     order = bit_order or told or saved.likely or _usual_order(form, target)
     if not (bit_order or told):
-        notes.append(f"read in {order} bit order, {BIT_ORDERS[order]}; --bit-order changes that")
+        notes.append(f"read in {order} bit order, {BIT_ORDERS[order]}; `bit_order` changes that")
+        if saved.likely and saved.possible:
+            notes.append(
+                f"results from {saved.possible.title()} need `bit_order='{saved.possible}'`"
+            )
         if form == "booleans":
-            notes.append("rows from Qiskit's to_bool_array() need --bit-order qiskit")
+            notes.append("rows from Qiskit's to_bool_array() need `bit_order='qiskit'`")
     if layout is not None:
         columns = [saved.qubits.index(qubit) for qubit in layout]
         bits, same = np.unique(bits[:, columns], axis=0, return_inverse=True)
         weights = np.bincount(same.ravel(), weights)
-    elif BIT_ORDERS[order] == BIT_ORDERS["qiskit"]:
+    elif not BIT_ORDERS[order].first:
         bits = bits[:, ::-1]
-    elif order == "braket" and target == "braket":
+    elif order == target and BIT_ORDERS[order].by_qubit:
         notes.append(
             "warning: without the measured qubits, the bits are taken to be in the order of c; a "
             "device may list them otherwise, so decode the task's whole result"
@@ -131,25 +132,55 @@ def _decode(
     if shots is None:
         notes.append("these are probabilities, not counts, so there are no standard errors")
     assumed = not (bit_order or told or form == "prefixed")
-    notes += doubts(outcomes, bits, encoding, None if saved.vendor else order, assumed)
+    notes += doubts(
+        outcomes,
+        bits,
+        encoding,
+        expected_marginals(source),
+        None if saved.order else order,
+        assumed,
+    )
     return Decoded(outcomes, order, layout, tuple(notes))
 
 
-def _file_format(compilation: Any) -> str | None:
-    """The format that the result's device takes, which hints at whose counts these are."""
+def _device_order(compilation: Any) -> str | None:
+    """The order that the result's device writes, which hints at whose counts these are."""
     if compilation is None:
         return None
-    if compilation.device_file:
-        return compilation.device_file.get("file_format")
-    return compilation.device.partition(":")[0]
+    for name, order in BIT_ORDERS.items():
+        if compilation.device in order.machines:
+            return name
+    stored = compilation.device_file
+    name = stored.get("file_format") if stored else compilation.device.partition(":")[0]
+    return name if name in BIT_ORDERS else None
+
+
+def _asked_order(
+    saved: Saved, asked: str | None, target: str | None, compilation: Any
+) -> tuple[str | None, list[str]]:
+    """A vendor's name stands for the order of that vendor's file or machine, whichever it is."""
+    known = saved.order
+    if asked is None:
+        return None, []
+    if known is None and target and compilation.device.startswith(f"{asked}:"):
+        known = target
+    if known is None or BIT_ORDERS[known].first == BIT_ORDERS[asked].first:
+        return asked, []
+    if saved.order and asked != saved.owner:
+        raise InputError(
+            f"this is a {(saved.owner or known).title()} result, which has {BIT_ORDERS[known]}; "
+            f"drop `bit_order='{asked}'`"
+        )
+    where = "this form of result" if saved.order else compilation.device
+    return known, [f"{where} has {BIT_ORDERS[known]}, unlike {asked}'s others, and is read so"]
 
 
 def _usual_order(form: str, target: str | None) -> str:
-    if (form, target) in (("number", "ionq"), ("bits", "braket")):
-        return str(target)
+    if target and BIT_ORDERS[target].keys == form:
+        return target
     if form == "number":
         raise InputError(
-            "whole-number outcomes do not show their bit order; give --bit-order cirq for Cirq's "
+            "whole-number outcomes do not show their bit order; give `bit_order='cirq'` for Cirq's "
             "histogram, qiskit for Qiskit's integer counts, or ionq for IonQ's"
         )
     return _USUAL_ORDERS[form]

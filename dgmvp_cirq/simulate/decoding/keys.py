@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
-from dgmvp_cirq.simulate.decoding.model import Saved
+from transpile.shots import RegisterStrings, Saved
 
 _MAX_COUNT = 10**15
 _SPACING = re.compile(r"[\s_|⟩>]")
@@ -30,9 +30,13 @@ class Tally(NamedTuple):
     shots: int | None
 
 
-def tally(saved: Saved, width: int, decimal: bool) -> Tally:
-    """`decimal` says that keys such as "10" are whole numbers, unless all have `width` digits."""
-    texts, form = _bit_strings([key for key, _ in saved.entries], width, decimal)
+def tally(saved: Saved, width: int, decimal: bool, first: bool = False) -> Tally:
+    """`decimal` is as in `Saved`; `first` says that c[0] comes first, to join several registers."""
+    keys = [
+        "".join(key if first else key[::-1]) if isinstance(key, RegisterStrings) else key
+        for key, _ in saved.entries
+    ]
+    texts, form = _bit_strings(keys, width, decimal or saved.decimal)
     counts: Counter[str] = Counter()
     for text, (key, count) in zip(texts, saved.entries, strict=True):
         counts[text] += _checked_count(key, count)

@@ -8,10 +8,10 @@ from typing import Any
 
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.files import MAX_JSON_BYTES
-from dgmvp_cirq.simulate.decoding.model import Saved
 from transpile.export.qasm_text import measured_qubits
+from transpile.shots import Saved
 
-_REMEDY = "give --layout with the circuit file that ran, or with its final_layout"
+_REMEDY = "give `layout` with the circuit file that ran, or with its final_layout"
 
 
 def as_layout(given: Any) -> tuple[int, ...]:
@@ -32,7 +32,10 @@ def _read_layout(path: Path) -> Any:
         with path.open("rb") as stream:
             data = stream.read(MAX_JSON_BYTES)
         text = data.decode(json.detect_encoding(data))
-        return measured_qubits(text) or json.loads(text)["final_layout"]
+        # Braket's SDK renames the register when it writes a circuit out again.
+        return (
+            measured_qubits(text) or measured_qubits(text, "b") or json.loads(text)["final_layout"]
+        )
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (KeyError, RecursionError, TypeError, ValueError):
@@ -51,7 +54,7 @@ def choose_layout(
     if saved.layout and given and saved.layout != given:
         raise InputError(
             f"the program in this result ends on the qubits {list(saved.layout)}, not on "
-            f"{list(given)}; drop --layout"
+            f"{list(given)}; drop `layout`"
         )
     layout = saved.layout or given or stored
     if layout is None or len(set(layout)) != count or len(layout) != count:
@@ -62,7 +65,7 @@ def choose_layout(
             + _REMEDY
         )
     notes = [f"bits are matched to measured qubits by the final layout {list(layout)}"]
-    if saved.layout or given:
+    if saved.layout or given or saved.likely_layout == layout:
         return layout, notes
     return layout, notes + _stored_layout_doubts(listed, layout)
 

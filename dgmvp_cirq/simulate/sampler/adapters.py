@@ -1,12 +1,16 @@
-"""Bound circuits to a sampler, and results back. An SDK is imported only for its own sampler."""
+"""Bound circuits to a sampler, and results back. An SDK is imported only for its own sampler.
+
+A vendor's `sampler` module may answer `runner`, `most_circuits` and `program` for its own SDK.
+"""
 
 from __future__ import annotations
 
 import inspect
-import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+from transpile.registry import ask_vendors
 
 if TYPE_CHECKING:
     from transpile import CompiledCircuit
@@ -33,7 +37,7 @@ def _is_cirq(thing: Any) -> bool:
 
 
 def _is_backend(thing: Any) -> bool:
-    """A Qiskit `BackendV2`. Some vendors, such as IQM and IonQ, offer no sampler of their own."""
+    """A Qiskit `BackendV2`. Some vendors offer no sampler of their own."""
     return hasattr(thing, "target") and hasattr(thing, "max_circuits") and hasattr(thing, "run")
 
 
@@ -51,12 +55,19 @@ def own_backend(sampler: Any) -> Any:
     return backend if hasattr(backend, "target") else None
 
 
+def runner(sampler: Any) -> Any:
+    """What gets the jobs: the sampler itself, unless its vendor knows better."""
+    return ask_vendors("sampler", "runner", sampler) or sampler
+
+
 def most_circuits(sampler: Any) -> float:
     """In one job. Cirq's default `run_batch` makes a job of each, and loses all if one fails."""
     import cirq
 
-    if _is_backend(sampler):
-        return sampler.max_circuits or math.inf
+    if most := ask_vendors("sampler", "most_circuits", sampler):
+        return most
+    if (backend := own_backend(sampler)) is not None:  # A sampler would split more into jobs.
+        return getattr(backend, "max_circuits", None) or math.inf
     batches = not _is_cirq(sampler) or any(
         getattr(type(sampler), name, None) is not getattr(cirq.Sampler, name)
         for name in ("run_batch", "run_batch_async")
@@ -64,13 +75,12 @@ def most_circuits(sampler: Any) -> float:
     return math.inf if batches else 1
 
 
-def programs(sampler: Any, circuits: Sequence[CompiledCircuit]) -> list[Any]:
-    """The circuits in the form that the sampler takes."""
-    if _is_cirq(sampler):
-        native = _package(sampler) == "cirq_ionq"
-        return [_for_cirq_ionq(circuit) if native else circuit.to_cirq() for circuit in circuits]
-    native = _package(own_backend(sampler)) == "qiskit_ionq"
-    return [_for_qiskit_ionq(circuit) if native else _for_qiskit(circuit) for circuit in circuits]
+def program(sampler: Any, circuit: CompiledCircuit) -> Any:
+    """The circuit in the form that the sampler takes."""
+    own = ask_vendors("sampler", "program", sampler, own_backend(sampler), circuit)
+    if own is not None:
+        return own
+    return circuit.to_cirq() if _is_cirq(sampler) else _for_qiskit(circuit)
 
 
 def run_job(sampler: Any, listed: Sequence[Any], shots: int) -> list[Any]:
@@ -92,10 +102,6 @@ def run_job(sampler: Any, listed: Sequence[Any], shots: int) -> list[Any]:
     return [results[0] for results in sampler.run_batch(listed, repetitions=shots)]
 
 
-def _package(thing: Any) -> str:
-    return type(thing).__module__.partition(".")[0]
-
-
 def _for_qiskit(circuit: CompiledCircuit) -> Any:
     from qiskit import qasm2
     from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -105,37 +111,3 @@ def _for_qiskit(circuit: CompiledCircuit) -> Any:
         qasm2.CustomInstruction(g.name, len(g.params), g.num_qubits, g.base_class) for g in gates
     ]
     return qasm2.loads(circuit.qasm(), custom_instructions=own)
-
-
-def _ionq_gates(circuit: CompiledCircuit) -> Iterator[tuple[str, list[float], list[int]]]:
-    """Each gate's name, arguments in turns, and qubits. Logical qubit j ends on qubit j."""
-    for gate in json.loads(circuit.export("ionq"))["input"]["circuit"]:
-        if "target" in gate:
-            yield gate["gate"], [gate["phase"]], [gate["target"]]
-        else:
-            yield gate["gate"], [*gate.get("phases", ()), gate["angle"]], gate["targets"]
-
-
-def _for_cirq_ionq(circuit: CompiledCircuit) -> Any:
-    import cirq
-    import cirq_ionq
-
-    keywords = {"ms": ("phi0", "phi1", "theta"), "zz": ("theta",)}
-    qubits, program = cirq.LineQubit.range(len(circuit.qubits)), cirq.Circuit()
-    for name, values, targets in _ionq_gates(circuit):
-        arguments = dict(zip(keywords.get(name, ("phi",)), values, strict=True))
-        gate = getattr(cirq_ionq, f"{name.upper()}Gate")(**arguments)
-        program.append(gate.on(*(qubits[target] for target in targets)))
-    return program + cirq.Circuit(cirq.measure(*qubits, key="c"))
-
-
-def _for_qiskit_ionq(circuit: CompiledCircuit) -> Any:
-    import qiskit
-    import qiskit_ionq
-
-    size = len(circuit.qubits)
-    program = qiskit.QuantumCircuit(size, size)
-    for name, values, targets in _ionq_gates(circuit):
-        program.append(getattr(qiskit_ionq, f"{name.upper()}Gate")(*values), targets)
-    program.measure(range(size), range(size))
-    return program

@@ -17,6 +17,7 @@ from dgmvp_cirq.simulate.decoding.containers import find_outcomes
 from dgmvp_cirq.simulate.decoding.keys import tally
 from dgmvp_cirq.simulate.sampler import adapters
 from dgmvp_cirq.simulate.sampler.failure import JobError
+from transpile.registry import bit_orders
 
 if TYPE_CHECKING:
     from transpile import CompiledCircuit
@@ -74,7 +75,7 @@ class Machine:
             raise InputError(
                 f"expected a cirq.Sampler, or a Qiskit SamplerV2 or backend, not {sampler!r:.60}"
             )
-        self.sampler = sampler
+        self.sampler, self._runner = sampler, adapters.runner(sampler)
         self.record = None if record is None else Path(record)
         self.max_shots = None if max_shots is None else whole_number("max_shots", max_shots, 1)
         self.circuits_per_job = whole_number("circuits_per_job", circuits_per_job, 1)
@@ -140,7 +141,7 @@ class Machine:
         Raises:
             JobError: If the sampler fails, or returns no counts of these qubits.
         """
-        size = int(min(self.circuits_per_job, adapters.most_circuits(self.sampler)))
+        size = int(min(self.circuits_per_job, adapters.most_circuits(self._runner)))
         found = []
         with self.budget({"in this call": shots * len(values)}):
             for first in range(0, len(values), size):
@@ -163,11 +164,11 @@ class Machine:
         entries = {i: queue.popleft() for i, queue in enumerate(held) if queue}
         self.counts += entries.values()
         if new := [i for i in range(len(values)) if i not in entries]:
-            programs = adapters.programs(self.sampler, [bound[i] for i in new])
+            programs = [adapters.program(self._runner, bound[i]) for i in new]
             self.jobs, self.shots = self.jobs + 1, self.shots + shots * len(new)
             try:
                 for i, result in zip(
-                    new, adapters.run_job(self.sampler, programs, shots), strict=True
+                    new, adapters.run_job(self._runner, programs, shots), strict=True
                 ):
                     counts = _counts(result, len(circuit.qubits))
                     entries[i] = record.entry(names[i], values[i], shots, counts, self._name)
@@ -214,6 +215,6 @@ def _counts(result: Any, width: int) -> dict[str, int]:
     bits, weights, _, _ = tally(saved, width, decimal=False)
     if (weights % 1).any():
         raise ValueError("the sampler returned probabilities, not counts")
-    rows = bits if saved.vendor == "cirq" else bits[:, ::-1]
+    rows = bits if bit_orders()[saved.order or "qiskit"].first else bits[:, ::-1]
     texts = ("".join(map(str, row)) for row in rows.tolist())
     return dict(sorted(zip(texts, map(int, weights), strict=True)))

@@ -5,8 +5,8 @@ from dgmvp_cirq import InputError
 from dgmvp_cirq.simulate import Noise, noisy_circuit
 from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
 from tests.simulate.support import by_cirq, exact, fits
+from tests.transpile.export.test_export import CIRCUIT, VALUES
 from tests.transpile.handmade import handmade
-from tests.transpile.test_export import CIRCUIT, VALUES
 from transpile import compile_circuit
 from transpile.circuit.native import Op
 

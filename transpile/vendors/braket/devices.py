@@ -9,7 +9,7 @@ from typing import Any
 from transpile.devices.calibrated import ListedCoupler, assemble
 from transpile.devices.model import MAX_DEVICE_QUBITS, Device
 from transpile.devices.shapes import MAX_ALL_TO_ALL_QUBITS, all_to_all
-from transpile.devices.values import checked_number, shown
+from transpile.devices.values import checked_number, checked_time, shown
 from transpile.errors import TranspileError
 from transpile.gatesets import pulses
 from transpile.registry import get_vendor
@@ -23,7 +23,6 @@ _ONE_QUBIT_GATES: list[tuple[set[str], tuple[str, ...], dict[str, str]]] = [
     ({"v", "x", "rz"}, pulses.RZ_SX, {}),
     ({"rx", "rz"}, pulses.RZ_SX, pulses.AS_RX),
 ]
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
 def from_object(thing: Any) -> Device | None:
@@ -64,20 +63,23 @@ def _device(content: dict[str, Any], name: str) -> Device:
         shared["one_qubit_ns"], shared["two_qubit_ns"] = one, two = maker.gate_ns
         notes = (f"Braket lists no gate times; the maker's {one:g} ns and {two:g} ns stand in",)
     reset = ((content.get("provider") or {}).get("timing") or {}).get("reset")
-    errors = _coupler_errors(standard, fields["gateset"])
+    listed = _coupler_errors(standard, fields["gateset"])
     error, ns = shared.pop("two_qubit_error", None), shared.pop("two_qubit_ns", None)
-    links = [ListedCoupler(*pair, errors.get(frozenset(pair), error), ns) for pair in pairs]
+    errors = _if_measured({pair: listed.get(frozenset(pair), error) for pair in pairs})
+    links = [ListedCoupler(*pair, errors.get(pair), ns) for pair in pairs]
     values: dict[str, Any] = {key: dict.fromkeys(qubits, value) for key, value in shared.items()}
     for qubit, entry in (standard.get("oneQubitProperties") or {}).items():
         for key, value in _qubit_values(entry).items():
             values.setdefault(key, {})[int(qubit)] = value
+    for key in values.keys() & {"one_qubit_error", "readout_error"}:
+        values[key] = _if_measured(values[key])
     date = printable(str((content.get("service") or {}).get("updatedAt") or "undated"))[:10]
     everything = paradigm["connectivity"]["fullyConnected"]
     fields |= {
         "vendor": vendor,
         "file_format": "braket",
         "trapped_ions": fields.get("trapped_ions", vendor == "aqt"),
-        "shot_delay_us": _time("shot_delay_us", {"value": reset, "unit": "s"}),
+        "shot_delay_us": checked_time("shot_delay_us", {"value": reset, "unit": "s"}),
         "description": f"{vendor} on Amazon Braket",
         "source": f"Amazon Braket's device properties, {date}",
         "positions": all_to_all(len(qubits)).positions if everything and qubits[0] == 0 else {},
@@ -115,7 +117,7 @@ def _gates(listed: list[str]) -> dict[str, Any]:
                 }
     raise TranspileError(
         f"its native gates are {shown(sorted(names))}, and no circuit is written in those; compile "
-        "for all-to-all with --format braket, which leaves the rest to Braket's compiler"
+        "for all-to-all with `format='braket'`, which leaves the rest to Braket's compiler"
     )
 
 
@@ -140,13 +142,13 @@ def _shared_values(provider: dict[str, Any], standard: dict[str, Any]) -> dict[s
         ("readout_ns", "readout", "readoutDuration"),
     ):
         if entry := {"value": timing[own], "unit": "s"} if own in timing else standard.get(common):
-            found[key] = _time(key, entry)
+            found[key] = checked_time(key, entry)
     return found
 
 
 def _qubit_values(entry: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {
-        key: _time(key, entry[name])
+        key: checked_time(key, entry[name])
         for key, name in (("t1_us", "T1"), ("t2_us", "T2"))
         if entry.get(name)
     }
@@ -156,7 +158,7 @@ def _qubit_values(entry: dict[str, Any]) -> dict[str, Any]:
         ("one_qubit_error", "SIMULTANEOUS_RANDOMIZED_BENCHMARKING"),
         ("readout_error", "READOUT"),
     ):
-        if name in listed:
+        if name in listed and (listed[name] or key not in found):
             found[key] = _error(key, listed[name])
     # These two are errors, though they are filed as fidelities.
     flips = [listed.get(f"READOUT_ERROR_{way}") for way in ("0_TO_1", "1_TO_0")]
@@ -166,18 +168,23 @@ def _qubit_values(entry: dict[str, Any]) -> dict[str, Any]:
 
 
 def _coupler_errors(standard: dict[str, Any], gateset: str) -> dict[frozenset[int], float | None]:
-    return {
-        frozenset(map(int, pair.split("-"))): _error("two_qubit_error", entry["fidelity"])
-        for pair, listed in (standard.get("twoQubitProperties") or {}).items()
-        for entry in listed["twoQubitGateFidelity"]
-        if _GATESETS.get(entry["gateName"].lower()) == gateset
-    }
+    errors: dict[frozenset[int], float | None] = {}
+    for name, listed in (standard.get("twoQubitProperties") or {}).items():
+        pair = frozenset(map(int, name.split("-")))
+        for entry in listed["twoQubitGateFidelity"]:
+            is_ours = _GATESETS.get(entry["gateName"].lower()) == gateset
+            if is_ours and (entry["fidelity"] or pair not in errors):
+                errors[pair] = _error("two_qubit_error", entry["fidelity"])
+    return errors
+
+
+def _if_measured(errors: dict[Any, Any]) -> dict[Any, Any]:
+    """A benchmark that was not run is listed as fidelity 0, so another one counts in its place.
+
+    A part without any is left out as dead, unless no part has one.
+    """
+    return {} if set(errors.values()) <= {1.0, None} else errors
 
 
 def _error(key: str, fidelity: float) -> float | None:
     return checked_number(key, round(1.0 - fidelity, 15))
-
-
-def _time(key: str, entry: dict[str, Any]) -> float | None:
-    scale = _SECONDS[entry["unit"].lower()] / _SECONDS[key[-2:]]
-    return checked_number(key, entry["value"] * scale) if entry["value"] else None

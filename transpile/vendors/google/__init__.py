@@ -1,7 +1,10 @@
 """Google, which takes Cirq's circuits."""
 
-from transpile.registry import Vendor
+from transpile.registry import BitOrder, Vendor
 
 VENDOR = Vendor(
-    "google", machines=("sycamore", "rainbow", "weber", "willow_pink"), alternating_moments=True
+    "google",
+    machines=("sycamore", "rainbow", "weber", "willow_pink"),
+    bit_orders={"cirq": BitOrder(first=True)},
+    alternating_moments=True,
 )

@@ -3,9 +3,14 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from transpile.registry import Vendor
+from transpile.registry import BitOrder, Vendor
 
 _UNUSABLE = {"armonk": "it has one qubit", "kyoto": "its snapshot marks every coupler as dead"}
+_RETIRED = """algiers almaden athens auckland belem boeblingen bogota brisbane brooklyn brussels
+    burlington cairo cambridge casablanca cusco essex geneva guadalupe hanoi jakarta johannesburg
+    kolkata kyiv lagos lima london manhattan manila melbourne montreal mumbai nairobi osaka oslo
+    ourense paris perth quito rochester rome santiago sherbrooke singapore strasbourg sydney torino
+    toronto valencia vigo washington yorktown"""
 
 
 def _snapshots() -> list[str]:
@@ -17,4 +22,10 @@ def _snapshots() -> list[str]:
     return sorted({file.parent.name for file in files} - _UNUSABLE.keys())
 
 
-VENDOR = Vendor("ibm", snapshots=_snapshots, unusable=_UNUSABLE)
+VENDOR = Vendor(
+    "ibm",
+    snapshots=_snapshots,
+    unusable=_UNUSABLE,
+    bit_orders={"qiskit": BitOrder(first=False)},
+    retired=tuple(f"ibm:{name}" for name in _RETIRED.split()),
+)

@@ -10,6 +10,7 @@ from transpile.device_names import needs_extra
 from transpile.devices.model import Device
 from transpile.devices.qiskit_backend import from_qiskit, qiskit_target
 from transpile.errors import TranspileError
+from transpile.vendors.ibm import calibration
 
 
 def snapshots() -> dict[str, Any]:
@@ -42,5 +43,17 @@ def load(name: str) -> Device:
 
 
 def from_object(thing: Any) -> Device | None:
-    is_own = type(thing).__module__.startswith("qiskit_ibm_runtime")
-    return from_qiskit(thing, vendor="ibm") if is_own and qiskit_target(thing) else None
+    if not type(thing).__module__.startswith("qiskit_ibm_runtime"):
+        return None
+    if type(thing).__name__ == "BackendProperties":
+        return calibration.from_properties(thing.to_dict())
+    return from_qiskit(thing, vendor="ibm") if qiskit_target(thing) else None
+
+
+def from_file(content: Any, name: str) -> Device | None:
+    is_own = isinstance(content, dict) and {"qubits", "gates"} <= content.keys()
+    return calibration.from_properties(content) if is_own else None
+
+
+def from_text(text: str, name: str) -> Device | None:
+    return calibration.from_csv(text, name)

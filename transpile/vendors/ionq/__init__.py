@@ -2,7 +2,7 @@
 
 import math
 
-from transpile.registry import Vendor
+from transpile.registry import BitOrder, Vendor
 
 VENDOR = Vendor(
     "ionq",
@@ -16,5 +16,7 @@ VENDOR = Vendor(
         "serial": True,
     },
     file_format=(".json", "IonQ's job JSON"),
+    bit_orders={"ionq": BitOrder(first=False, keys="number")},
+    retired=("ionq:aria",),
     numbered_as_hosted=True,
 )

@@ -2,7 +2,7 @@
 
 import math
 
-from transpile.registry import Vendor
+from transpile.registry import BitOrder, Vendor
 
 VENDOR = Vendor(
     "quantinuum",
@@ -17,4 +17,10 @@ VENDOR = Vendor(
         "trapped_ions": True,
     },
     file_format=(".qasm", "Quantinuum's OpenQASM 2"),
+    bit_orders={
+        "pytket": BitOrder(first=True),
+        "quantinuum": BitOrder(first=False),
+        "helios": BitOrder(first=True, keys="bits", machines=("quantinuum:helios",)),
+    },
+    retired=("quantinuum:h1",),
 )

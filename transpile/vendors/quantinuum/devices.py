@@ -35,6 +35,7 @@ _MACHINES: dict[str, dict[str, Any]] = {
         "readout_flips": (8e-4, 1.6e-4),
         # The linear term. The paper also fits a quadratic one, which is left out.
         "memory_error": 5e-4,
+        "notes": ("it takes Guppy or QIR, so convert its OpenQASM file with pytket",),
     },
 }
 

@@ -4,6 +4,7 @@ import copy
 import json
 import math
 from contextlib import suppress
+from pathlib import Path
 
 import cirq
 import pytest
@@ -16,12 +17,13 @@ from qiskit.transpiler import CouplingMap, Target
 from qiskit_ibm_runtime import fake_provider
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
-from tests.transpile.braket_properties import IONS, LATTICE
 from tests.transpile.devices.test_file import JSON
+from tests.transpile.vendors.braket_properties import IONS, LATTICE
 from transpile import TranspileError, compile_circuit, load_device
 from transpile.analysis.reliability import error_budget
 from transpile.devices import file
 
+DATA = Path(__file__).parent / "data"
 QUBITS = cirq.LineQubit.range(4)
 T = sympy.Symbol("t")
 CIRCUIT = cirq.Circuit(
@@ -76,6 +78,30 @@ def test_brakets_properties_as_users_save_them(tmp_path):
     ions, forte = load_device(IONS), load_device("ionq:forte")
     assert ions.to_dict()["median"] == pytest.approx(forte.to_dict()["median"])
     assert ions.native_gates() == forte.native_gates()
+
+
+def test_a_benchmark_that_was_not_run_is_no_dead_part():
+    content = json.loads((DATA / "braket_rigetti_zero_rb.json").read_text())
+    device = load_device(content)
+    assert (len(device.graph), len(device.graph.edges)) == (6, 7)
+    assert device.to_dict()["median"]["two_qubit_error"] == pytest.approx(8.9e-3)
+    assert device.one_qubit_error[0] == pytest.approx(1 - 0.99748)
+    first, *others = content["standardized"]["twoQubitProperties"].values()
+    first["twoQubitGateFidelity"][0]["fidelity"] = 0
+    assert load_device(content).unusable == {(0, 1)}
+    for pair in others:
+        pair["twoQubitGateFidelity"][0]["fidelity"] = 0
+    device = load_device(content)
+    assert (len(device.graph.edges), device.two_qubit_error) == (7, {})
+
+
+@pytest.mark.parametrize(
+    ("name", "retired"),
+    [("ionq:aria", True), ("quantinuum:h1", True), ("ibm:manila", True), ("ionq:forte", False)],
+)
+def test_a_retired_machine_loads_and_says_so(name, retired):
+    device = load_device(name)
+    assert device.to_dict()["retired"] == ("retired" in " ".join(device.caveats())) == retired
 
 
 def leaves(content, path=()):

@@ -1,8 +1,9 @@
-"""IQM and Braket. `test_round_trips.py` runs this file in an environment that has their SDKs."""
+"""IQM, Braket and hugr. `test_round_trips.py` runs this file where their SDKs are installed."""
 
 import json
 import os
 import re
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -10,14 +11,20 @@ import cirq
 import numpy as np
 import pytest
 from braket.circuits import Circuit
+from braket.circuits.serialization import IRType
 from braket.device_schema.iqm import IqmDeviceCapabilities
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
 from braket.ir.openqasm import Program
+from braket.program_sets import ProgramSet
 from braket.task_result import GateModelTaskResult
+from hugr.qsystem.result import QsysResult
 from iqm.qiskit_iqm import IQMFakeDeneb
 from iqm.qiskit_iqm.fake_backends.fake_garnet import IQMFakeGarnet
 from iqm.qiskit_iqm.iqm_circuit_validation import validate_circuit
+from iqm.qiskit_iqm.iqm_job import IQMJob
+from iqm.qiskit_iqm.qiskit_to_iqm import MeasurementKey
+from iqm.station_control.interface.models import CircuitMeasurementCounts
 from qiskit import qasm2
 from qiskit.primitives import BackendSamplerV2
 from qiskit.quantum_info import average_gate_fidelity
@@ -25,8 +32,8 @@ from qiskit_aer import AerSimulator
 
 from dgmvp_cirq import InputError, Problem, Result, solve
 from dgmvp_cirq.simulate import JobError, decode_counts
-from tests.transpile.braket_properties import IONS, LATTICE
-from tests.vendors.round_trip import CIRCUITS, SHOTS, check_return, dgmvp, round_trip
+from tests.transpile.vendors.braket_properties import IONS, LATTICE
+from tests.transpile.vendors.round_trip import CIRCUITS, SHOTS, check_return, dgmvp, round_trip
 from transpile import TranspileError, compile_circuit, load_device
 
 PROBLEM = Problem(np.diag([4.0, 2.0, 1.0, 3.0]) + 0.1, lots=10)
@@ -89,11 +96,59 @@ def test_a_circuit_compiled_again_is_read_by_its_own_layout(tmp_path):
         return first.resources["two_qubit_gates"], by_braket(folder, scratch, properties)[1]
 
     check_return(tmp_path, judge)
-    # Rebuilding the program renames its register, which leaves only the measured qubits to go by.
-    rebuilt = LocalSimulator().run(Circuit.from_ir(path.read_text()), shots=100).result()
-    with pytest.raises(InputError, match="give --layout"):
-        decode_counts(rebuilt, first)
-    assert decode_counts(rebuilt, first, layout=path).layout == tuple(again["final_layout"])
+    # Rebuilding the program renames its register.
+    rebuilt = Circuit.from_ir(path.read_text())
+    task = LocalSimulator().run(rebuilt, shots=100).result()
+    assert decode_counts(task, first).layout == tuple(again["final_layout"])
+    assert decode_counts(task, first).outcomes.feasible.all()
+    bare = {"measurement_counts": task.measurement_counts, "measured_qubits": task.measured_qubits}
+    with pytest.raises(InputError, match="give `layout`"):
+        decode_counts(bare, first)
+    path.write_text(rebuilt.to_ir(IRType.OPENQASM).source)
+    assert decode_counts(bare, first, layout=path).layout == tuple(again["final_layout"])
+
+
+def test_a_program_set_of_one_circuit():
+    result = solve(PROBLEM, device="line")
+    circuit = Circuit.from_ir(result.compiled.export("braket"))
+    found = LocalSimulator().run(ProgramSet([circuit]), shots=200).result()
+    decoded = decode_counts(found, result)
+    assert (decoded.outcomes.shots, decoded.layout) == (200, result.compiled.final_layout)
+    assert not any("warning" in note for note in decoded.notes)
+
+
+@pytest.mark.parametrize("tags", ["c", "c[{}]"])
+def test_helios_results_agree_with_hugrs_own_conversion(tags):
+    result = solve(PROBLEM, device="quantinuum:helios")
+    rows = cirq.Simulator(seed=0).run(result.compiled.to_cirq(), repetitions=100).measurements["c"]
+    shots = QsysResult(
+        [("c", row)] if tags == "c" else [(tags.format(j), bit) for j, bit in enumerate(row)]
+        for row in rows.tolist()
+    )
+    expected = tally(decode_counts(shots.to_pytket(), result))
+    assert expected == tally(decode_counts(rows, result, "cirq"))
+    forms = [shots, shots.register_bitstrings(), shots.register_counts(), shots.collated_counts()]
+    for form in (*forms, [shot.entries for shot in shots], shots.register_counts()["c"]):
+        for order in (None, "quantinuum", "helios"):
+            assert tally(decode_counts(form, result, order)) == expected
+
+
+def test_iqms_keys_mean_what_its_sdk_says():
+    result = solve(PROBLEM, device="iqm:garnet")
+    circuit = qasm2.loads(result.compiled.export())
+    rows = cirq.Simulator(seed=0).run(result.compiled.to_cirq(), repetitions=100).measurements["c"]
+    places = np.random.default_rng(0).permutation(rows.shape[1])
+    keys = [str(MeasurementKey.from_clbit(circuit.clbits[j], circuit)) for j in places]
+    by_key = {key: rows[:, [j]].tolist() for key, j in zip(keys, places, strict=True)}
+    counts = Counter("".join(map(str, row)) for row in rows[:, places])
+    theirs = Counter(IQMJob._iqm_format_measurement_results(by_key, 100))
+    expected = tally(decode_counts(theirs, result, "qiskit"))
+    for form in (by_key, [CircuitMeasurementCounts(measurement_keys=keys, counts=counts)]):
+        assert tally(decode_counts(form, result)) == expected
+
+
+def tally(decoded):
+    return sorted(zip(decoded.outcomes.lots.tolist(), decoded.outcomes.probabilities, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -154,7 +209,7 @@ def test_a_machine_with_a_resonator_is_refused():
 
 
 def test_the_manuals_recipes_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "hardware.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "hardware.md").read_text()
     recipes = re.findall(r"^```py\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)
     assert len(recipes) == 2
     monkeypatch.chdir(tmp_path)

@@ -12,14 +12,14 @@ from pathlib import Path
 import pytest
 from qiskit_ibm_runtime import fake_provider
 
-from tests.vendors import judges
-from tests.vendors.round_trip import CIRCUITS, round_trip
+from tests.transpile.vendors import judges
+from tests.transpile.vendors.round_trip import CIRCUITS, round_trip
 from transpile import load_device
 from transpile.devices.file import to_dict
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 # IQM's SDK pins an older Qiskit, and Braket's an older cloudpickle than Dask needs.
-CONFLICTING_SDKS = ["iqm-client[qiskit]>=36,<37", "amazon-braket-sdk>=1.127,<2"]
+CONFLICTING_SDKS = ["iqm-client[qiskit]>=36,<37", "amazon-braket-sdk>=1.127,<2", "hugr>=0.13"]
 JUDGES = {
     "ibm:guadalupe": lambda *files: judges.by_ibm(*files, fake_provider.FakeGuadalupeV2()),
     "willow_pink": judges.by_google,
@@ -83,5 +83,12 @@ def run(*command):
 
 
 @pytest.mark.slow
-def test_iqm_and_braket_in_their_own_environment(other_python):
-    run(other_python, "-m", "pytest", "--noconftest", "-q", "tests/vendors/conflicting_sdks.py")
+def test_iqm_braket_and_hugr_in_their_own_environment(other_python):
+    run(
+        other_python,
+        "-m",
+        "pytest",
+        "--noconftest",
+        "-q",
+        "tests/transpile/vendors/conflicting_sdks.py",
+    )

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytket.qasm import circuit_from_qasm_str
 
-from tests.transpile.braket_properties import LATTICE
-from tests.transpile.test_qasm import in_cirq, in_pytket, in_qiskit
-from tests.vendors.judges import ionq_distribution
+from tests.transpile.export.test_qasm import in_cirq, in_pytket, in_qiskit
+from tests.transpile.vendors.braket_properties import LATTICE
+from tests.transpile.vendors.judges import ionq_distribution
 from transpile import ExchangeGate, TranspileError, compile_circuit
 from transpile.analysis.rotations import count_rotations
 

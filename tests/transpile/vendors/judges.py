@@ -12,13 +12,14 @@ from pytket.extensions.quantinuum import QuantinuumAPIOffline, QuantinuumBackend
 from pytket.qasm import circuit_from_qasm
 from pytket.utils.outcomearray import OutcomeArray
 from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit.library import ECRGate
 from qiskit.quantum_info import Statevector
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 from qiskit_ibm_runtime import RuntimeEncoder
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 from qiskit_ionq import GPI2Gate, GPIGate, MSGate, ZZGate
 
-from tests.vendors.round_trip import SHOTS
+from tests.transpile.vendors.round_trip import SHOTS
 
 
 def ionq_circuits(job):
@@ -51,9 +52,14 @@ def ionq_distribution(job):
     return found
 
 
+def load_for_ibm(text):
+    """As the manual's recipe does."""
+    gates = [*qasm2.LEGACY_CUSTOM_INSTRUCTIONS, qasm2.CustomInstruction("ecr", 0, 2, ECRGate)]
+    return qasm2.loads(text, custom_instructions=gates)
+
+
 def by_ibm(folder, scratch, backend):
-    legacy = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
-    circuit = qasm2.load(folder / "circuit.qasm", custom_instructions=legacy)
+    circuit = load_for_ibm((folder / "circuit.qasm").read_text())
     assert not is_isa_circuit(circuit, backend.target)
     result = AerSampler(seed=0).run([circuit], shots=SHOTS).result()
     scratch.write_text(json.dumps(result[0].data, cls=RuntimeEncoder))

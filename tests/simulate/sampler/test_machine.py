@@ -11,11 +11,13 @@ import cirq_ionq
 import numpy as np
 import pytest
 import qiskit_ionq
+import requests
 from qiskit.circuit import Parameter
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime import SamplerV2, fake_provider
+from qiskit_ibm_runtime import IBMBackend, SamplerV2, fake_provider
+from qiskit_ibm_runtime.exceptions import IBMBackendError
 from qiskit_ionq.helpers import qiskit_circ_to_ionq_circ
 
 from dgmvp_cirq import Ansatz, InputError, Noise, Problem, Result, RoundingAnsatz, solve
@@ -25,7 +27,7 @@ from dgmvp_cirq.report.result_text import result_text
 from dgmvp_cirq.simulate import JobError, Machine, decode_counts, make_simulator
 from tests.simulate.support import fits
 from tests.support import random_problem
-from tests.vendors.judges import ionq_distribution
+from tests.transpile.vendors.judges import ionq_distribution
 
 ANSATZ = Ansatz(random_problem(2, 2), layers=1)
 ANGLES = [0.7], [0.6]
@@ -51,18 +53,32 @@ class Batching(cirq.Simulator):
         return [[cirq.Simulator(seed=0).run(p, repetitions=repetitions)] for p in programs]
 
 
-class IonQService:
-    """Takes a circuit as IonQ's serializer does, and answers as its simulator."""
+class IonQServer:
+    """Stands in for the `requests` module, and answers as IonQ's API. Nothing leaves the test."""
 
-    def create_job(self, circuit, repetitions, target):
-        program = cirq_ionq.Serializer().serialize_single_circuit(circuit).input
-        assert program["gateset"] == "native"
-        size = program["qubits"]
-        shares = ionq_distribution({"input": program}).reshape((2,) * size).T.ravel()
-        result = cirq_ionq.SimulatorResult(
-            dict(enumerate(shares)), size, {"c": range(size)}, repetitions
-        )
-        return SimpleNamespace(results=lambda: result)
+    codes, RequestException = requests.codes, requests.RequestException
+
+    def post(self, url, json, headers):
+        self.job = json | {"id": "1", "status": "completed", "stats": json["input"]}
+        return self.reply(self.job)
+
+    def get(self, url, **options):
+        assert all("angle" in g for g in self.job["input"]["circuit"] if g["gate"] == "zz")
+        shares = {str(number): p for number, p in enumerate(ionq_distribution(self.job))}
+        return self.reply(shares if "results" in url else self.job)
+
+    def reply(self, content):
+        return SimpleNamespace(ok=True, json=lambda: content)
+
+
+@pytest.fixture(autouse=True)
+def ionq_server(monkeypatch):
+    monkeypatch.setattr("cirq_ionq.ionq_client.requests", server := IonQServer())
+    return server
+
+
+def ionq_service():
+    return cirq_ionq.Service("http://ionq.invalid", api_key="none", default_target="simulator")
 
 
 class IonQBackend:
@@ -93,7 +109,8 @@ SAMPLERS = {
         ),
         "willow_pink",
     ),
-    "cirq-ionq": (lambda: cirq_ionq.Sampler(IonQService(), "simulator", seed=0), "ionq:aria"),
+    "cirq-ionq": (lambda: ionq_service().sampler(seed=0), "ionq:aria"),
+    "cirq-ionq zz": (lambda: ionq_service().sampler(seed=0), "ionq:forte"),
     "qiskit": (lambda: StatevectorSampler(seed=0), "quantinuum:h1"),
     "backend": (lambda: AerSimulator(seed_simulator=0), None),
     "qiskit-ionq": (IonQBackend, None),
@@ -117,6 +134,57 @@ def test_each_kind_of_sampler_gives_the_engines_distribution(name):
 def test_ibms_sampler_brings_its_own_device():
     result = solve(SMALL, backend=SamplerV2(fake_provider.FakeManilaV2()), final_shots=300)
     assert (result.compilation.device, result.best) == ("fake_manila", result.exact)
+
+
+def test_a_real_ibm_backend_runs_through_its_sampler(monkeypatch):
+    fake = fake_provider.FakeManilaV2()
+    client = SimpleNamespace(backend_properties=lambda *_, **__: fake.properties().to_dict())
+    backend = IBMBackend(fake.configuration(), service=None, api_client=client)
+    backend._target, backend._properties = fake.target, fake.properties()
+    with pytest.raises(IBMBackendError):
+        backend.run()
+    assert SamplerV2(backend).backend() is backend
+    local = {backend.name: StatevectorSampler(seed=0)}
+    monkeypatch.setattr(
+        SamplerV2,
+        "run",
+        lambda self, pubs, *, shots: local[self.backend().name].run(pubs, shots=shots),
+    )
+    outcomes = make_simulator(ANSATZ, backend).run(*ANGLES, shots=50)
+    assert (outcomes.shots, outcomes.feasible.all()) == (50, True)
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_googles_sampler_loses_no_finished_job(tmp_path, wrapped):
+    sent = []
+
+    async def run_sweep_async(program, params, repetitions, **options):
+        async def results_async():
+            if len(sent) == 4:
+                raise ConnectionError("the queue closed")
+            return cirq.Simulator(seed=0).run_sweep(program, params, repetitions)
+
+        sent.append(program)
+        return SimpleNamespace(results_async=results_async)
+
+    sampler = cirq_google.ProcessorSampler(
+        processor=SimpleNamespace(run_sweep_async=run_sweep_async)
+    )
+    sampler = cirq_google.ValidatingSampler(sampler=sampler) if wrapped else sampler
+    machine = Machine(sampler, record=tmp_path / "paid.jsonl")
+    with pytest.raises(JobError):
+        machine.sample(ANSATZ.compile("line"), [ANSATZ.parameters(*ANGLES)] * 6, 10)
+    assert (len(sent), len(machine.record.read_text().splitlines())) == (4, 3)
+
+
+def test_cirq_ionq_reads_back_the_job_that_the_manual_posts(ionq_server):
+    result = solve(SMALL, device="ionq:forte")
+    job = json.loads(result.compiled.export()) | {"backend": "qpu.forte-1", "shots": 500}
+    job["metadata"]["shots"] = "500"
+    ionq_server.post("", job, None)
+    outcomes = decode_counts(ionq_service().get_job("1").results(), result).outcomes
+    assert outcomes.shots == pytest.approx(500, abs=3)
+    assert tuple(outcomes.lots[outcomes.probabilities.argmax()]) == result.outcomes[0].lots
 
 
 def test_solve_states_its_budget_first_batches_and_keeps_to_it(tmp_path):

@@ -7,6 +7,7 @@ import json
 import zlib
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import cirq
 import cirq_ionq
@@ -23,9 +24,10 @@ from qiskit_ibm_runtime import RuntimeEncoder
 
 from dgmvp_cirq import InputError, Problem, solve
 from dgmvp_cirq.simulate import DecodingWarning, decode_counts
-from tests.simulate.test_counts import EXPECTED, PROBLEM, ROWS, tally
+from tests.simulate.decoding.test_counts import EXPECTED, PROBLEM, ROWS, tally
 from tests.transpile.devices.test_file import JSON
 
+DATA_FOLDER = Path(__file__).parent / "data"
 BITS = BitArray.from_bool_array(np.array(ROWS, bool), order="little")
 DATA = DataBin(c=BITS)
 PRIMITIVE = PrimitiveResult([SamplerPubResult(DATA)])
@@ -57,6 +59,7 @@ def saved(thing):
 
 
 FILES = [saved(OBJECTS[name]) for name in OBJECTS if name[0] in "BDPp"]
+STORED = [json.loads(path.read_text()) for path in sorted(DATA_FOLDER.glob("*.json"))]
 
 
 @pytest.mark.parametrize(
@@ -107,7 +110,7 @@ def test_an_order_that_cannot_be_told_is_never_assumed_in_silence(rounded, form)
         "booleans": (BitArray.from_counts({text: 50}, len(text)).to_bool_array(), "qiskit"),
         "histogram": ({"histogram": {str(int(text, 2)): 50}}, "ionq"),
     }[form]
-    with pytest.warns(DecodingWarning, match="both bit orders keep the budget"):
+    with pytest.warns(DecodingWarning, match="both bit orders keep the budget|MIRRORED"):
         decode_counts(counts, result)
     assert tally(decode_counts(counts, result, order)) == {lots: 50}
 
@@ -132,8 +135,9 @@ def test_a_stored_layout_is_used_only_where_nothing_speaks_against_it(rounded, t
     assert tally(decode_counts(braket(stored, stored), result)) == {lots: 50}
     with pytest.raises(InputError, match="another circuit seems to have run"):
         decode_counts(braket(other, other), result)
-    with pytest.warns(DecodingWarning, match="if you compiled again"):
+    with pytest.warns(DecodingWarning, match="if you compiled again|MIRRORED") as warned:
         decode_counts(braket(other, sorted(other)), result)
+    assert len(warned) == 2
     source = "".join(f"c[{j}] = measure ${qubit};\n" for j, qubit in enumerate(other))
     (tmp_path / "ran.qasm").write_text(source, "utf-16")
     (tmp_path / "ran.json").write_text(json.dumps({"final_layout": other}))
@@ -141,9 +145,10 @@ def test_a_stored_layout_is_used_only_where_nothing_speaks_against_it(rounded, t
         assert tally(decode_counts(braket(other, sorted(other)), result, layout=layout)) == {
             lots: 50
         }
-    whole = braket(other, sorted(other), additionalMetadata={"action": {"source": source}})
-    assert tally(decode_counts(whole, result)) == {lots: 50}
-    with pytest.raises(InputError, match="drop --layout"):
+    for text in (source, source.replace("c[", "b[")):  # The SDK renames the register.
+        whole = braket(other, sorted(other), additionalMetadata={"action": {"source": text}})
+        assert tally(decode_counts(whole, result)) == {lots: 50}
+    with pytest.raises(InputError, match="drop `layout`"):
         decode_counts(whole, result, layout=stored)
 
 
@@ -156,7 +161,7 @@ def test_a_saved_bit_array_is_never_unpickled_or_unpacked_without_limit(monkeypa
     np.save(stream := io.BytesIO(), np.array([[{}]], object), allow_pickle=True)
     with pytest.raises(InputError, match="other than bits"):
         decode_counts(encoded(stream.getvalue()), PROBLEM)
-    monkeypatch.setattr("dgmvp_cirq.simulate.decoding.packed.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("transpile.shots.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="more than 1 MiB"):
         decode_counts(encoded(bytes(2**21)), PROBLEM)
 
@@ -183,11 +188,17 @@ def places(content, path=()):
             yield from places(value, (*path, key))
 
 
-PLACES = [(content, path) for content in FILES for path in places(content)]
+# The first two of a list's shots stand for the rest.
+PLACES = [
+    (content, path)
+    for content in (*FILES, *STORED)
+    for path in places(content)
+    if all(isinstance(key, str) or key < 2 for key in path)
+]
 
 
 @pytest.mark.filterwarnings("ignore::dgmvp_cirq.simulate.DecodingWarning")
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(st.sampled_from(range(len(PLACES))), JSON)
 def test_any_damage_is_decoded_or_refused(index, value):
     content, path = PLACES[index]

@@ -91,7 +91,7 @@ def test_braket_bits_are_placed_by_measured_qubit():
     ]
     saved = {"measurements": rows, "measuredQubits": measured}
     assert tally(decode_counts(saved, PROBLEM, layout=layout)) == EXPECTED
-    with pytest.raises(InputError, match="give --layout"):
+    with pytest.raises(InputError, match="give `layout`"):
         decode_counts(saved, PROBLEM)
     with pytest.raises(InputError, match="qubit 9, which is not among"):
         decode_counts(saved, PROBLEM, layout=[9, 2, 5, 0, 3, 4])
@@ -104,7 +104,7 @@ def test_a_warning_comes_when_the_other_order_fits_far_better():
         "25.0% of shots keep the budget in qiskit"
         in decode_counts(counts, PROBLEM, "qiskit").notes[0]
     )
-    assert "try --bit-order cirq" in decode_counts(counts, PROBLEM).notes[-1]
+    assert "try `bit_order='cirq'`" in decode_counts(counts, PROBLEM).notes[-1]
     assert decode_counts(counts, PROBLEM, "cirq").notes == ()
     assert decode_counts({"101010": 2, "110000": 9}, PROBLEM, "qiskit").notes == ()
 
@@ -128,7 +128,7 @@ def test_probabilities_have_no_shots():
         ({"0101": 3}, "has 4 bits and the circuit has 6"),
         ({"010101 010101": 3}, "has 12 bits"),
         ({"0x40": 3}, "has 7 bits"),
-        ({"21": 3}, "give --bit-order"),
+        ({"21": 3}, "give `bit_order="),
         ({"010101": 3, "210101": 1}, "not written alike"),
         ({"010101": 3, "0x3": 1}, "not written alike"),
         ({"010121": 3}, "not an outcome"),

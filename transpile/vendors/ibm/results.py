@@ -1,0 +1,128 @@
+"""Qiskit's results, and the files that IBM's service returns."""
+
+import base64
+import io
+import math
+import operator
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from transpile.errors import TranspileError
+from transpile.shots import Finder, Saved, at, has, one_register, only, tallied, unzipped
+
+READS = "Qiskit's result, its RuntimeEncoder JSON, or IBM's downloaded Sampler result"
+_FLIPS = "measurement_flips."
+
+
+def read(data: Any, find: Finder) -> Saved | None:
+    return _from_file(data, find) if isinstance(data, Mapping) else _from_object(data, find)
+
+
+def _from_object(data: Any, find: Finder) -> Saved | None:
+    if has(data, "array", "num_bits"):
+        return _bit_array(data.array, data.num_bits)
+    if has(data, "results", "get_counts"):  # Result
+        return find(data.get_counts(only(range(len(data.results)))))
+    if has(data, "join_data"):  # SamplerPubResult
+        return find(data.data)
+    if has(data, "quasi_dists", "metadata"):  # The first Sampler's result
+        return find({"quasi_dists": data.quasi_dists, "metadata": data.metadata})
+    if has(data, "schema_version", "model_dump"):  # The Executor's reply, as its schema parses it
+        return find(data.model_dump())
+    kind = type(data).__name__
+    if kind == "DataBin":
+        return find(one_register(dict(data.items())))
+    if kind == "QuantumProgramResult":
+        return _executor_item(only(data), data.passthrough_data)
+    return find(only(data)) if kind == "PrimitiveResult" else None
+
+
+def _from_file(data: Mapping[Any, Any], find: Finder) -> Saved | None:
+    if has(data, "int_outcomes", "hex_outcomes"):  # Counts
+        return Saved(list(data.items()), "qiskit")
+    if has(data, "binary_probabilities"):  # QuasiDistribution
+        return Saved(list(data.items()), "qiskit", shots=getattr(data, "shots", None))
+    if data.get("__type__") == "BitArray":
+        return _encoded_bit_array(data["__value__"])
+    if "__type__" in data:
+        return find(data["__value__"])
+    if isinstance(data.get("fields"), Mapping):  # An encoded DataBin
+        return find(one_register(data["fields"]))
+    if "pub_results" in data:
+        return find(only(data["pub_results"]))
+    if "quasi_dists" in data:
+        shots = at(only(data.get("metadata") or [None]), "shots")
+        return Saved(list(only(data["quasi_dists"]).items()), "qiskit", decimal=True, shots=shots)
+    if "samples" in data and "num_bits" in data:
+        return _hex_samples(data["samples"], data["num_bits"])
+    if data and all(at(register, "num_bits") for register in data.values()):
+        return find(one_register(data))
+    if "schema_version" in data and isinstance(data.get("data"), list):
+        return _executor_file(data)
+    if type(data).__name__ == "QuantumProgramItemResult" or f"{_FLIPS}c" in data:
+        return _executor_item(data, None)
+    return None
+
+
+def _bit_array(array: np.ndarray, bits: int) -> Saved:
+    """A `BitArray`: (…, shots, bytes), with bit 0 last in the last byte."""
+    only(range(math.prod(array.shape[:-2])), "sets of angles")
+    if not 0 < operator.index(bits) <= 8 * array.shape[-1]:
+        raise ValueError
+    rows, counts = np.unique(array.reshape(array.shape[-2:]), axis=0, return_counts=True)
+    outcomes = np.unpackbits(rows, axis=1)[:, -bits:]
+    return Saved(list(zip(outcomes.tolist(), counts.tolist(), strict=True)), "qiskit")
+
+
+def _encoded_bit_array(value: Any) -> Saved:
+    """`RuntimeEncoder` saves its array as a zipped .npy file."""
+    stream = io.BytesIO(unzipped(value["array"]["__value__"]))
+    np.lib.format.read_magic(stream)
+    shape, by_column, kind = np.lib.format.read_array_header_1_0(stream)
+    if kind != np.uint8:
+        raise ValueError
+    array = np.frombuffer(stream.read(), np.uint8).reshape(shape, order="F" if by_column else "C")
+    return _bit_array(array, value["num_bits"])
+
+
+def _hex_samples(samples: list[Any], bits: int) -> Saved:
+    while samples and isinstance(samples[0], list):
+        samples = only(samples, "sets of angles")
+    if not 0 < operator.index(bits) <= 10_000 or not all(s.startswith("0x") for s in samples):
+        raise ValueError
+    counts = Counter(samples).items()
+    return Saved([(f"{int(text, 16):0{bits}b}", count) for text, count in counts], "qiskit")
+
+
+def _executor_file(data: Mapping[str, Any]) -> Saved:
+    """The Executor's reply, which the newest Sampler gets. Its tensors are zipped from v2 on."""
+    version, role = str(data["schema_version"]), str(data.get("semantic_role") or "sampler")
+    if not version.startswith(("v0.", "v1.", "v2.")) or not role.startswith("sampler"):
+        raise TranspileError(
+            f"this IBM result has the schema {version!r:.20} and the role {role!r:.20}, and "
+            "samplers' results up to v2 are read; save job.result() with RuntimeEncoder"
+        )
+    unpack = unzipped if version.startswith("v2.") else base64.b64decode
+    arrays = {}
+    for name, tensor in only(data["data"])["results"].items():
+        if tensor["dtype"] == "bool":
+            packed, size = unpack(tensor["data"]), math.prod(map(operator.index, tensor["shape"]))
+            bits = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little")
+            arrays[name] = bits[:size].reshape(tensor["shape"]).view(bool)
+    return _executor_item(arrays, data.get("passthrough_data"))
+
+
+def _executor_item(arrays: Mapping[str, Any], passthrough: Any) -> Saved:
+    """Each array is (…, shots, bits) with c[0] first. Twirling adds a first axis, and flips."""
+    name = one_register({name: name for name in arrays if not name.startswith(_FLIPS)})
+    bits, flips = np.asarray(arrays[name]), arrays.get(_FLIPS + name)
+    if bits.dtype != bool:
+        raise ValueError
+    twirled = flips is not None or bool(at(passthrough, "post_processor", "twirling"))
+    only(range(math.prod(bits.shape[twirled:-2])), "sets of angles")
+    if flips is not None:
+        bits = bits ^ np.broadcast_to(np.asarray(flips), bits.shape)
+    return tallied(bits.reshape(-1, bits.shape[-1])[:, ::-1].astype(np.uint8), "qiskit")
