@@ -86,7 +86,7 @@ def _spelling(key: Any) -> tuple[str, str]:
     if isinstance(key, list | tuple) and key:
         if len(key) == 1 and isinstance(key[0], list | tuple):
             key = key[0]  # Cirq's records have an axis for repeats of a measurement.
-        if all(isinstance(bit, Real | str) and bit in (0, 1, "0", "1") for bit in key):
+        if key and all(isinstance(bit, Real | str) and bit in (0, 1, "0", "1") for bit in key):
             form = "booleans" if isinstance(key[0], bool) else "list"
             return form, "".join(str(int(bit)) for bit in key)
     if isinstance(key, str):

@@ -125,6 +125,7 @@ def test_probabilities_have_no_shots():
         ({}, "no shots"),
         ({"010101": 0}, "no shots"),
         (7, "expected a mapping"),
+        ([[[]]], "not an outcome"),
         ({"0101": 3}, "has 4 bits and the circuit has 6"),
         ({"010101 010101": 3}, "has 12 bits"),
         ({"0x40": 3}, "has 7 bits"),
