@@ -12,7 +12,7 @@ OPTIMIZERS = ("gradient", "evolution", "dual-annealing", "cobyla")
 SCHEDULES = ("fixed", "frozen", "unfrozen")
 PROTOCOLS = ("default", "paper")
 # Each is a package of `simulate`, whose `simulator` module answers to `simulate.backends`.
-SIMULATORS = ("subspace", "qsim")
+SIMULATORS = ("subspace", "qsim", "mps")
 BACKENDS = ("auto", *SIMULATORS)
 NOISE_MODELS = ("thermal", "depolarizing", "device")
 INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")

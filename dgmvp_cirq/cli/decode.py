@@ -18,7 +18,8 @@ def command(
     counts: Annotated[
         Path,
         Argument(
-            metavar="COUNTS.json", help="Counts, or a whole result saved from a vendor's SDK."
+            metavar="COUNTS.json",
+            help="Counts as JSON, a printed dict or a table; or a vendor's result.",
         ),
     ],
     result: Annotated[Path, Option(help="The result.json that the circuit came from.")],
@@ -26,8 +27,9 @@ def command(
         str | None,
         Option(
             metavar="VENDOR",
-            help="qiskit, quantinuum or ionq (c[0] last); cirq, pytket or braket (c[0] first).  "
-            "[default: what the file says, else qiskit for bit strings and cirq for lists of bits]",
+            help="qiskit, quantinuum or ionq (c[0] last); cirq, pytket, braket or helios "
+            "(c[0] first).  [default: what the file says, else qiskit for bit strings and cirq "
+            "for lists of bits]",
         ),
     ] = None,
     layout: Annotated[

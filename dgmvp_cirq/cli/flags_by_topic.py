@@ -8,7 +8,7 @@ HEADINGS = {
     "Circuit": "circuit layers reach initial qubits couplings cost-scale gammas betas symbolic",
     "Training": "train protocol objective cvar-share temperature optimizer schedule evaluations "
     "train-ideal training",
-    "Running": "shots final-shots backend postselect repair",
+    "Running": "shots final-shots backend max-bond cutoff postselect repair",
     "Device and compiler": "device gateset equivalence minimize synthesis verify drawn keep-layout",
     "Noise": "noise t1 t2 no-idle-noise noise-scale two-qubit-error one-qubit-error readout-error",
     "Assumptions": "target precision shot-delay",

@@ -1,4 +1,4 @@
-"""The noise flags that `simulate` and `solve` share."""
+"""The flags for noise and running that `simulate` and `solve` share."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +11,16 @@ if TYPE_CHECKING:
     from dgmvp_cirq.simulate import Noise
 
 Backend = Annotated[
-    str, Option(metavar="NAME", help="auto (qsim under noise, else subspace), qsim or subspace.")
+    str, Option(metavar="NAME", help="auto (the fastest that suits), subspace, qsim or mps.")
+]
+MaxBond = Annotated[
+    int | None, Option(metavar="N", help="mps: the largest bond.  [default: 512; 128 under noise]")
+]
+Cutoff = Annotated[
+    float | None,
+    Option(
+        metavar="X", help="mps: the weight a split may drop.  [default: 1e-8; 1e-5 under noise]"
+    ),
 ]
 NoiseModel = Annotated[
     str, Option("--noise", metavar="MODEL", help="none, thermal, depolarizing or device.")
@@ -43,6 +52,15 @@ Postselect = Annotated[
 Repair = Annotated[
     bool, Option("--repair", help="Also bring each shot back to the budget, a lot at a time.")
 ]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    backend: Backend = "auto"
+    max_bond: MaxBond = None
+    cutoff: Cutoff = None
+    postselect: Postselect = True
+    repair: Repair = False
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def print_outcomes(
     has_returns = problem.risk_aversion is not None
     for text in summary.notes:
         remark(text)
-    rows = _listed(outcomes, summary, problem, top, by_cost)
+    rows = [] if summary._is_withheld else _listed(outcomes, summary, problem, top, by_cost)
     if json:
         content = {"format": FORMAT, "assets": list(problem.assets), "bits": problem.bits}
         print_json({**content, **fields, **summary.to_dict(), "outcomes": rows})
@@ -148,9 +148,8 @@ def _facts(summary: Summary, problem: Problem) -> list[tuple[str, str]]:
     if summary.postselect and summary.p_postselect < _ALL:
         a_shot = chance(metrics.p_global_min * summary.p_postselect)
         optimum += f" of kept shots, {a_shot} of all"
-    if (
-        sample := summary.kept_shots if summary.postselect else summary.shots
-    ) and not metrics.p_global_min:
+    sample = summary.kept_shots if summary.postselect else summary.shots
+    if sample and not metrics.p_global_min:
         optimum = f"not seen, so below {chance(1 - 0.05 ** (1 / sample))} at 95% confidence"
     return [
         *facts,

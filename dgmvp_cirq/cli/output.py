@@ -8,6 +8,7 @@ from typing import Any
 
 from dgmvp_cirq.cli.wording import as_flags
 
+INTERRUPTED = 130
 # What the running command has put on standard error.
 said: set[str] = set()
 

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from dgmvp_cirq.cli import noise_options as noisy
 from dgmvp_cirq.cli import options
@@ -11,12 +11,15 @@ from dgmvp_cirq.cli.ansatz_options import AnsatzOptions
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.outcomes import Top, print_outcomes
+from dgmvp_cirq.cli.output import INTERRUPTED
 from dgmvp_cirq.cli.planning import load_plan
 from dgmvp_cirq.cli.target_options import SavedSeed, Synthesis, TargetOptions
 from dgmvp_cirq.cli.training_options import step_progress
 from dgmvp_cirq.errors import InputError
 
-Shots = Annotated[int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact]")]
+Shots = Annotated[
+    int | None, Option(min=1, metavar="N", help="Sample shots.  [default: exact if it can be]")
+]
 
 
 @with_flag_groups
@@ -25,11 +28,9 @@ def command(
     circuit_flags: AnsatzOptions,
     noise_flags: noisy.NoiseOptions,
     target: TargetOptions,
+    running: noisy.RunOptions,
     result: options.ResultFile = None,
     shots: Shots = None,
-    backend: noisy.Backend = "auto",
-    postselect: noisy.Postselect = True,
-    repair: noisy.Repair = False,
     synthesis: Synthesis = None,
     top: Top = 10,
     seed: SavedSeed = None,
@@ -43,10 +44,8 @@ def command(
         seed,
         noise_flags,
         compiles=False,
-        backend=backend,
+        **vars(running),
         shots=shots,
-        postselect=postselect,
-        repair=repair,
         synthesis=synthesis,
         **vars(target),
     )
@@ -85,3 +84,5 @@ def command(
         by_cost=False,
         json=json,
     )
+    if runner.was_interrupted:
+        raise Exit(INTERRUPTED)

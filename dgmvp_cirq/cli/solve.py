@@ -16,7 +16,7 @@ from dgmvp_cirq.cli.command_line import command_line
 from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_run
 from dgmvp_cirq.cli.flag_groups import with_flag_groups
-from dgmvp_cirq.cli.output import note, print_json, remark, show
+from dgmvp_cirq.cli.output import INTERRUPTED, note, print_json, remark, show
 from dgmvp_cirq.cli.planning import load_plan
 from dgmvp_cirq.cli.target_options import SavedSeed, TargetOptions
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from dgmvp_cirq.solving.result import Result
 
 FILES = ("result.json", "circuit.qasm", "circuit.json", "report.html")
-INTERRUPTED = 130
 
 Out = Annotated[
     Path | None,
@@ -46,13 +45,11 @@ def command(
     circuit_flags: AnsatzOptions,
     noise_flags: noisy.NoiseOptions,
     target: TargetOptions,
+    running: noisy.RunOptions,
     tuning: training.TrainingOptions,
     out: Out = None,
     result: Resume = None,
-    backend: noisy.Backend = "auto",
     train_ideal: training.TrainIdeal = False,
-    postselect: noisy.Postselect = True,
-    repair: noisy.Repair = False,
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
@@ -70,9 +67,7 @@ def command(
         noise_flags,
         tuning,
         solves=True,
-        postselect=postselect,
-        repair=repair,
-        backend=backend,
+        **vars(running),
         train_ideal=train_ideal,
         **vars(target),
     )

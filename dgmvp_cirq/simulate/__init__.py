@@ -7,6 +7,7 @@ from transpile.lazy import lazy_exports
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.backends import make_simulator
     from dgmvp_cirq.simulate.decoding.counts import DecodingWarning, decode_counts
+    from dgmvp_cirq.simulate.mps.simulator import MpsSimulator
     from dgmvp_cirq.simulate.noise.circuit import noisy_circuit
     from dgmvp_cirq.simulate.noise.settings import Noise
     from dgmvp_cirq.simulate.protocol import Outcomes, Simulator
@@ -21,6 +22,7 @@ __all__ = [
     "DecodingWarning",
     "JobError",
     "Machine",
+    "MpsSimulator",
     "Noise",
     "Outcomes",
     "QsimSimulator",
@@ -39,6 +41,7 @@ __getattr__, __dir__ = lazy_exports(
     {
         ".backends": ["make_simulator"],
         ".decoding.counts": ["DecodingWarning", "decode_counts"],
+        ".mps.simulator": ["MpsSimulator"],
         ".noise.circuit": ["noisy_circuit"],
         ".noise.settings": ["Noise"],
         ".protocol": ["Outcomes", "Simulator"],

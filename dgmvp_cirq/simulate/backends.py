@@ -4,7 +4,9 @@ A back end's module has `build`, and `expected_seconds(ansatz, noise, shots)`, w
 `InputError` for what it cannot run.
 """
 
+from collections.abc import Collection
 from importlib import import_module
+from inspect import signature
 from typing import Any, NamedTuple
 
 from dgmvp_cirq.ansatz import BaseAnsatz
@@ -12,6 +14,10 @@ from dgmvp_cirq.errors import InputError, TooLargeError
 from dgmvp_cirq.names import BACKENDS, SIMULATORS, check_name
 from dgmvp_cirq.simulate.noise.settings import Noise
 from dgmvp_cirq.simulate.protocol import Simulator
+
+ACCURACY_OPTIONS = ("max_bond", "cutoff")
+# The seconds that an exact answer may take longer.
+_WORTH_OF_EXACT = 2.0
 
 
 def check_backend(backend: Any, noise: Noise | None) -> None:
@@ -30,18 +36,40 @@ class Choice(NamedTuple):
 
 
 def choose_backend(
-    ansatz: BaseAnsatz, backend: str, noise: Noise | None, shots: int | None = None
+    ansatz: BaseAnsatz,
+    backend: str,
+    noise: Noise | None,
+    shots: int | None = None,
+    *,
+    accuracy: Collection[str] = (),
+    trains: bool = False,
 ) -> Choice:
-    """The fastest of those that `backend` allows and that can run the circuit."""
-    able, refusals = [], []
-    for name in SIMULATORS if backend == "auto" else [backend]:
+    """The fastest of those that `backend` allows, and that can run the circuit.
+
+    They must take the `accuracy` options that were given. One that truncates suits only a family
+    with few couplings; for another it is the last resort, and none at all if the run `trains`.
+    """
+    names = [backend] if backend != "auto" else list(SIMULATORS)
+    if accuracy and not (names := [name for name in names if _truncates(name)]):
+        raise InputError(f"`{next(iter(accuracy))}` has no effect on the {backend} back end")
+    able: list[Choice] = []
+    refusals, is_dense = [], ansatz.couplings_kept is None
+    for name in names:
+        if len(names) > 1 and is_dense and (able or trains) and _truncates(name):
+            continue
         try:
-            able.append(Choice(_module(name).expected_seconds(ansatz, noise, shots), name))
+            seconds = _module(name).expected_seconds(ansatz, noise, shots)
         except InputError as refusal:
             refusals.append(refusal)
+        else:
+            able.append(Choice(seconds + (_WORTH_OF_EXACT if _truncates(name) else 0), name))
     if not able:
         raise next((error for error in refusals if isinstance(error, TooLargeError)), refusals[-1])
     return min(able)
+
+
+def _truncates(name: str) -> bool:
+    return ACCURACY_OPTIONS[0] in signature(_module(name).build).parameters
 
 
 def _module(name: str) -> Any:
@@ -61,16 +89,17 @@ def make_simulator(
 
     Args:
         ansatz: The circuit to run.
-        backend: `auto`, `subspace` or `qsim`; or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
+        backend: `auto`, `subspace`, `qsim` or `mps`; or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
             `Machine`, which runs the compiled circuit.
         noise: Without it the run is ideal.
         device: The target to compile for. An ideal distribution is the same on every device, so
             the engine needs neither this nor `compile_options`.
         cores: How many to use; all by default.
-        **compile_options: Those of `transpile.compile_circuit`.
+        **compile_options: Those of `transpile.compile_circuit`; for `mps` also `max_bond` and
+            `cutoff`.
 
     Returns:
-        A `SubspaceSimulator`, a `QsimSimulator`, or a sampler's back end, which gives only shots.
+        One of the simulators, or a sampler's back end, which gives only shots.
 
     Raises:
         InputError: If the back end is unknown, cannot have noise, or cannot hold the circuit.
@@ -82,5 +111,6 @@ def make_simulator(
         from dgmvp_cirq.simulate.sampler.backend import SamplerBackend
 
         return SamplerBackend(ansatz, backend, device, **compile_options)
-    module = _module(choose_backend(ansatz, backend, noise).name)
+    accuracy = compile_options.keys() & ACCURACY_OPTIONS
+    module = _module(choose_backend(ansatz, backend, noise, accuracy=accuracy).name)
     return module.build(ansatz, noise, device, cores=cores, **compile_options)

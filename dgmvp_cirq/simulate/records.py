@@ -75,7 +75,7 @@ class RunFigures:
 
     shots: int | None
     p_postselect: float
-    p_global_min: float | None
+    p_global_min: float
     ones: tuple[float, ...]
 
 

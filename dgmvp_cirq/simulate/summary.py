@@ -74,6 +74,11 @@ class Summary:
         kept = self.p_postselect if self.postselect else 1
         return self.metrics.p_global_min * kept if self.metrics else 0.0
 
+    @property
+    def _is_withheld(self) -> bool:
+        """Whether shots kept the budget, but truncation left their figures in doubt."""
+        return self.metrics is None and self.best is not None
+
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values.
 

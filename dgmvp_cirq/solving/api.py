@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from dgmvp_cirq.ansatz import BaseAnsatz
-from dgmvp_cirq.optimize import Settings
+from dgmvp_cirq.optimize import Interrupted, Settings
 from dgmvp_cirq.optimize.training import Start
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.simulate import Noise, Summary, decode_counts
@@ -30,6 +30,8 @@ def solve(
     settings: Settings | None = None,
     start: Result | Start = None,
     backend: Any = "auto",
+    max_bond: int | None = None,
+    cutoff: float | None = None,
     noise: Noise | None = None,
     train_ideal: bool = False,
     final_shots: int | None = None,
@@ -51,14 +53,14 @@ def solve(
         initial, reach: As for `Ansatz`.
         qubits, couplings: As for `RoundingAnsatz`.
         train: Whether to search for angles. By default a family with preset angles does not,
-            unless `settings` are given. Without training, a circuit too large to simulate still
-            gets its resources and the classical answers.
+            unless `settings` are given.
         settings: How to train. `dgmvp_cirq.optimize.PAPER` is the paper's protocol.
         start: Gammas and betas, or values by name: the angles to use or, in training, to go on
             from; then they may have fewer layers. Or a result, as in `Result.resume`.
-        backend: `auto`, `subspace` or `qsim`. Or a `cirq.Sampler`, a Qiskit `SamplerV2` or a
-            `Machine`, which then runs the training and the final shots; `device` defaults to its
+        backend: `auto`, `subspace`, `qsim` or `mps`. Or a `cirq.Sampler`, a Qiskit `SamplerV2` or
+            a `Machine`, which then runs the training and the final shots; `device` defaults to its
             Qiskit backend.
+        max_bond, cutoff: As for `MpsSimulator`, which either one selects.
         noise: Applies to the final run and, unless `train_ideal`, to training.
         train_ideal: Train without the noise, or without the sampler.
         final_shots: `best` is the best of these: 65,536, or 1,024 where each noisy shot is
@@ -93,7 +95,11 @@ def solve(
 
 
 def simulate(result: Result, **options: Any) -> Summary:
-    return simulated(Runner(make_plan(result.problem(), result, compiles=False, **options)))[1]
+    runner = Runner(make_plan(result.problem(), result, compiles=False, **options))
+    _, summary = simulated(runner)
+    if runner.was_interrupted:
+        raise Interrupted(summary)
+    return summary
 
 
 def decode(

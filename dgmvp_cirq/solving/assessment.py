@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,42 +12,53 @@ from dgmvp_cirq.simulate.records import Controls, Simulation
 from dgmvp_cirq.solving.repairing import repaired_figures, start_control
 from dgmvp_cirq.solving.rivals import rivals, verdict
 from dgmvp_cirq.solving.running import Runner
+from dgmvp_cirq.solving.truncated import with_truncation
 
 # Below this kept share, repair is suggested.
 _MANY_DROPPED = 0.8
 
 
+class Simulated(NamedTuple):
+    """The simulator that has just given some outcomes, and whether its shots were asked for."""
+
+    simulator: Any
+    angles: np.ndarray
+    from_shots: bool = False
+
+
 def assess(
-    runner: Runner,
-    outcomes: Outcomes,
-    notes: Sequence[str] = (),
-    simulator: Any = None,
-    angles: np.ndarray | None = None,
+    runner: Runner, outcomes: Outcomes, by: Simulated | None, notes: Sequence[str] = ()
 ) -> Summary:
     """The figures of `measured`, beside those of the classical controls."""
     plan, optimum = runner.plan, runner.optimum
-    summary = measured(runner, outcomes, simulator, angles)
+    summary = measured(runner, outcomes, by)
     notes = [*notes, *optimum.notes, *summary.notes]
     if (ties := len(optimum.bits)) > 1:
-        notes.append(f"{ties:,} portfolios tie for the optimum, to within rounding")
+        least = "" if optimum.is_listed else "at least "
+        notes.append(f"{least}{ties:,} portfolios tie for the optimum, to within rounding")
     if summary.p_postselect < _MANY_DROPPED and not plan.repair:
         dropped = 1 - summary.p_postselect
         notes.append(f"{dropped:.0%} of the shots break the budget; `repair` puts them to use")
     summary = _with_controls(replace(summary, notes=tuple(notes)), runner, outcomes)
+    if summary._is_withheld:
+        return replace(summary, repaired=None)
     chance = summary.repaired.p_global_min if summary.repaired else summary.chance_a_shot
-    return replace(summary, verdict=verdict(chance, outcomes.shots, rivals(summary)))
+    errors = summary.standard_errors
+    is_sampled = summary.repaired or errors is None or "p_global_min" in errors
+    shots = outcomes.shots if is_sampled else None
+    return replace(summary, verdict=verdict(chance, shots, rivals(summary)))
 
 
-def measured(
-    runner: Runner, outcomes: Outcomes, simulator: Any, angles: np.ndarray | None
-) -> Summary:
-    """What the outcomes say. `simulator` has just given them at `angles`, unless a device did."""
+def measured(runner: Runner, outcomes: Outcomes, by: Simulated | None) -> Summary:
+    """What the outcomes say. Those of a device are `by` no simulator."""
     plan, optimum = runner.plan, runner.optimum
     problem, lowest = plan.ansatz.problem, optimum.bounds[0]
     summary = summarize(outcomes, problem, postselect=plan.postselect, f_min=lowest)
-    if simulator is None:
+    if by is None:
         return summary
-    return replace(summary, simulation=Simulation(simulator.name))
+    if hasattr(by.simulator, "truncation"):
+        return with_truncation(summary, by.simulator, by.angles, optimum, by.from_shots)
+    return replace(summary, simulation=Simulation(by.simulator.name))
 
 
 def simulated(
@@ -63,7 +74,10 @@ def simulated(
         )
     if not plan.postselect and not plan.is_noisy and plan.ansatz.keeps_budget:
         notes.append("without noise every outcome keeps the budget, so post-selection drops none")
-    return outcomes, assess(runner, outcomes, notes, runner.simulator, plan.angles)
+    if runner.was_interrupted:
+        notes.append(f"interrupted: these are the {outcomes.shots:,} shots that were finished")
+    by = Simulated(runner.simulator, plan.angles, from_shots=plan.shots is not None)
+    return outcomes, assess(runner, outcomes, by, notes)
 
 
 def _with_controls(summary: Summary, runner: Runner, outcomes: Outcomes) -> Summary:

@@ -18,7 +18,7 @@ from dgmvp_cirq.optimize.training import plain_interrupts
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS
 from dgmvp_cirq.simulate import JobError, Outcomes, compiled_probabilities
 from dgmvp_cirq.solving import recording
-from dgmvp_cirq.solving.assessment import assess, measured
+from dgmvp_cirq.solving.assessment import Simulated, assess, measured
 from dgmvp_cirq.solving.classical import with_classical_answers
 from dgmvp_cirq.solving.data_warnings import with_data_warnings
 from dgmvp_cirq.solving.layers import chances_by_layers
@@ -79,6 +79,8 @@ class _Job(Runner):
             try:
                 with plain_interrupts():
                     return self._final_run(result, has_ideal=not obstacle)
+            except Interrupted:
+                raise
             except KeyboardInterrupt:
                 raise Interrupted(replace(result, interrupted=True)) from None
             except JobError as failure:
@@ -88,7 +90,7 @@ class _Job(Runner):
     def _trainer(self) -> Any:
         plan = self.plan
         assert plan.settings
-        trainer = self.backend_for(plan.ansatz.for_training(), self._trains_noisily)
+        trainer = self.backend_for(plan.ansatz.for_training(), self._trains_noisily, trains=True)
         if with_defaults(plan.settings, trainer).shots is None and not trainer.is_exact:
             raise InputError(
                 f"{plan.ansatz.num_qubits} qubits are too many for exact training under noise; "
@@ -160,16 +162,20 @@ class _Job(Runner):
         rng, angles = np.random.default_rng([plan.seed, 1]), result.angles_for(plan.ansatz)
         outcomes = self.run(angles, shots, rng, partial(self._report, "final run"))
         taken = outcomes.shots or plan.shots or FINAL_SHOTS
-        summary = assess(self, outcomes, (), self.simulator, angles)
+        summary = assess(self, outcomes, Simulated(self.simulator, angles))
         result = recording.with_final_run(result, self, outcomes, summary, taken, rng)
+        if self.was_interrupted:
+            raise Interrupted(replace(result, interrupted=True))
         if not has_ideal:
             return result
         if plan.is_noisy:
             outcomes = self.ideal.run(
                 angles, None, None if self.ideal.is_exact else FINAL_SHOTS, rng
             )
-            ideal = measured(self, outcomes, self.ideal, angles)
-            result = replace(result, ideal_metrics=ideal.metrics)
+            ideal = measured(self, outcomes, Simulated(self.ideal, angles))
+            result = replace(
+                result, ideal_metrics=ideal.metrics, notes=(*result.notes, *ideal.notes)
+            )
         if self.compiled.device.two_qubit_error:
             result = replace(result, depths=chances_by_layers(self))
         self._report("checking the circuit", 0, 1)

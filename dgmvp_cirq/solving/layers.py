@@ -39,6 +39,8 @@ def chances_by_layers(runner: Runner, hardware: Hardware | None = None) -> tuple
         if angles is None or (layers > ansatz.layers and error_free <= best_layers(rows).chance):
             break
         ideal = runner.optimum.ideal_chance(runner.ideal.with_layers(layers), angles)
+        if ideal is None:
+            break
         rows.append(DepthChance(layers, ideal, error_free, ideal * error_free))
     return tuple(rows)
 

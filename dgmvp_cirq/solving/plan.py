@@ -4,7 +4,7 @@ Every default, and every rule for going on from a result, is here or in `make_ta
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from dgmvp_cirq.optimize import Settings
 from dgmvp_cirq.optimize.training import Start, starting_angles
 from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.simulate import Machine, Noise
-from dgmvp_cirq.simulate.backends import check_backend
+from dgmvp_cirq.simulate.backends import ACCURACY_OPTIONS, check_backend
 from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving.result import Result, has_preset_angles
 from dgmvp_cirq.solving.target import TARGET_OPTIONS, Target, make_target
@@ -33,6 +33,7 @@ class RunPlan:
         target: None if nothing is compiled.
         settings: How to train; None if the angles stand.
         backend: A name, or a machine.
+        accuracy: `max_bond` and `cutoff`, if they were given.
         shots: Those of the run; None for the back end's default.
         runs_compiled: Whether an ideal run takes the compiled gates in place of the steps.
         notes: What the user should hear before the work begins.
@@ -46,6 +47,7 @@ class RunPlan:
     settings: Settings | None = None
     train_ideal: bool = False
     backend: str | Machine = "auto"
+    accuracy: Mapping[str, Any] = field(default_factory=dict)
     noise: Noise | None = None
     shots: int | None = None
     postselect: bool = True
@@ -98,7 +100,7 @@ def make_plan(
     repair: bool = False,
     **options: Any,
 ) -> RunPlan:
-    """The arguments are those of `solve`; `options` are the circuit's and the target's.
+    """The arguments are those of `solve`; `options` are the circuit's, target's and back end's.
 
     Only a plan that `solves` trains, and by default only it `lays_out` a stored circuit for another
     device. Without `compiles`, there is a target only if noise, a machine or an option needs one.
@@ -110,6 +112,7 @@ def make_plan(
     check_backend(backend, noise)
     given = {name: value for name, value in options.items() if value is not None}
     aims = {name: given.pop(name) for name in TARGET_OPTIONS if name in given}
+    accuracy = {name: given.pop(name) for name in ACCURACY_OPTIONS if name in given}
     saved = start if isinstance(start, Result) else None
     seed = seed_of(saved, seed)
     ansatz = _ansatz(problem, circuit, given, saved, seed, solves and start is None)
@@ -130,6 +133,7 @@ def make_plan(
         settings=replace(settings or Settings(), postselect=postselect) if train else None,
         train_ideal=train_ideal,
         backend=backend,
+        accuracy=accuracy,
         noise=noise,
         shots=shots,
         postselect=postselect,

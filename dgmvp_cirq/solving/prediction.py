@@ -13,7 +13,7 @@ from dgmvp_cirq.simulate import Noise, Outcomes, Summary
 from dgmvp_cirq.simulate.backends import choose_backend
 from dgmvp_cirq.simulate.protocol import slices
 from dgmvp_cirq.simulate.records import Prediction, RunFigures
-from dgmvp_cirq.solving.assessment import assess, measured
+from dgmvp_cirq.solving.assessment import Simulated, assess, measured
 from dgmvp_cirq.solving.plan import RunPlan, make_plan
 from dgmvp_cirq.solving.result import Result
 from dgmvp_cirq.solving.running import Runner
@@ -38,7 +38,7 @@ def judge_counts(
 ) -> Summary:
     asked: dict[str, Any] = {"compiles": False, "postselect": postselect, "repair": repair}
     runner = Runner(make_plan(result.problem(), result, **asked, lays_out=False, device=device))
-    summary = assess(runner, outcomes, notes)
+    summary = assess(runner, outcomes, None, notes)
     if not predict:
         return summary
     said = list(summary.notes)
@@ -74,7 +74,10 @@ def _predicted(runner: Runner, how: str, notes: list[str]) -> RunFigures | None:
         notes.append(f"a prediction {how} would take minutes, and is left out; simulate gives it")
         return None
     outcomes = runner.run(plan.angles, plan.shots, np.random.default_rng(plan.seed))
-    summary = measured(runner, outcomes, runner.simulator, plan.angles)
+    summary = measured(runner, outcomes, Simulated(runner.simulator, plan.angles))
+    if summary._is_withheld:
+        notes.append(summary.notes[-1])
+        return None
     return _figures(plan.ansatz.encoding, outcomes, summary)
 
 
@@ -82,8 +85,8 @@ def _figures(encoding: Encoding, outcomes: Outcomes, summary: Summary) -> RunFig
     shares, ones = outcomes.probabilities, np.zeros(encoding.num_qubits)
     for part in slices(len(shares)):
         ones += shares[part] @ bits_of(encoding, outcomes.lots[part])
-    chance = summary.chance_a_shot if summary.metrics or not summary.p_postselect else None
-    return RunFigures(outcomes.shots, summary.p_postselect, chance, tuple(ones.clip(0, 1).tolist()))
+    shown = tuple(ones.clip(0, 1).tolist())
+    return RunFigures(outcomes.shots, summary.p_postselect, summary.chance_a_shot, shown)
 
 
 def _suspects(counts: RunFigures, expected: RunFigures) -> tuple[int, ...]:

@@ -15,6 +15,7 @@ from dgmvp_cirq.problem import shots_for_confidence
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.provenance import versions
 from dgmvp_cirq.simulate import Outcomes, Summary
+from dgmvp_cirq.simulate.protocol import slices
 from dgmvp_cirq.solving.plan import RunPlan
 from dgmvp_cirq.solving.records import Distribution, FinalRun, History, Outcome, TrainingRecord
 from dgmvp_cirq.solving.result import Result, stored_encoding
@@ -133,7 +134,8 @@ def with_final_run(
     if summary.p_postselect_error is not None:
         errors = (errors or {}) | {"p_postselect": summary.p_postselect_error}
     kept = np.flatnonzero(feasible & (shares > 0))
-    likeliest = kept[np.argsort(-shares[kept], kind="stable")[:LISTED_OUTCOMES]]
+    listed = 0 if summary._is_withheld else LISTED_OUTCOMES
+    likeliest = kept[np.argsort(-shares[kept], kind="stable")[:listed]]
     return replace(
         result,
         best=None if best is None else problem.portfolio(outcomes.lots[best]),
@@ -161,22 +163,25 @@ def with_final_run(
             Outcome(**vars(problem.portfolio(outcomes.lots[row])), probability=float(shares[row]))
             for row in likeliest
         ),
-        distribution=_distribution(runner, outcomes.costs[kept], shares[kept])
-        if metrics and runner.optimum.is_listed
-        else None,
+        distribution=_distribution(runner, outcomes.costs[kept], shares[kept]) if metrics else None,
         notes=(*result.notes, *notes),
     )
 
 
-def _distribution(runner: Runner, costs: np.ndarray, shares: np.ndarray) -> Distribution:
-    everything, bounds = runner.plan.ansatz.encoding.reachable.costs, runner.optimum.bounds
-    worst = float(approximation_ratio(everything.max(), *bounds))
+def _distribution(runner: Runner, costs: np.ndarray, shares: np.ndarray) -> Distribution | None:
+    everything, bounds = runner.optimum.guesses, runner.optimum.bounds
+    if everything is None:
+        return None
+    worst = float(approximation_ratio(max(everything.max(), costs.max()), *bounds))
     top = 10.0 ** np.ceil(np.log10(min(worst, 1.0))) if worst > 0 else 1.0
     grid = np.append(0, top * np.geomspace(_LOWEST_ALPHA, 1, _DECADES * _PER_DECADE + 1))
 
     def cumulative(costs: np.ndarray, weights: np.ndarray | None) -> tuple[float, ...]:
-        alphas = approximation_ratio(costs, *bounds).clip(0, grid[-1])
-        total = np.bincount(np.searchsorted(grid, alphas), weights, len(grid)).cumsum()
+        total = np.zeros(len(grid))
+        for part in slices(len(costs)):
+            places = np.searchsorted(grid, approximation_ratio(costs[part], *bounds).clip(0, top))
+            total += np.bincount(places, None if weights is None else weights[part], len(grid))
+        total = total.cumsum()
         return tuple((total / total[-1]).tolist())
 
     return Distribution(

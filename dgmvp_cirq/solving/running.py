@@ -9,6 +9,7 @@ import numpy as np
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS
 from dgmvp_cirq.simulate import Outcomes, make_simulator
+from dgmvp_cirq.simulate.backends import choose_backend
 from dgmvp_cirq.simulate.compiling import CompilingBackend
 from dgmvp_cirq.solving.optimum import Optimum
 from dgmvp_cirq.solving.plan import RunPlan
@@ -21,7 +22,7 @@ class Runner:
     """A plan with its back ends, its circuit and its optimum, each made once, when needed."""
 
     def __init__(self, plan: RunPlan) -> None:
-        self.plan = plan
+        self.plan, self.was_interrupted = plan, False
 
     @cached_property
     def simulator(self) -> Any:
@@ -51,15 +52,20 @@ class Runner:
     def optimum(self) -> Optimum:
         return Optimum(self.plan.ansatz, self.plan.source)
 
-    def backend_for(self, ansatz: BaseAnsatz, noisy: bool) -> Any:
-        """Without `noisy`, the plan's back end serves only if the plan has no noise anyway."""
-        plan = self.plan
+    def backend_for(self, ansatz: BaseAnsatz, noisy: bool, trains: bool = False) -> Any:
+        """The ideal twin of a noisy run chooses its back end anew."""
+        plan, backend, noise = self.plan, self.plan.backend, self.plan.noise
+        on_target = plan.is_noisy or plan.runs_compiled
         if plan.is_noisy and not noisy:
-            return make_simulator(ansatz)
-        if plan.target and (plan.is_noisy or plan.runs_compiled):
-            device, options = plan.target.device, plan.target.options
-            return make_simulator(ansatz, plan.backend, plan.noise, device, **options)
-        return make_simulator(ansatz, plan.backend)
+            backend, noise, on_target = "auto", None, False
+        options = dict(plan.target.options) if plan.target and on_target else {}
+        if isinstance(backend, str):
+            shots = plan.settings.shots if trains and plan.settings else plan.shots
+            asked: dict[str, Any] = {"accuracy": plan.accuracy, "trains": trains}
+            backend = choose_backend(ansatz, backend, noise, shots, **asked).name
+            options |= plan.accuracy
+        device = plan.target.device if plan.target and on_target else None
+        return make_simulator(ansatz, backend, noise, device, **options)
 
     def run(
         self,
@@ -68,9 +74,18 @@ class Runner:
         rng: np.random.Generator,
         progress: Callable[[int, int], None] | None = None,
     ) -> Outcomes:
-        """Without `shots` the outcomes are exact, where the back end can do that."""
+        """Without `shots` the outcomes are exact, where the back end can do that.
+
+        If Ctrl-C leaves finished shots, they are returned, and `was_interrupted` is set.
+        """
         self.plan.ansatz.require_qubits()
         self.simulator.progress = progress
         if shots is None and not self.simulator.is_exact:
-            shots = NOISY_SHOTS if self.plan.is_noisy else FINAL_SHOTS
-        return self.simulator.run(angles, None, shots, rng)
+            shots = NOISY_SHOTS if self.plan.is_noisy else self.plan.shots or FINAL_SHOTS
+        try:
+            return self.simulator.run(angles, None, shots, rng)
+        except KeyboardInterrupt as stop:
+            if not isinstance(finished := getattr(stop, "partial", None), Outcomes):
+                raise
+            self.was_interrupted = True
+            return finished

@@ -84,7 +84,7 @@ def is_stored_device(stored: Compilation, device: Device) -> bool:
         return False
     with suppress(TranspileError):
         file = stored.device_file
-        return file is None or _device_file(load_device(file)) == _device_file(device)
+        return file is None or _essentials(load_device(file)) == _essentials(device)
     return False
 
 
@@ -103,6 +103,11 @@ def _goal_was_chosen(ansatz: BaseAnsatz, stored: Compilation) -> bool:
     with suppress(InputError):
         return stored.minimize != _default_goal(ansatz, load_device(device_spec(stored, None), 1))
     return stored.minimize != "gates"
+
+
+def _essentials(device: Device) -> dict[str, Any]:
+    """A device that was stored before files had a shot delay is still the same device."""
+    return (_device_file(device) or {}) | {"format": None, "shot_delay_us": None}
 
 
 def _device_file(device: Device) -> dict[str, Any] | None:

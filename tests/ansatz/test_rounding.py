@@ -181,14 +181,10 @@ def test_with_nothing_to_decide_the_portfolio_is_given():
         result.ansatz().compile()
 
 
-def test_past_simulation_there_is_still_a_circuit_and_a_classical_answer():
-    problem = Problem(np.diag(np.linspace(1, 2, 36)), lots=200)
-    result = solve(problem)
-    assert result.resources.qubits == 36 and result.classical.proven
-    assert result.metrics is result.best is result.controls.uniform is result.p_uniform is None
-    assert sum(result.holdings.values()) == 200 and "not simulated" in result.notes[-1]
-    with pytest.raises(InputError, match="--qubits"):
-        solve(problem, train=True)
+def test_past_its_back_end_there_is_still_a_circuit_and_a_classical_answer():
+    result = solve(Problem(np.diag(np.linspace(1, 2, 36)), lots=200), backend="subspace")
+    assert result.metrics is result.best is None and result.portfolio == result.exact
+    assert result.resources.qubits == 36 and "not simulated" in result.notes[-1]
 
 
 @pytest.mark.parametrize(

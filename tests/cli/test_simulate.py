@@ -116,7 +116,7 @@ def test_a_result_brings_its_target_and_seed(dgmvp, data, tmp_path):
         (("--noise", "loud"), "unknown noise model"),
         (("--noise", "device"), "all-to-all has no calibration"),
         (("--noise", "thermal", "--backend", "subspace"), "use the qsim back end"),
-        (("--noise", "thermal", "--bits", 12, "--shots", 1), "36 qubits is past"),
+        (("--noise", "thermal", "--bits", 12, "--backend", "qsim"), "36 qubits is past"),
         (("--noise", "thermal", "--shots", 10**12), "shots must be"),
     ],
 )

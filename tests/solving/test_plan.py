@@ -1,6 +1,7 @@
 """Going on from a result or a record of counts must not change what it means."""
 
 import json
+from dataclasses import replace
 
 import cirq
 import networkx as nx
@@ -40,11 +41,11 @@ def test_a_record_of_another_circuit_or_sampler_is_warned_of(tmp_path):
     assert ["from 'Simulator'" in text for text in said] == [False, True]
 
 
-def test_a_samplers_chance_is_not_taken_for_the_ideal_one(tmp_path, monkeypatch):
-    monkeypatch.setattr("dgmvp_cirq.problem.feasible.MAX_ENUMERATED", 3)
+def test_a_samplers_chance_is_not_taken_for_the_ideal_one(tmp_path):
     result = recorded(tmp_path / "counts.jsonl", 100)
-    assert result.metrics.p_global_min > 0 and result.ideal_metrics is None
-    assert estimate(result=result).rows[0]["p_global_min"] is None
+    found = estimate(result=replace(result, ideal_metrics=None)).rows[0]["p_global_min"]
+    assert found == pytest.approx(result.ideal_metrics.p_global_min)
+    assert found != pytest.approx(result.metrics.p_global_min)
 
 
 def test_the_depths_do_not_depend_on_the_angles_given():

@@ -191,5 +191,7 @@ def expected_seconds(ansatz: BaseAnsatz, noise: Noise | None, shots: int | None)
     require_memory(qubits, NOISY_COPIES if noise else IDEAL_COPIES)
     if noise is None:
         ansatz.encoding.reachable.feasible.require_enumerable()
+    elif shots is None and qubits <= MAX_EXACT_NOISY_QUBITS:
+        return 1.0
     passes = 16 * qubits * (ansatz.layers + 0.5) * ((shots or 1024) if noise else 1)
-    return 1 + 1e-9 * passes * 2**qubits
+    return 1 + (1e-9 if noise else 1e-8) * passes * 2**qubits

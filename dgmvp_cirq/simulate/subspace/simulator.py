@@ -281,4 +281,4 @@ def expected_seconds(ansatz: BaseAnsatz, noise: Noise | None, shots: int | None)
             f"the subspace back end holds only portfolios that keep the budget, and {cause} "
             "breaks it; use the qsim back end"
         )
-    return 1e-8 * ansatz.encoding.reachable.feasible.require_enumerable() * ansatz.num_qubits
+    return 8e-8 * ansatz.encoding.reachable.feasible.require_enumerable() * ansatz.num_qubits
