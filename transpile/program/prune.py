@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from transpile.circuit.budget import Budget
+from transpile.circuit.elementary import cz
 from transpile.gates import CarryGate, ExchangeGate
 from transpile.program.blocks import Block
 from transpile.program.phase_forms import equivalent_forms
@@ -43,7 +44,8 @@ def _conserves(block: Block, weights: np.ndarray) -> bool:
     own = weights[list(block.qubits)]
     if block.kind in SOURCE_BITS:
         return own[0] == own[1:].sum()
-    return block.is_diagonal or block.stage == "preparation" or not own.any()
+    is_cz = block.gates == tuple(cz(0, 1))
+    return block.is_diagonal or is_cz or block.stage == "preparation" or not own.any()
 
 
 def _shrunk_phase(
