@@ -25,7 +25,7 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import synth_pauli_network_rustiq
 from qiskit.transpiler import CouplingMap
 
-from transpile import ExchangeGate, QuadraticPhaseGate
+from transpile import CarryGate, ExchangeGate, QuadraticPhaseGate
 
 QISKIT_SEEDS = 5
 REWRITER_CPU_SECONDS = 240
@@ -72,7 +72,7 @@ def _parts(op: cirq.Operation, drawn: bool) -> cirq.OP_TREE:
         return parts[:count], sorted(terms, key=lambda term: term[0].qubits) if drawn else terms
     if drawn and isinstance(op.gate, ExchangeGate):
         return list(op.gate.drawn(*op.qubits))
-    return cirq.decompose_once(op) if len(op.qubits) > 1 else op
+    return cirq.decompose_once(op) if isinstance(op.gate, ExchangeGate | CarryGate) else op
 
 
 def _level_3(qasm: str, graph: nx.Graph | None) -> Size:

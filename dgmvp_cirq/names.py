@@ -28,7 +28,7 @@ STUDIES = (
     "scaling",
     "noise",
 )
-BUILT_IN_CIRCUITS = ("paper", "authors", "rounding")
+BUILT_IN_CIRCUITS = ("paper", "authors", "rounding", "xy", "penalty")
 # Files of format 1 hold this one, and do not name it.
 FIRST_CIRCUIT = "paper"
 # Every circuit family that has been defined, by the name that `solve` and result files use.

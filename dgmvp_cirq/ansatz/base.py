@@ -47,6 +47,8 @@ class BaseAnsatz(Parametrised, ABC):
         title: What a report calls it, if not "the NAME circuit".
         least_layers: The fewest layers that make sense.
         keeps_budget: Whether every ideal shot does.
+        penalty: If not, what training adds to a cost for each squared lot off the budget.
+        has_rough_presets: Whether they are only a first guess, which training should not trust.
         rounds_holdings: Whether its qubits only round the continuous optimum.
         is_drawn: Whether a paper draws its gates, which gives the compiler a baseline.
         how_to_shrink: The advice for a circuit that is too large.
@@ -60,6 +62,8 @@ class BaseAnsatz(Parametrised, ABC):
     title: ClassVar[str]
     least_layers: ClassVar[int] = 1
     keeps_budget: ClassVar[bool] = True
+    penalty: float = 0.0
+    has_rough_presets: ClassVar[bool] = False
     rounds_holdings: ClassVar[bool] = False
     is_drawn: ClassVar[bool] = False
     how_to_shrink: ClassVar[str] = "use fewer `assets` or `bits`"
@@ -144,6 +148,14 @@ class BaseAnsatz(Parametrised, ABC):
             The chance that each qubit is 1; by default `start_bits`.
         """
         return np.array(self.start_bits(), float)
+
+    def even_start(self) -> Sequence[CircuitStep]:
+        """The opening steps, if they give every reachable portfolio the same amplitude.
+
+        Returns:
+            Steps that the subspace engine then need not run; by default none.
+        """
+        return []
 
     def assets_reached(self) -> set[int]:
         """The assets that the layers can bring a lot to.
@@ -353,7 +365,9 @@ def require_steps(ansatz: BaseAnsatz) -> None:
 def checked_steps(ansatz: BaseAnsatz) -> tuple[np.ndarray, list[CircuitStep]]:
     """The starting bits and the steps, provided that they can run."""
     start, steps = np.array(ansatz.start_bits()), list(ansatz.steps())
-    check_steps(ansatz.name, ansatz.encoding, ansatz.parameter_names, start, steps)
+    check_steps(
+        ansatz.name, ansatz.encoding, ansatz.parameter_names, start, steps, ansatz.keeps_budget
+    )
     return start, steps
 
 

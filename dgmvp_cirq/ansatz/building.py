@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dgmvp_cirq.ansatz.encoding import Encoding
-from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, PhaseStep
+from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, FlipStep, PhaseStep, SignStep
 from dgmvp_cirq.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,6 +33,11 @@ def cirq_circuit(start: np.ndarray, steps: Sequence[CircuitStep]) -> cirq.Circui
             angle = sympy.Symbol(step.parameter) * (1 if angle == 1 else angle)
         if isinstance(step, PhaseStep):
             operations.append(QuadraticPhaseGate(step.matrix, angle).on(*qubits))
+        elif isinstance(step, FlipStep):
+            operations.append(cirq.rx(2 * angle).on(qubits[step.qubits[0]]))
+        elif isinstance(step, SignStep):
+            a, b = (qubits[q] for q in step.qubits)
+            operations += [cirq.CZ(a, b), cirq.Z(a)]
         else:
             gate = ExchangeGate if isinstance(step, ExchangeStep) else CarryGate
             operations.append(gate(angle).on(*(qubits[q] for q in step.qubits)))
@@ -59,6 +64,7 @@ def check_steps(
     parameters: Sequence[str],
     start: np.ndarray,
     steps: Sequence[CircuitStep],
+    keeps_budget: bool,
 ) -> None:
     """Refuses a start or a step that is malformed or breaks the budget."""
     if encoding.decode(start).sum() != encoding.problem.total_lots:
@@ -78,6 +84,8 @@ def check_steps(
             fault = f"needs a {len(qubits)} × {len(qubits)} matrix"
         elif not len(step.qubits) == len(qubits.intersection(step.qubits)) == len(step.source):
             fault = f"needs {len(step.source)} different qubits below {len(qubits)}"
+        elif not keeps_budget or isinstance(step, SignStep):
+            continue
         elif worth[step.qubits[0]] != sum(worth[q] for q in step.qubits[1:]):
             fault = (
                 f"breaks the budget: its qubits are worth {[worth[q] for q in step.qubits]} lots"

@@ -161,6 +161,12 @@ class Encoding:
         return feasible.sums(terms[feasible.free]) + settled
 
 
+def one_bit_each(problem: Problem) -> Encoding | None:
+    """A qubit for each asset that has a choice; None if any has more than one lot to choose."""
+    feasible = problem.feasible
+    return None if (feasible.room > 1).any() else Encoding(problem, feasible.base, feasible.free)
+
+
 def bits_of(encoding: Encoding, lots: np.ndarray) -> np.ndarray:
     """`encode` for rows of lots that are known to fit."""
     owners = list(encoding.qubit_assets)

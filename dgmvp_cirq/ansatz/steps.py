@@ -1,4 +1,4 @@
-"""The three kinds of step that every circuit is made of, and its parameters."""
+"""The kinds of step that every circuit is made of, and its parameters."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -68,5 +68,31 @@ class PhaseStep:
     parameter: str | None = None
 
 
+@dataclass(frozen=True)
+class SignStep:
+    """On qubits (a, b): |10⟩ → −|10⟩. It is a CZ and a Z, and has no angle to choose."""
+
+    qubits: tuple[int, ...]
+    angle: ClassVar[float] = np.pi
+    parameter: ClassVar[None] = None
+    source: ClassVar[tuple[int, ...]] = (1, 0)
+
+
+@dataclass(frozen=True)
+class FlipStep:
+    """exp(−iθX) on one qubit, for a family whose `keeps_budget` is false.
+
+    Attributes:
+        qubits: That qubit alone.
+        angle: θ, or with a `parameter` the multiple of it that θ is.
+        parameter: A parameter's name.
+    """
+
+    qubits: tuple[int, ...]
+    angle: float = 1.0
+    parameter: str | None = None
+    source: ClassVar[tuple[int, ...]] = (0,)
+
+
 Rotation = ExchangeStep | CarryStep
-CircuitStep = Rotation | PhaseStep
+CircuitStep = Rotation | PhaseStep | SignStep | FlipStep

@@ -12,7 +12,7 @@ import numpy as np
 from dgmvp_cirq.optimize.ledger import Ledger
 from dgmvp_cirq.optimize.settings import MAX_SHOTS, TEMPERATURES, Settings
 from dgmvp_cirq.optimize.space import lot_costs
-from dgmvp_cirq.simulate.protocol import Simulator
+from dgmvp_cirq.simulate.protocol import Outcomes, Simulator
 
 # An adjoint gradient is one pass forward, and one back on two states.
 GRADIENT_EVALUATIONS = 3
@@ -46,6 +46,9 @@ class Objective:
 
     Post-selection renormalises `mean` and `cvar`. In `gibbs` a discarded shot has weight 0, so
     that losing shots is a cost. With no shot kept the value is worse than any portfolio's.
+
+    A family that does not keep the budget has its penalty in place of post-selection, except in
+    `gibbs`: there a weight of 0 is the limit of a large penalty, and rewards only portfolios.
     """
 
     def __init__(
@@ -54,6 +57,8 @@ class Objective:
         self.simulator, self.settings, self.ledger, self._rng = simulator, settings, ledger, rng
         ansatz = simulator.ansatz
         self._layers, self._scale, self._split = ansatz.layers, ansatz.cost_scale, ansatz.split
+        selects = settings.postselect and settings.objective == "gibbs"
+        self._penalises = not ansatz.keeps_budget and not selects
         cheapest, self._lot = lot_costs(ansatz)
         self._highest = ansatz.problem.max_cost / self._scale
         floor = max(_COLDEST * cheapest, TEMPERATURES[0] * (ansatz.problem.cost_size / self._scale))
@@ -63,14 +68,19 @@ class Objective:
     def worst(self) -> float:
         """The value when nothing keeps the budget: f_max, and more for `gibbs`' lost weight."""
         lost = -self.temperature * math.log(_DUST) if self.settings.objective == "gibbs" else 0
-        return self._highest + lost
+        return math.inf if self._penalises else self._highest + lost
 
     def value(self, point: np.ndarray, repeats: int = 1) -> float:
         """One estimate, or one from the shots of `repeats` estimates together."""
         if self.settings.shots is not None:
             shots = self.settings.shots * repeats
             gammas, betas = self._split(point)
-            costs, feasible = self.simulator.sample_costs(gammas, betas, shots, self._rng)
+            if self._penalises:
+                seen = self.simulator.run(gammas, betas, shots, self._rng)
+                counts = np.rint(seen.probabilities * seen.shots).astype(int)
+                costs, feasible = self._penalised(seen).repeat(counts), seen.feasible.repeat(counts)
+            else:
+                costs, feasible = self.simulator.sample_costs(gammas, betas, shots, self._rng)
             return self._from_shots(costs, feasible, repeats)
         costs, mass = self._distribution(point)
         value = self._of(costs[mass > _DUST], mass[mass > _DUST])
@@ -80,7 +90,8 @@ class Objective:
     def values(self, points: np.ndarray, repeats: int = 1, trust: bool = False) -> np.ndarray:
         """The ledger is offered exact values; estimates from shots only with `trust`."""
         shots, values = self.settings.shots, np.empty(len(points))
-        if shots and (sample_batch := getattr(self.simulator, "sample_batch", None)):
+        sample_batch = getattr(self.simulator, "sample_batch", None)
+        if shots and sample_batch and not self._penalises:
             samples = sample_batch(points, shots * repeats)
             found = (self._from_shots(costs, feasible, repeats) for costs, feasible in samples)
         else:
@@ -96,7 +107,7 @@ class Objective:
         shots, kept = len(costs), int(np.count_nonzero(feasible))
         ledger.shots += shots
         ledger.kept_shots += kept
-        if kept < shots and settings.postselect:
+        if kept < shots and settings.postselect and not self._penalises:
             costs = costs[feasible]
         if settings.objective == "mean" and len(costs):
             value = float(np.add.reduce(costs)) / (len(costs) * self._scale)
@@ -149,10 +160,17 @@ class Objective:
 
     def _distribution(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         gammas, betas = self._split(point)
-        if self.settings.postselect:
+        if self.settings.postselect and not self._penalises:
             return self._costs, self.simulator.probabilities(gammas, betas)
         outcomes = self.simulator.run(gammas, betas)
-        return outcomes.costs / self._scale, outcomes.probabilities
+        return self._penalised(outcomes) / self._scale, outcomes.probabilities
+
+    def _penalised(self, outcomes: Outcomes) -> np.ndarray:
+        if not self._penalises:
+            return outcomes.costs
+        ansatz = self.simulator.ansatz
+        excess = outcomes.lots.sum(axis=1, dtype=float) - ansatz.problem.total_lots
+        return outcomes.costs + ansatz.penalty * excess**2
 
     def _of(self, costs: np.ndarray, mass: np.ndarray) -> float:
         if not len(costs):

@@ -143,7 +143,8 @@ def make_space(ansatz: BaseAnsatz, start: np.ndarray, free: np.ndarray, from_sho
     layer_of = np.array([parameter.layer for parameter in listed])
     if not (ansatz.has_gammas_and_betas and "gamma_1" in idle_parameters(ansatz)):
         # Preset angles are worth refining; an earlier stage's may lie in a poor basin.
-        explores = 0.0 if ansatz.preset() is not None else 0.5 if start.any() else 1.0
+        refines = ansatz.preset() is not None and not ansatz.has_rough_presets
+        explores = 0.0 if refines else 0.5 if start.any() else 1.0
         return Space(start, free, np.array([entry.step for entry in listed]), layer_of, explores)
     shares = {step.parameter: abs(step.angle) or 1.0 for step in ansatz.with_layers(1).steps()}
     # Neighbouring portfolios differ in phase once γ is about 1/(a lot's cost), far beyond 2π.

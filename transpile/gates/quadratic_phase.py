@@ -60,14 +60,7 @@ class QuadraticPhaseGate(RotationGate):
         Returns:
             exp(−i·angle·zᵀQz) for all 2ⁿ basis states z, the first qubit most significant.
         """
-        values = np.zeros(1)
-        # Each qubit in turn becomes the most significant; `field` is its coupling to the later.
-        for qubit in reversed(range(len(self._matrix))):
-            field = np.array([self._matrix[qubit, qubit]])
-            for coupling in self._matrix[qubit, :qubit:-1]:
-                field = np.concatenate([field, field + 2 * coupling])
-            values = np.concatenate([values, values + field])
-        return np.exp(-1j * self.angle * values)
+        return np.exp(-1j * self.angle * quadratic_values(self._matrix))
 
     def _unitary_(self) -> np.ndarray | None:
         if self._is_parameterized_():
@@ -109,6 +102,18 @@ class QuadraticPhaseGate(RotationGate):
 
     def __repr__(self) -> str:
         return f"transpile.QuadraticPhaseGate({self._matrix.tolist()!r}, {self._angle_repr()})"
+
+
+def quadratic_values(matrix: np.ndarray) -> np.ndarray:
+    """zᵀQz for a symmetric Q and every string z, the first bit most significant."""
+    values = np.zeros(1)
+    # Each qubit in turn becomes the most significant; `field` is its coupling to the later.
+    for qubit in reversed(range(len(matrix))):
+        field = np.array([matrix[qubit, qubit]])
+        for coupling in matrix[qubit, :qubit:-1]:
+            field = np.concatenate([field, field + 2 * coupling])
+        values = np.concatenate([values, values + field])
+    return values
 
 
 def round_robin(count: int) -> list[tuple[int, int]]:

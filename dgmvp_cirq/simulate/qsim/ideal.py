@@ -7,34 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from dgmvp_cirq.ansatz import BaseAnsatz, Encoding
+from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.base import checked_steps
 from dgmvp_cirq.ansatz.encoding import encoding_of
-from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, PhaseStep
+from dgmvp_cirq.ansatz.steps import CircuitStep, ExchangeStep, FlipStep, PhaseStep, SignStep
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.simulate.qsim import driver
 from dgmvp_cirq.simulate.qsim.driver import Progress
 from dgmvp_cirq.simulate.qsim.machine import IDEAL_COPIES, require_memory
 from transpile import CarryGate, CompiledCircuit, ExchangeGate
-from transpile.circuit.native import matrix
+from transpile.circuit.native import matrix, rx_matrix
 
 # From this size on a run returns from qsim now and then, to show progress and to notice Ctrl-C.
 _SLOW_QUBITS = 25
 _GATES_PER_CALL = 100
 
 
-def ansatz_probabilities(
+def ansatz_state(
     ansatz: BaseAnsatz,
     values: Mapping[str, float],
     cores: int | None = None,
     progress: Progress = None,
 ) -> np.ndarray:
-    """The chance of each reachable portfolio, from the uncompiled steps as matrices."""
+    """The state after the uncompiled steps, as matrices. Qubit j is bit j of an index."""
     require_memory(ansatz.num_qubits, IDEAL_COPIES)
     bits, steps = checked_steps(ansatz)
     start = sum(int(bit) << qubit for qubit, bit in enumerate(bits))
-    wires = range(ansatz.num_qubits)
-    return _probabilities(ansatz.encoding, start, _gates(steps, values), wires, cores, progress)
+    return _evolved(start, ansatz.num_qubits, _gates(steps, values), cores, progress)
 
 
 def compiled_probabilities(
@@ -66,23 +65,25 @@ def compiled_probabilities(
         raise InputError(
             f"the circuit has {len(compiled.qubits)} qubits and the encoding {encoding.num_qubits}"
         )
-    require_memory(encoding.num_qubits, IDEAL_COPIES)
-    wire = {qubit: place for place, qubit in enumerate(compiled.qubits)}
+    return squared(compiled_state(compiled, cores, progress)[encoding.basis_states()])
+
+
+def compiled_state(compiled: CompiledCircuit, cores: int | None, progress: Progress) -> np.ndarray:
+    """The state after a bound circuit. Logical qubit j is bit j of an index."""
+    require_memory(len(compiled.qubits), IDEAL_COPIES)
+    wire = {qubit: place for place, qubit in enumerate(compiled.final_layout)}
     gates = (([wire[q] for q in op.qubits], driver.packed(matrix(op))) for op in compiled.ops)
-    return _probabilities(
-        encoding, 0, gates, [wire[q] for q in compiled.final_layout], cores, progress
-    )
+    return _evolved(0, len(wire), gates, cores, progress)
 
 
-def _probabilities(
-    encoding: Encoding,
-    start: int,
-    gates: Iterator[driver.MatrixGate],
-    wires: Sequence[int],
-    cores: int | None,
-    progress: Progress,
+def squared(amplitudes: np.ndarray) -> np.ndarray:
+    return np.square(amplitudes.real, dtype=float) + np.square(amplitudes.imag, dtype=float)
+
+
+def _evolved(
+    start: int, n: int, gates: Iterator[driver.MatrixGate], cores: int | None, progress: Progress
 ) -> np.ndarray:
-    n, listed = encoding.num_qubits, list(gates)
+    listed = list(gates)
     size = _GATES_PER_CALL if n >= _SLOW_QUBITS else len(listed) + 1
     options = {"fusion": driver.best_fusion(n), "threads": driver.best_threads(n, cores)}
     state = driver.evolve(start, n, listed[:size], **options)
@@ -90,23 +91,27 @@ def _probabilities(
         if progress:
             progress(done, len(listed))
         state = driver.evolve(state, n, listed[done : done + size], **options)
-    amplitudes = state[encoding.basis_states(wires)].astype(complex)
-    return amplitudes.real**2 + amplitudes.imag**2
+    return state
 
 
 def _gates(
     steps: Sequence[CircuitStep], values: Mapping[str, float]
 ) -> Iterator[driver.MatrixGate]:
     @cache
-    def rotation(exchanges: bool, angle: float) -> list[float]:
-        gate = (ExchangeGate if exchanges else CarryGate)(angle)
+    def rotation(kind: type, angle: float) -> list[float]:
+        if issubclass(kind, SignStep):
+            return driver.packed(np.diag([1, 1, -1, 1]))
+        if issubclass(kind, FlipStep):
+            return driver.packed(rx_matrix(2 * angle))
+        gate = (ExchangeGate if issubclass(kind, ExchangeStep) else CarryGate)(angle)
         return driver.packed(gate._unitary_())  # type: ignore[arg-type]
 
     diagonals: dict[int, list[tuple[tuple[int, ...], np.ndarray]]] = {}
     for step in steps:
         angle = step.angle * (values[step.parameter] if step.parameter else 1)
         if not isinstance(step, PhaseStep):
-            yield step.qubits, rotation(isinstance(step, ExchangeStep), angle)
+            kind: type = type(step)
+            yield step.qubits, rotation(kind, angle)
             continue
         if id(step.matrix) not in diagonals:  # Layers mostly share one matrix.
             diagonals[id(step.matrix)] = _cost_terms(np.asarray(step.matrix, float))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from dgmvp_cirq.simulate.qsim.machine import (
     NOISY_COPIES,
     require_memory,
 )
+from dgmvp_cirq.simulate.qsim.strings import MAX_LISTED_QUBITS, every_string
 
 if TYPE_CHECKING:
     from dgmvp_cirq.simulate.qsim.noisy import NoisyRun
@@ -60,7 +62,7 @@ class QsimSimulator(CompilingBackend):
         if not isinstance(ansatz, BaseAnsatz):
             raise InputError("a simulator needs an Ansatz")
         check_backend(self.name, noise)
-        require_memory(ansatz.num_qubits, NOISY_COPIES if noise else IDEAL_COPIES)
+        _require_memory(ansatz, noise)
         super().__init__(ansatz, device, compile_options)
         self.noise = noise
         self._cores = None if cores is None else whole_number("cores", cores, 1)
@@ -71,7 +73,13 @@ class QsimSimulator(CompilingBackend):
     @property
     def is_exact(self) -> bool:
         """Whether `run` can do without shots."""
-        return self.noise is None or self.ansatz.num_qubits <= MAX_EXACT_NOISY_QUBITS
+        if self.noise is not None:
+            return self.ansatz.num_qubits <= MAX_EXACT_NOISY_QUBITS
+        return self.ansatz.keeps_budget or self.ansatz.num_qubits <= MAX_LISTED_QUBITS
+
+    @property
+    def _breaks_budget(self) -> bool:
+        return self.noise is not None or not self.ansatz.keeps_budget
 
     def probabilities(self, gammas: ArrayLike, betas: ArrayLike | None = None) -> np.ndarray:
         """The exact distribution over portfolios, not renormalised.
@@ -91,12 +99,7 @@ class QsimSimulator(CompilingBackend):
             return np.reshape(rows, (len(vector), ansatz.encoding.reachable.num_portfolios))
         if self.noise is not None:
             return self._noisy_distribution(vector, None)[ansatz.encoding.basis_states()]
-        values = ansatz.parameters(vector)
-        if self.compiles:
-            return ideal.compiled_probabilities(
-                self.compiled.bind(values), ansatz, cores=self._cores, progress=self.progress
-            )
-        return ideal.ansatz_probabilities(ansatz, values, self._cores, self.progress)
+        return ideal.squared(self._ideal_state(vector, None)[ansatz.encoding.basis_states()])
 
     def run(
         self,
@@ -119,11 +122,14 @@ class QsimSimulator(CompilingBackend):
             drawn = self._draw(gammas, betas, shots, np.random.default_rng(rng))
             codes, counts = np.unique(drawn, return_counts=True)
             return self._outcomes(codes, counts / shots, shots)
-        if self.noise is None:
+        if not self._breaks_budget:
             shares = self._ideal_distribution(gammas, betas)
             return exact_outcomes(self.ansatz.encoding.reachable, shares)
-        shares = self._noisy_distribution(gammas, betas)
-        return self._outcomes(np.arange(len(shares)), shares, None)
+        if self.noise is not None:
+            shares = self._noisy_distribution(gammas, betas)
+            return self._outcomes(np.arange(len(shares)), shares, None)
+        listed = self._cached("strings", lambda: every_string(self.ansatz.encoding))
+        return replace(listed, probabilities=self._ideal_distribution(gammas, betas))
 
     def sample_costs(
         self, gammas: ArrayLike, betas: ArrayLike | None, shots: int, rng: np.random.Generator
@@ -144,7 +150,7 @@ class QsimSimulator(CompilingBackend):
     def _draw(
         self, gammas: ArrayLike, betas: ArrayLike | None, shots: int, rng: np.random.Generator
     ) -> np.ndarray:
-        """A code for each shot: a portfolio's index or, under noise, the measured bits."""
+        """A code for each shot: a portfolio's index or, if the budget can break, its bits."""
         shots = whole_number("shots", shots, 1, MAX_SHOTS)
         if self.noise is not None:
             values = self.ansatz.parameters(gammas, betas)
@@ -154,15 +160,22 @@ class QsimSimulator(CompilingBackend):
 
     def _outcomes(self, codes: np.ndarray, shares: np.ndarray, shots: int | None) -> Outcomes:
         encoding = self.ansatz.encoding
-        if self.noise is not None:
+        if self._breaks_budget:
             bits = codes[:, None] >> np.arange(encoding.num_qubits) & 1
             return measured_outcomes(encoding, bits, shares, shots)
         lots = encoding.reachable.portfolios(codes)
         return Outcomes(lots, shares, encoding.problem.cost(lots), np.ones(len(lots), bool), shots)
 
+    def _ideal_state(self, gammas: ArrayLike, betas: ArrayLike | None) -> np.ndarray:
+        values = self.ansatz.parameters(gammas, betas)
+        if self.compiles:
+            return ideal.compiled_state(self.compiled.bind(values), self._cores, self.progress)
+        return ideal.ansatz_state(self.ansatz, values, self._cores, self.progress)
+
     def _ideal_distribution(self, gammas: ArrayLike, betas: ArrayLike | None) -> np.ndarray:
-        self.ansatz.parameters(gammas, betas)  # Refuses a batch.
-        shares = self.probabilities(gammas, betas)
+        """By the codes of `_draw`."""
+        state, encoding = self._ideal_state(gammas, betas), self.ansatz.encoding
+        shares = ideal.squared(state if self._breaks_budget else state[encoding.basis_states()])
         return shares / shares.sum()
 
     def _noisy_distribution(self, gammas: ArrayLike, betas: ArrayLike | None) -> np.ndarray:
@@ -185,10 +198,16 @@ class QsimSimulator(CompilingBackend):
 build = QsimSimulator
 
 
+def _require_memory(ansatz: BaseAnsatz, noise: Noise | None) -> None:
+    # Drawing from all bit strings takes about as much as a trajectory does.
+    lists_portfolios = noise is None and ansatz.keeps_budget
+    require_memory(ansatz.num_qubits, IDEAL_COPIES if lists_portfolios else NOISY_COPIES)
+
+
 def expected_seconds(ansatz: BaseAnsatz, noise: Noise | None, shots: int | None) -> float:
     """About 16 gates a qubit in each layer, each a pass over the state."""
     qubits = ansatz.num_qubits
-    require_memory(qubits, NOISY_COPIES if noise else IDEAL_COPIES)
+    _require_memory(ansatz, noise)
     if noise is None:
         ansatz.encoding.reachable.feasible.require_enumerable()
     elif shots is None and qubits <= MAX_EXACT_NOISY_QUBITS:

@@ -57,6 +57,7 @@ class SubspaceSimulator:
 
     def __init__(self, ansatz: BaseAnsatz, threads: int | None = None) -> None:
         require_steps(ansatz)
+        expected_seconds(ansatz, None, None)  # Refuses what it cannot run.
         if threads is None:
             threads = vars(numba.config)["NUMBA_NUM_THREADS"]
             if threads < 1:  # Importing Braket's SDK sets it to -1.

@@ -6,13 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.base import checked_steps
-from dgmvp_cirq.ansatz.steps import CircuitStep, PhaseStep
+from dgmvp_cirq.ansatz.steps import CircuitStep, PhaseStep, SignStep
 from dgmvp_cirq.errors import TooLargeError
+from dgmvp_cirq.simulate.subspace.tiled.cost_layer import shift_phases
+from dgmvp_cirq.simulate.subspace.tiled.tables import CHUNK
 
 MAX_TABLE_BYTES = 4 * 2**30
+_lowest_one: Any = trailing_zeros
 # Small states go through a pass many at a time, as many as the processor's cache holds.
 _AMPLITUDES_AT_ONCE = 2**15
 
@@ -36,10 +40,15 @@ class StepwiseKernel:
         encoding = ansatz.encoding
         self._count = encoding.reachable.feasible.require_enumerable()
         start, steps = checked_steps(ansatz)
+        even = list(ansatz.even_start())
+        self._starts_even = bool(even) and steps[: len(even)] == even
+        steps = steps[len(even) :] if self._starts_even else steps
         keys = list(map(_key, steps))
         distinct = dict(zip(keys, steps, strict=True))
         # A gate pairs at most every amplitude, at 4 bytes each; a phase takes 8.
-        needed = self._count * sum(4 + 4 * isinstance(s, PhaseStep) for s in distinct.values())
+        needed = self._count * sum(
+            4 + 4 * isinstance(s, PhaseStep | SignStep) for s in distinct.values()
+        )
         if needed > MAX_TABLE_BYTES:
             raise TooLargeError(
                 f"{len(distinct):,} different steps on {self._count:,} portfolios need "
@@ -76,7 +85,10 @@ class StepwiseKernel:
             # Column -1 is the 1 that fixed angles multiply.
             values = np.vstack([angles[rows].T, np.ones(rows.stop - begin)])
             states = np.zeros((rows.stop - begin, self._count), complex)
-            states[:, self._initial] = 1
+            if self._starts_even:
+                states += self._count**-0.5
+            else:
+                states[:, self._initial] = 1
             for one in self._passes:
                 _apply(one, states, values[one.column], 1.0)
             probabilities = states.real**2 + states.imag**2
@@ -102,19 +114,20 @@ class StepwiseKernel:
 
 
 def _key(step: CircuitStep) -> Any:
-    return np.asarray(step.matrix, float).tobytes() if isinstance(step, PhaseStep) else step.qubits
+    if isinstance(step, PhaseStep):
+        return np.asarray(step.matrix, float).tobytes()
+    return type(step), step.qubits
 
 
 def _table(step: CircuitStep, states: np.ndarray) -> np.ndarray:
     if isinstance(step, PhaseStep):
         matrix = np.asarray(step.matrix, float)
-        terms = np.triu(matrix + matrix.T, 1) + np.diag(matrix.diagonal())
-        first, second = np.nonzero(terms)
-        return _phases(states, 1 << first | 1 << second, terms[first, second])
+        return _phases(states, np.triu(matrix + matrix.T, 1) + np.diag(matrix.diagonal()))
     mask = sum(1 << qubit for qubit in step.qubits)
     source = sum(bit << qubit for bit, qubit in zip(step.source, step.qubits, strict=True))
-    seen = states & mask
-    return np.array([np.flatnonzero(seen == bits) for bits in (source, source ^ mask)], np.uint32)
+    if isinstance(step, SignStep):
+        return (states & mask == source).astype(float)
+    return _pairs(states, mask, source)
 
 
 def _apply(one: _Pass, states: np.ndarray, values: np.ndarray, sign: float) -> None:
@@ -122,14 +135,30 @@ def _apply(one: _Pass, states: np.ndarray, values: np.ndarray, sign: float) -> N
 
 
 @njit(cache=True, nogil=True)
-def _phases(states: np.ndarray, masks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _phases(states: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """Σ terms[i, j] over the pairs i ≤ j of each state's ones."""
     phases = np.empty(len(states))
     for k in range(len(states)):
-        total = 0.0
-        for term in range(len(masks)):
-            total += weights[term] * (states[k] & masks[term] == masks[term])
+        total, firsts = 0.0, states[k]
+        while firsts:
+            row, seconds = terms[_lowest_one(firsts)], firsts
+            while seconds:
+                total += row[_lowest_one(seconds)]
+                seconds &= seconds - 1
+            firsts &= firsts - 1
         phases[k] = total
     return phases
+
+
+@njit(cache=True, nogil=True)
+def _pairs(states: np.ndarray, mask: int, source: int) -> np.ndarray:
+    # Every place is written, and only a match is kept: a branch would be mispredicted.
+    places, sources, targets = np.empty((2, len(states) + 1), np.uint32), 0, 0
+    for k in range(len(states)):
+        places[0, sources] = places[1, targets] = k
+        sources += states[k] & mask == source
+        targets += states[k] & mask == source ^ mask
+    return places[:, :sources].copy()
 
 
 @njit(cache=True, nogil=True)
@@ -144,8 +173,12 @@ def _rotate(states: np.ndarray, pairs: np.ndarray, values: np.ndarray, angle: fl
 
 @njit(cache=True, nogil=True)
 def _shift(states: np.ndarray, phases: np.ndarray, values: np.ndarray, angle: float) -> None:
+    chunks = len(phases) // CHUNK
     for row in range(len(states)):
-        for k in range(len(phases)):
+        parts = states[row].view(np.float64)
+        for chunk in range(chunks):
+            shift_phases((parts,), phases, chunk, angle * values[row] / (2 * np.pi))
+        for k in range(chunks * CHUNK, len(phases)):
             turn = angle * values[row] * phases[k]
             states[row, k] *= complex(np.cos(turn), -np.sin(turn))
 
