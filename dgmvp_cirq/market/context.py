@@ -106,6 +106,6 @@ def choose_assets(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
             remedy = f"{hint}The data has {listing(present, 20)}"
             raise InputError(f"unknown asset {quoted(name)}; {remedy}")
         if matches[0] in chosen:
-            raise InputError(f"--assets names {matches[0]} twice; name each asset once")
+            raise InputError(f"`assets` names {matches[0]} twice; name each asset once")
         chosen[matches[0]] = None
     return list(chosen or present)

@@ -51,7 +51,7 @@ def default_names(count: int) -> tuple[str, ...]:
 
 def require_few_enough(count: int) -> None:
     if count > MAX_ASSETS:
-        remedy = "choose some with --assets"
+        remedy = "choose some with `assets`"
         raise InputError(f"{count:,} assets are past the limit of {MAX_ASSETS:,}; {remedy}")
 
 

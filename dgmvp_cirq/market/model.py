@@ -29,6 +29,8 @@ class MarketData:
         period: The usual step between dates, such as "5 minutes", "day", "week" or "month";
             None without dates.
         periods_per_year: How many of them make a year: 252 days, or 365 if weekends have values.
+        last_prices: Each asset's price on the last date kept: the raw one where the data has it
+            beside an adjusted one. None unless all are known.
 
     Examples:
         >>> from dgmvp_cirq.market import read_market
@@ -52,6 +54,7 @@ class MarketData:
     mean_returns: pd.Series | None = None
     period: str | None = None
     periods_per_year: float | None = None
+    last_prices: pd.Series | None = None
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -77,4 +80,5 @@ class MarketData:
             "covariance": self.covariance.to_numpy().tolist(),
             "warnings": {asset: list(texts) for asset, texts in self.warnings.items()},
             "mean_returns": None if self.mean_returns is None else self.mean_returns.tolist(),
+            "last_prices": None if self.last_prices is None else self.last_prices.tolist(),
         }

@@ -66,22 +66,22 @@ def read_market(
         The covariance, the mean returns, and the record of how they were obtained.
 
     Raises:
-        InputError: If the data is wrong or ambiguous. Its message spells arguments as flags.
+        InputError: If the data is wrong or ambiguous.
 
     Examples:
         >>> read_market(assets="AAPL,KO", start="2022-07").observations
         125
     """
-    covariance_of = _choice("--covariance-of", covariance_of, ("returns", "prices"))
+    covariance_of = checked_choice("`covariance_of`", covariance_of, ("returns", "prices"))
     context = Context(
         assets=_asset_names(assets),
-        kind=_choice("--kind", kind, ("auto", "prices", "returns", "covariance")) or "auto",
+        kind=checked_choice("`kind`", kind, ("auto", "prices", "returns", "covariance")) or "auto",
         column=None if column is None else str(column),
         sheet=None if sheet is None else str(sheet),
-        table=None if table is None else whole_number("--table", table, 1),
-        date_order=_choice("--date-order", date_order, ORDERS),
-        decimal=_choice("--decimal", _MARKS.get(str(decimal), decimal), ("point", "comma")),
-        encoding=_checked_encoding(encoding),
+        table=None if table is None else whole_number("`table`", table, 1),
+        date_order=checked_choice("`date_order`", date_order, ORDERS),
+        decimal=checked_choice("`decimal`", _MARKS.get(str(decimal), decimal), ("point", "comma")),
+        encoding=checked_encoding(encoding),
         needs_prices="prices" in (covariance_of, str(kind).lower()),
     )
     span = _span(start, end, context.date_order)
@@ -94,19 +94,20 @@ def read_market(
                 "data; give it alone"
             )
         if span:
-            raise InputError("a covariance matrix has no dates, so leave out --start and --end")
+            raise InputError("a covariance matrix has no dates, so leave out `start` and `end`")
         if covariance_of:
-            context.note("--covariance-of has no effect: the data is already a covariance")
+            context.note("`covariance_of` has no effect: the data is already a covariance")
         names, matrix = checked_matrix(matrices[0], context)
         facts: dict[str, Any] = {"kind": "covariance"}
         if matrices[0].means is not None:
             facts["mean_returns"] = pd.Series(matrices[0].means, matrices[0].names)[list(names)]
     else:
         with np.errstate(all="ignore"):  # An overflow is refused with the finished matrix.
-            names, matrix, facts = _estimate(series, span, covariance_of or "returns", context)
+            subject = covariance_of or "returns"
+            names, matrix, facts = _estimate(series, span, subject, context)
     for option in _SETTLING_OPTIONS:
         if getattr(context, option) is not None and option not in context.used:
-            context.note(f"--{option.replace('_', '-')} has no effect on this data")
+            context.note(f"`{option}` has no effect on this data")
     several = len({one.column.origin.label for one in series}) > 1
     return MarketData(
         pd.DataFrame(matrix, index=list(names), columns=list(names)),
@@ -119,7 +120,10 @@ def read_market(
 
 
 def _estimate(
-    series: list[Series], span: Span, covariance_of: str, context: Context
+    series: list[Series],
+    span: Span,
+    covariance_of: str,
+    context: Context,
 ) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
     found = without_impostors(histories(series, span, context), context)
     kind = kinds.decide_kind(found, series, context)
@@ -127,7 +131,7 @@ def _estimate(
         kinds.require_positive(found)
         units: str | None = "price" if covariance_of == "prices" else "fraction"
     elif covariance_of == "prices":
-        raise InputError("--covariance-of prices needs prices, but the data is returns")
+        raise InputError("`covariance_of=prices` needs prices, but the data is returns")
     else:
         kinds.require_one_frequency(found)
         units = kinds.return_units(found, context)
@@ -137,10 +141,12 @@ def _estimate(
     samples = np.array([one.values for one in found])
     if differenced:
         samples = samples[:, 1:] / samples[:, :-1] - 1
-    if samples.shape[1] <= len(found):
+    if samples.shape[1] < 2 * len(found):
+        singular = samples.shape[1] <= len(found)
         context.note(
-            f"too few observations for {counted(len(found), 'asset')} ({len(found[0].times)} "
-            "kept): the covariance is singular, and some mixes will look safer than they are"
+            f"{'too few' if singular else 'few'} observations for {counted(len(found), 'asset')} "
+            f"({len(found[0].times)} kept): the covariance is {'singular' if singular else 'noisy'}"
+            ", and some mixes will look safer than they are"
         )
     # Measured from its first value, a constant series has a variance of exactly zero.
     matrix = np.atleast_2d(np.cov(samples - samples[:, :1]))
@@ -148,6 +154,8 @@ def _estimate(
     check_entries(matrix, names)
     facts: dict[str, Any] = {"kind": kind, "covariance_of": covariance_of, "units": units}
     facts.update(observations=len(times), dropped=dropped)
+    prices = pd.Series([one.last_price(kind == "prices") for one in found], list(names))
+    facts["last_prices"] = prices if (prices > 0).all() else None
     if found[0].dated:
         facts.update(start=iso(times[0]), end=iso(times[-1]))
         facts["period"], facts["periods_per_year"] = period_of(times)
@@ -158,7 +166,7 @@ def _estimate(
     return names, (matrix + matrix.T) / 2, facts
 
 
-def _choice(flag: str, value: object, choices: tuple[str, ...]) -> str | None:
+def checked_choice(flag: str, value: object, choices: tuple[str, ...]) -> str | None:
     if value is None:
         return None
     if str(value).lower() not in choices:
@@ -175,22 +183,22 @@ def _asset_names(assets: str | Iterable[str] | None) -> tuple[str, ...]:
         given = next(csv.reader([" ".join(assets.splitlines())], skipinitialspace=True), [])
     names = [tidy(str(name)) for name in given] if isinstance(given, Iterable) else []
     if not any(names):
-        raise InputError("--assets names no asset; list them as in AAPL,MSFT, or leave it out")
+        raise InputError("`assets` names no asset; list them as in AAPL,MSFT, or leave it out")
     return tuple(filter(None, names))
 
 
-def _checked_encoding(encoding: str | None) -> str | None:
+def checked_encoding(encoding: str | None) -> str | None:
     with suppress(LookupError, TypeError, ValueError):
         "a".encode(encoding or "utf-8")
         return encoding
-    raise InputError(f"--encoding {quoted(encoding)} is unknown; use one such as cp1252 or cp932")
+    raise InputError(f"`encoding` {quoted(encoding)} is unknown; use one such as cp1252 or cp932")
 
 
 def _span(start: Any, end: Any, date_order: str | None) -> Span:
     if start is None and end is None:
         return None
-    first = -(2**62) if start is None else date_limit("--start", start, date_order)[0]
-    last = 2**62 if end is None else date_limit("--end", end, date_order)[1]
+    first = -(2**62) if start is None else date_limit("`start`", start, date_order)[0]
+    last = 2**62 if end is None else date_limit("`end`", end, date_order)[1]
     if first > last:
-        raise InputError(f"--start {start} is after --end {end}; exchange them")
+        raise InputError(f"`start` {start} is after `end` {end}; exchange them")
     return first, last

@@ -16,7 +16,7 @@ import pandas as pd
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.grid import DataTable, Grid, Origin, as_text, refusing_damage
 from dgmvp_cirq.market.cells.text import decode, split_cells
-from dgmvp_cirq.market.cells.words import CONVENTIONS
+from dgmvp_cirq.market.cells.words import CONVENTIONS, spelled_out
 from dgmvp_cirq.market.cells.workbook import read_sheets
 from dgmvp_cirq.market.context import Context, listing, tidy
 from dgmvp_cirq.market.tables.columns import column_types
@@ -203,13 +203,13 @@ def _from_workbook(data: bytes, origin: Origin, context: Context) -> Found:
         field = found[0].column.field
         headings = headings or [row.tolist() for row in grid.cells[:12] if field in row]
     if not taken:
-        remedy = f"name one of {listing(titles, 20)} with --sheet"
+        remedy = f"name one of {listing(titles, 20)} with `sheet`"
         raise InputError(f"no sheet of {origin.label} clearly holds market data; {remedy}")
     for title, found in taken.items():
         if len(taken) > 1 and isinstance(found[0], Series) and found[0].name == origin.name:
             found[0].name = title
     if others := [title for title in titles if title not in taken]:
-        said = f"read sheet {listing(taken)}, not {listing(others)}; --sheet picks another"
+        said = f"read sheet {listing(taken)}, not {listing(others)}; `sheet` picks another"
         context.note(said, origin.label)
     return [one for found in taken.values() for one in found]
 
@@ -217,6 +217,8 @@ def _from_workbook(data: bytes, origin: Origin, context: Context) -> Found:
 def _from_grid(grid: Grid, context: Context) -> Found:
     if context.kind in ("auto", "covariance") and (matrix := correlation_list(grid, context)):
         return [matrix]
+    for row in grid.cells[:20, :40]:
+        row[:] = spelled_out(row.tolist(), context.column, context.assets)
     return [one for table in find_tables(grid, context) for one in _from_table(table, context)]
 
 

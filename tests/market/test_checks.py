@@ -100,7 +100,8 @@ def test_ragged_rows(read):
 def test_warnings():
     assert "CASH: the price is constant" in said(read_market(PRICES.assign(CASH=0.1)))
     assert "singular" in said(read_market(PRICES[:4]))
-    assert said(read_market(PRICES[:5])) == ""
+    assert "noisy" in said(read_market(PRICES[:6]))
+    assert said(read_market(PRICES[:7])) == ""
     assert "out of order" in said(read_market(PRICES.sample(frac=1, random_state=0)))
 
 
@@ -125,7 +126,7 @@ def test_values_that_could_be_either_kind_need_the_flag():
     rng = np.random.default_rng(0)
     gross = pd.DataFrame(1 + rng.normal(0, 0.01, (60, 2)), pd.bdate_range("2024", periods=60))
     for frame in (RETURNS.abs(), gross.add_prefix("S")):
-        with pytest.raises(InputError, match="--kind prices or --kind returns"):
+        with pytest.raises(InputError, match="`kind=prices` or `kind=returns`"):
             read_market(frame)
         assert_covariance(read_market(frame, kind="returns"), frame.cov())
 
@@ -137,7 +138,7 @@ def test_cheap_prices_are_prices():
 def test_the_return_on_cash_is_not_a_price():
     factors = RETURNS.assign(RF=np.linspace(0.004, 0.005, 15))
     assert_covariance(read_market(factors), factors.cov())
-    with pytest.raises(InputError, match="--kind"):
+    with pytest.raises(InputError, match="`kind="):
         read_market(factors, assets="RF")
 
 
@@ -158,7 +159,7 @@ def test_sources_that_do_not_belong_together():
     ("text", "message"),
     [
         (",A,B\nA,1,0.5\nB,0.2,1\n", r"not symmetric: \(A, B\) is 0.5"),
-        ("1,0.5\n0.2,1\n", "not symmetric.*--kind"),
+        ("1,0.5\n0.2,1\n", "not symmetric.*`kind="),
         (",A,B\nA,1,2\nB,2,1\n", "not positive semi-definite"),
         (",A,B\nA,1,nan\nB,nan,1\n", "finite"),
         (",A,B\nA,1,inf\nB,inf,1\n", "row 3, column A: 'inf' is not a finite number"),
@@ -171,12 +172,12 @@ def test_sources_that_do_not_belong_together():
         ("Date,A,B\n2024-01-02,1,2\n", "too few rows"),
         ("Date,A,0005\n", "no table of numbers"),
         ("Date,A\nweek one,1\nweek two,2\nweek three,3\n", "no column holds dates"),
-        ("Date,Open,Volume\n2024-01-02,1,2\n2024-01-03,1,2\n", "--column"),
+        ("Date,Open,Volume\n2024-01-02,1,2\n2024-01-03,1,2\n", "`column`"),
         ("Date,A\n2020.25,1.5\n2020.5,1.6\n2020.75,1.7\n", "no column holds dates"),
         (",A\n240103,1.5\n240102,1.6\n240101,1.7\n", "no column holds dates"),
         ("Date,Close,Close.1\n2024-01-02,1,2\n2024-01-03,1,2\n", "2 columns headed 'Close'"),
         ("Date,A,B\n2024-01-02,x,5\n2024-01-03,y,6\n2024-01-04,9,5\n", "'x' is not a number"),
-        ("Year,A\n2020,1.2\n2021,0.3\n2022,2.2\n2023,0.1\n", "--kind prices or --kind returns"),
+        ("Year,A\n2020,1.2\n2021,0.3\n2022,2.2\n2023,0.1\n", "`kind=prices` or `kind=returns`"),
         ("4,-1,2\n-1,5,1\n2,1,6\n1,1,1\n", "must be square"),
         ("", "is empty"),
         ("<!DOCTYPE html><p>Too many requests, 429</p>", "web page"),
@@ -213,7 +214,7 @@ def test_a_correlation_matrix_is_pointed_out():
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (PRICES, {"kind": "price"}, "--kind must be"),
+        (PRICES, {"kind": "price"}, "`kind` must be"),
         (PRICES, {"kind": "covariance"}, "must be square"),
         (PRICES, {"assets": "NA,na"}, "twice"),
         (PRICES, {"assets": ""}, "names no asset"),

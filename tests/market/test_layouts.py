@@ -181,7 +181,7 @@ def test_column_picks_another_field():
         market = read_market(FIXTURES / name, assets=ASSETS, column="close")
         assert_covariance(market, expected.cov())
     for name in ("long.csv", "per_ticker", "wide.csv", "yfinance_by_field.csv"):
-        with pytest.raises(InputError, match="no single column 'Bid'; --column takes one of"):
+        with pytest.raises(InputError, match="no single column 'Bid'; `column` takes one of"):
             read_market(FIXTURES / name, column="Bid")
 
 
@@ -194,10 +194,10 @@ def test_a_failed_download_does_not_hide_the_close(read):
 
 def test_bars_under_unknown_headings_are_not_four_assets(read):
     text = BARS.to_csv(header=["Nyitó", "Legmagasabb", "Legalacsonyabb", "Záró", "Darab"])
-    with pytest.raises(InputError, match=r"open, high, low and close.*--column"):
+    with pytest.raises(InputError, match=r"open, high, low and close.*`column`"):
         read(text)
     assert_covariance(read(text, column="záró"), only("ALFA"), ["data"])
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="`column`"):
         read(BARS.to_csv(header=False))
     assert_covariance(read(BARS.to_csv(header=False), column="A4"), only("ALFA"), ["data"])
 

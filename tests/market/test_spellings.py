@@ -120,7 +120,7 @@ def test_percent_signs_on_some_cells_only(read):
 
 def test_code_pages(read):
     western = read(WIDE.replace("ALFA", "Société").encode("cp1252"))
-    assert western.assets[0] == "Société" and "--encoding" in said(western)
+    assert western.assets[0] == "Société" and "`encoding`" in said(western)
     russian = WIDE.replace("ALFA", "Альфа")
     assert read(russian.encode("cp1251"), encoding="cp1251").assets[0] == "Альфа"
     assert read(russian.replace("Date", "Дата").encode("cp1251")).assets[0] == "Альфа"
@@ -131,7 +131,7 @@ def test_code_pages(read):
 
 def test_ambiguous_dates_are_refused_until_settled(read):
     text = spell(DATES["%d/%m/%Y"], frame=PRICES[4:11])
-    with pytest.raises(InputError, match=r"row 2.*'01/03/2024'.*--date-order dmy or"):
+    with pytest.raises(InputError, match=r"row 2.*'01/03/2024'.*`date_order=dmy` or"):
         read(text)
     assert read(text, date_order="dmy").end == "2024-03-11"
     assert read(text, date_order="mdy").end == "2024-11-03"
@@ -149,7 +149,7 @@ def test_dates_that_contradict_each_other_or_the_flag(read):
     text = spell(DATES["%d/%m/%Y"])
     with pytest.raises(InputError, match=r"row 15.*'03/14/2024' is not a date with the day first"):
         read(text.replace("14/03", "03/14"))
-    with pytest.raises(InputError, match=r"row 2.*as --date-order says"):
+    with pytest.raises(InputError, match=r"row 2.*as `date_order` says"):
         read(text, date_order="mdy")
     with pytest.raises(InputError, match="no year"):
         read(spell(lambda day: day.strftime("%b %d")))
@@ -172,7 +172,7 @@ def test_ambiguous_numbers_are_refused_until_settled(read, separator, delimiter,
     text = spell(
         number=lambda x: f"{x:,.0f}".replace(",", separator), delimiter=delimiter, frame=whole
     )
-    with pytest.raises(InputError, match="--decimal point or --decimal comma"):
+    with pytest.raises(InputError, match="`decimal=point` or `decimal=comma`"):
         read(text)
     assert_covariance(read(text, decimal=mark), whole.pct_change().cov())
 

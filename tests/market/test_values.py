@@ -79,7 +79,7 @@ def test_the_returns_beside_prices_may_be_asked_for():
 
 
 def test_unrelated_returns_beside_prices_are_refused_without_a_harmful_remedy():
-    with pytest.raises(InputError, match=r"looks like a price.*--assets$"):
+    with pytest.raises(InputError, match=r"looks like a price.*`assets`$"):
         read_market(PRICES.join(walks("X", seed=5).pct_change()))
 
 

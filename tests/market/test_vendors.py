@@ -61,7 +61,7 @@ def test_warnings_name_the_asset_and_the_dates():
 
 def test_the_remedy_for_a_negative_adjusted_price_works():
     with pytest.raises(
-        InputError, match=r"--column 'Close' or begin after 2024-03-26 with --start$"
+        InputError, match=r"`column='Close'` or begin after 2024-03-26 with `start`$"
     ):
         read_market(MISREADS / "negative_adjusted.csv")
     market = read_market(MISREADS / "negative_adjusted.csv", column="Close")

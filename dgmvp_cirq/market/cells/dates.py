@@ -4,8 +4,9 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,16 @@ _FILLER = re.compile(
 _ISO_DAY = r"(?:19|20)[0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 _PLAIN_ISO = re.compile(rf"(?:{_ISO_DAY}(?:[ T]\d\d:\d\d:\d\d(?:[-+]\d\d:\d\d)?)?;)++")
 _NUMERIC = re.compile(r"(\d+)(?:[.,](\d+))?")
+_BARE_TIME = re.compile(
+    r"(\d{8}|\d{4}-\d\d-\d\d)(?:T|[ _-]+(?=\d\d:?\d\d))(\d\d)(?::?(\d\d))?(?::?(\d\d))?(?!\d)"
+)
+# Names such as US/Eastern or Japan. Of the short ones only MET has one meaning all year.
+_ZONE = re.compile(r"(?<=\d)(?:\s+|\s*\[)([A-Z][A-Za-z_/-]{4,}(?:[-+]\d+)?|MET)\]?$")
+_UNCLEAR_STAMPS = {
+    10: ("%y%m%d%H%M", "%d%m%Y%H", "%m%d%Y%H", "%d%m%y%H%M", "%m%d%y%H%M"),
+    12: ("%y%m%d%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M", "%d%m%y%H%M%S", "%m%d%y%H%M%S"),
+}
+WRITE_ISO = "as 2023-03-31 or 2023-03-31 15:30"
 
 
 class Stamp(NamedTuple):
@@ -41,6 +52,7 @@ class Stamp(NamedTuple):
     days: tuple[int | None, ...]
     seconds: int = 0
     utc_offset: int = 0
+    zone: str = ""  # Its offset depends on the day, which the whole column settles.
 
 
 class Dates(NamedTuple):
@@ -54,14 +66,25 @@ class Dates(NamedTuple):
 def written_date(cell: str) -> Stamp | None:
     """A date written with separators or a month's name."""
     text = cell.strip()
-    if not 4 < len(text) < 64 or _NUMERIC.fullmatch(text):
+    if not 4 < len(text) < 80 or _NUMERIC.fullmatch(text):
         return None
-    seconds = offset = 0
+    seconds, offset, zone = 0, 0, ""
+    if (named := _ZONE.search(text)) and named[1] in _zone_names():
+        text, zone = text[: named.start()], named[1]
+    if bare := _BARE_TIME.match(text):
+        text = "{} {}:{}:{}".format(*bare.groups("00")) + text[bare.end() :]
     if time := _TIME.search(text, max(text.find(":") - 4, 0)):
         text = f"{text[: time.start()]} {text[time.end() :]}".strip()
         seconds, offset = _clock(*time.groups())
     days = _days(text)
-    return Stamp(days, seconds, offset) if seconds <= DAY and days.count(None) < 3 else None
+    if seconds > DAY or days.count(None) == 3:
+        return None
+    return Stamp(days, seconds, offset, "" if offset else zone)
+
+
+@cache
+def _zone_names() -> set[str]:
+    return available_timezones()
 
 
 @lru_cache(maxsize=2**16)
@@ -76,19 +99,40 @@ def _days(text: str) -> tuple[int | None, ...]:
 
 @lru_cache(maxsize=2**16)
 def numeric_date(cell: str) -> Stamp | None:
-    """A date that is also a number: YYYY, an Excel serial, YYYYMM, YYYYMMDD or Unix time."""
+    """A date that is also a number: YYYY, an Excel serial, YYYYMM[DD[HH…]] or Unix time."""
     if not (match := _NUMERIC.fullmatch(cell.strip())) or len(match[1]) > 19:
         return None
     digits, fraction = match[1], float(f"0.{match[2] or 0}")
     if len(digits) == 5 and 10_000 <= int(digits) < 73_000:
         return Stamp((int(digits) - _EXCEL_EPOCH,) * 3, round(fraction * DAY))
-    if len(digits) in (9, 10, 12, 13, 16, 19):
-        day, seconds = divmod(int(digits) // 1000 ** ((len(digits) - 9) // 3), DAY)
-        return Stamp((day,) * 3, seconds)
+    if len(digits) > 8:
+        return _compact_stamp(digits) or _unix_time(digits)
     if fraction or len(digits) not in (4, 6, 8):
         return None
     day_number = _day(digits[:4], digits[4:6] or 1, digits[6:] or 1)
     return None if day_number is None else Stamp((day_number,) * 3)
+
+
+def _compact_stamp(digits: str) -> Stamp | None:
+    """YYYYMMDDHH, then perhaps minutes, seconds and their fraction."""
+    if len(digits) not in (10, 12, 14, 16, 17) or digits[:2] not in ("19", "20"):
+        return None
+    day, seconds = _day(digits[:4], digits[4:6], digits[6:8]), clock_digits(digits[8:])
+    return None if day is None or seconds is None else Stamp((day,) * 3, seconds)
+
+
+def _unix_time(digits: str) -> Stamp | None:
+    if len(digits) not in (9, 10, 12, 13, 16, 19):
+        return None
+    day, seconds = divmod(int(digits) // 1000 ** ((len(digits) - 9) // 3), DAY)
+    return Stamp((day,) * 3, seconds)
+
+
+def clock_digits(digits: str) -> int | None:
+    """Seconds after midnight of HH, HHMM or HHMMSS, which a fraction's digits may follow."""
+    hours, minutes, seconds = (int(digits[at : at + 2] or 0) for at in (0, 2, 4))
+    total = 3600 * hours + 60 * minutes + seconds
+    return total if max(minutes, seconds) < 60 and total <= DAY else None
 
 
 def time_of_day(cell: str) -> int | None:
@@ -105,18 +149,19 @@ def parse_dates(
     if _PLAIN_ISO.fullmatch(";".join(listed := texts.tolist()) + ";"):
         with suppress(ValueError):  # The commonest forms, in one step.
             local = np.array([text[:19] for text in listed], "datetime64[s]").view(np.int64)
-            zone, zones = pd.factorize(np.array([text[19:] for text in listed], object))
-            ahead = [int(f"{z[:1]}60") * (60 * int(z[1:3] or 0) + int(z[4:] or 0)) for z in zones]
+            zone, signed = pd.factorize(np.array([text[19:] for text in listed], object))
+            ahead = [int(f"{z[:1]}60") * (60 * int(z[1:3] or 0) + int(z[4:] or 0)) for z in signed]
             return Dates(local[codes], np.array(ahead)[zone][codes])
     stamps = [written_date(text) or numeric_date(text) for text in listed]
 
     def cell(code: int) -> str:
         return f"{where(int(np.argmax(codes == code)))}: {quoted(texts[code])}"
 
+    _settle_long_numbers(listed, stamps, cell)
     known = [stamp for stamp in stamps if stamp]
     if len(known) < len(stamps):
-        raise InputError(f"{cell(stamps.index(None))} is not a date; write it as 2023-03-31")
-    by_order, seconds, offsets = zip(*known, strict=True)
+        raise InputError(f"{cell(stamps.index(None))} is not a date; write it {WRITE_ISO}")
+    by_order, seconds, offsets, zones = zip(*known, strict=True)
     readings = dict(zip(ORDERS, zip(*by_order, strict=True), strict=True))
     order = "ymd"
     if len(set(readings.values())) > 1:
@@ -125,7 +170,40 @@ def parse_dates(
     days = np.array(readings[order], np.int64)
     if re.fullmatch(r"[^\W\d]+\W+\d\d", texts[0].strip()) and not _in_order(days):
         raise InputError(f"{cell(0)} seems to have no year; write dates as 2023-03-31")
-    return Dates((days * DAY + np.array(seconds))[codes], np.array(offsets)[codes])
+    local, utc_offset = days * DAY + np.array(seconds), np.array(offsets)
+    for name in set(zones) - {""}:
+        own, rules = np.flatnonzero(np.array(zones) == name), ZoneInfo(name)
+        clocks = local[own].astype("datetime64[s]").tolist()
+        utc_offset[own] = [(rules.utcoffset(at) or dt.timedelta()).total_seconds() for at in clocks]
+    return Dates(local[codes], utc_offset[codes])
+
+
+def _settle_long_numbers(
+    texts: list[str], stamps: list[Stamp | None], cell: Callable[[int], str]
+) -> None:
+    """202409021530 is also a Unix time. The whole column is one or the other, as most cells are."""
+    if not re.search(r"\d{9}", ";".join(texts)):
+        return
+    numbers = (_NUMERIC.fullmatch(text.strip()) for text in texts)
+    long = {code: found[1] for code, found in enumerate(numbers) if found and len(found[1]) > 8}
+    compact = [_compact_stamp(digits) for digits in long.values()]
+    is_compact = 2 * compact.count(None) < len(compact)
+    for (code, digits), stamp in zip(long.items(), compact, strict=True):
+        stamps[code] = stamp if is_compact else _unix_time(digits)
+    # Real bars begin on whole minutes, which digits in another order hardly ever do.
+    if is_compact or all(stamp.seconds % 60 == 0 for stamp in stamps if stamp):
+        return
+    width = max(map(len, long.values()), default=0)
+    for form in _UNCLEAR_STAMPS.get(width, ()):
+        if all(_fits(digits.zfill(width), form) for digits in long.values()):
+            cause = f"{cell(min(long))} could be Unix time, or a date and time run together"
+            raise InputError(f"{cause}; write it {WRITE_ISO}")
+
+
+def _fits(digits: str, form: str) -> bool:
+    with suppress(ValueError):
+        return dt.datetime.strptime(digits, form).strftime(form) == digits
+    return False
 
 
 def _settle_order(
@@ -134,10 +212,10 @@ def _settle_order(
     context.used.add("date_order")
     possible = {order: np.array(days) for order, days in readings.items() if None not in days}
     if context.date_order in possible:
-        return context.date_order, "--date-order says so"
+        return context.date_order, "`date_order` says so"
     if context.date_order or not possible:
         order = context.date_order or min(ORDERS, key=lambda order: readings[order].count(None))
-        cause = "--date-order says" if context.date_order else "the other rows are"
+        cause = "`date_order` says" if context.date_order else "the other rows are"
         wrong = f"{cell(readings[order].index(None))} is not a date with the {_ORDER_NAMES[order]}"
         raise InputError(f"{wrong}, as {cause}; use one order throughout")
 
@@ -157,11 +235,11 @@ def _settle_order(
             return left[0], "the last number changes least, as a year does"
     dotted = re.match(r"\s*\d\d?\. ?\d\d?\.", texts[0])
     if dotted and "dmy" in left and "ymd" not in left:
-        return "dmy", "they are written with dots (--date-order overrides this)"
+        return "dmy", "they are written with dots (`date_order` overrides this)"
     unclear = int(np.argmax(np.ptp([possible[order] for order in left], axis=0) > 0))
     raise InputError(
         f"{cell(unclear)} could be {' or '.join(_ORDER_NAMES[order] for order in left)}, and no "
-        f"other row settles it; say which with {' or '.join(f'--date-order {o}' for o in left)}"
+        f"other row settles it; say which with {' or '.join(f'`date_order={o}`' for o in left)}"
     )
 
 

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -148,6 +148,7 @@ class Column:
     reason: str = ""  # Why this field was picked.
     raw: str = ""  # The field of the raw price, beside an adjusted one.
     returns: "Column | None" = None  # The returns beside a raw price.
+    traded: "Column | None" = None  # The raw price, beside an adjusted one or returns.
 
     def place(self, row: int) -> str:
         return self.origin.place(self.lines[row], self.heading)
@@ -161,6 +162,13 @@ class Column:
         reason = f" with a decimal {self.mark}, as this column is read" if shown else ""
         remedy = "correct it, or empty the cell if the value is missing"
         return InputError(f"{self.cell(row)} is not a number{reason}; {remedy}")
+
+    def one_number(self, row: int) -> float:
+        """One cell's value, or NaN, without reading the whole column or remarking on it."""
+        rows, quiet = [row, *spread(len(self.cells), 8)], Context(decimal=self.context.decimal)
+        with suppress(InputError):
+            return float(replace(self, cells=self.cells[rows], context=quiet).numbers.values[0])
+        return np.nan
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -200,6 +208,6 @@ class Column:
         delimiter = self.origin.delimiter
         if commas or delimiter == ";" or (crosses_a_thousand and delimiter != ","):
             cause = f"{self.cell(row)} could have a decimal mark or a thousands separator"
-            remedy = "no other cell settles it, so say --decimal point or --decimal comma"
+            remedy = "no other cell settles it, so say `decimal=point` or `decimal=comma`"
             raise InputError(f"{cause}; {remedy}")
         return "point"

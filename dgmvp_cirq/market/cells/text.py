@@ -64,7 +64,7 @@ def _decode_code_page(data: bytes, label: str, context: Context) -> str:
             cells = re.split(r'[\t;|,"\r\n]+', data.decode(page)[:4000])
             readable[page] = sum(role_of(cell) is not None for cell in cells if not cell.isascii())
     page = max(readable, key=readable.__getitem__)
-    context.note(f"not Unicode, so read as {page}; if names look wrong, use --encoding", label)
+    context.note(f"not Unicode, so read as {page}; if names look wrong, use `encoding`", label)
     return data.decode(page)
 
 
@@ -156,8 +156,17 @@ def _find_delimiter(text: str) -> str:
             continue
         rows = [row for line in sample for _, row in _rows([line], delimiter)]
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
+            if delimiter == "\t" and all(map(_is_split_fully, rows)):
+                return delimiter  # Spaces would score better, merely by splitting names up.
             # A title may split any way, so the typical row decides.
             words = [[c for c in row if not (is_missing(c) or is_number(c))] for row in rows]
             sizes = sorted(sum(len(c) for c in row if not written_date(c)) for row in words)
             untyped[delimiter] = sizes[(len(sizes) - 1) // 2] if sizes else 0
     return min(untyped, key=untyped.__getitem__, default=",")
+
+
+def _is_split_fully(row: list[str]) -> bool:
+    """Whether a row is a title, or has numbers and besides only dates and words."""
+    others = [cell for cell in row if not (is_number(cell) or is_missing(cell))]
+    plain = all(written_date(cell) or not re.search(r"\d[.,]\d|^[\d\W]+$", cell) for cell in others)
+    return len(row) == 1 or (plain and any(map(is_number, row)))

@@ -78,6 +78,25 @@ CURRENCIES = frozenset(
 )
 
 
+# Headings under which plain digits are a time of day, and the seconds in their unit (0: a clock).
+_CLOCKS = "time hhmm hhmmss tradetime bartime zeit uhrzeit heure hora время 时间 時刻 시간"
+TIME_HEADINGS = dict.fromkeys(_CLOCKS.split(), 0) | {"hour": 3600, "stunde": 3600, "minute": 60}
+
+# Polygon, Alpaca and Finnhub. In capitals, most of these are tickers.
+_LETTERS = {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume", "vw": "vwap"}
+_LETTERS |= {"t": "time", "n": "trades", "T": "ticker", "S": "symbol"}
+
+
+def spelled_out(headings: list[str], column: str | None, assets: tuple[str, ...]) -> list[str]:
+    """Words for the one-letter headings of bars, unless the user has named those letters."""
+    letters, bars = [heading.strip() for heading in headings], set("ohlc")
+    if {*"OHLC", "VW"} <= set(letters):
+        letters = [own.lower() if len(own) < 3 else own for own in letters]
+    if not bars <= set(letters) or bars & {asset.lower() for asset in assets}:
+        return headings
+    return [own if own == (column or "").lower() else _LETTERS.get(own, own) for own in letters]
+
+
 def plain(text: str) -> str:
     """Text without case, accents, spaces or punctuation other than the percent sign."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
@@ -105,6 +124,33 @@ def role_of(heading: str) -> str | None:
     if "priceadjustedfor" in word:
         return "adjusted" if word.startswith("adj") else "close"
     return "counter" if heading == "#" else None
+
+
+_HOLDINGS = {
+    "values": """value, values, market value, mkt value, mkt val, current value, position value,
+        total value, holding value, ending value, valuation, marktwert, kurswert, wert, valeur,
+        valorisation, valor, valor de mercado, controvalore, waarde, стоимость, 市值, 評価額""",
+    "shares": """shares, shares held, share count, number of shares, no of shares, quantity, qty,
+        units, units held, stück, stückzahl, anzahl, quantité, cantidad, quantidade, quantità,
+        aantal, antal, количество, 数量, 股数, 株数, 保有数量""",
+    "weights": """weight, weights, weighting, current weight, portfolio weight, allocation, %,
+        percent, percentage, pct, % of account, % of acct, percent of account, % of portfolio,
+        % of total, % of assets, % of net assets, gewicht, gewichtung, poids, peso, вес, 权重""",
+}
+_HELD = {plain(word): kind for kind, words in _HOLDINGS.items() for word in words.split(",")}
+TOTAL_WORDS = re.compile(r"\b((sub)?totale?s?|sum|summe|gesamt\w*|итого)\b|合[计計]", re.IGNORECASE)
+CASH_WORDS = re.compile(
+    r"\b(cash|money market|sweep|bargeld|liquidit\w+|guthaben|espèces|efectivo)\b|[现現]金",
+    re.IGNORECASE,
+)
+
+
+def holdings_kind(heading: str) -> str | None:
+    """Whether a heading announces "weights", "values" or "shares"."""
+    bare = re.sub(r"[(\[].*[)\]]|(\bin )?[$€£¥]|\b(in )?[A-Z]{3}$", "", heading[:120])
+    forms = plain(heading[:120]), plain(bare), plain(bare).removesuffix("%")
+    kind = next((_HELD[form] for form in forms if form in _HELD), None)
+    return "weights" if kind and "%" in heading else kind
 
 
 _PREFIXES = {

@@ -27,7 +27,7 @@ def read_sheets(data: bytes, origin: Origin, context: Context) -> tuple[list[str
         named = [name for name in book.sheet_names if tidy(name).casefold() == wanted]
         names = named or [name for place, name in enumerate(names, 1) if str(place) == wanted]
         if not names:
-            remedy = f"--sheet takes one of {listing(map(tidy, book.sheet_names), 20)}"
+            remedy = f"`sheet` takes one of {listing(map(tidy, book.sheet_names), 20)}"
             raise InputError(f"{origin.label} has no sheet {quoted(context.sheet)}; {remedy}")
     return list(map(tidy, names)), (_grid(book, name, digits, origin, context) for name in names)
 

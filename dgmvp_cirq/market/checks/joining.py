@@ -39,6 +39,12 @@ class AssetValues:
     def cell(self, index: int) -> str:
         return self.column(index).cell(self.row[index])
 
+    def last_price(self, is_price: bool) -> float:
+        """What a share cost on the last date; NaN if that is not known."""
+        if traded := self.column(-1).traded:
+            return traded.one_number(self.row[-1])
+        return float(self.values[-1]) if is_price else np.nan
+
     def between(self, *ends: int) -> str:
         lines = (f"row {self.column(end).lines[self.row[end]]}" for end in ends)
         return "from " + " to ".join(map(iso, self.times[list(ends)]) if self.dated else lines)
@@ -53,7 +59,7 @@ def histories(series: list[Series], span: Span, context: Context) -> list[AssetV
     if undated := [one for one in series if one.dates is None]:
         label = undated[0].column.origin.label
         if span:
-            raise InputError(f"{label} has no dates, so --start and --end cannot be used")
+            raise InputError(f"{label} has no dates, so `start` and `end` cannot be used")
         if len(undated) < len(series) or len({id(one.column.lines) for one in series}) > 1:
             raise InputError(f"{label} has no dates to join it with the other data; add them")
         if undated[0].steps is None:
@@ -64,7 +70,7 @@ def histories(series: list[Series], span: Span, context: Context) -> list[AssetV
     settle_fields([one for name in names for one in by_name[name]], context)
     found = [_history(name, by_name[name], span, context) for name in names]
     empty = [history.name for history in found if not len(history.times)]
-    within = " between --start and --end" if span else ""
+    within = " between `start` and `end`" if span else ""
     if empty and (context.assets or len(empty) == len(found)):
         dates = [one.dates.local[one.rows] for one in by_name[empty[0]] if one.dates]
         whole = np.concatenate(dates or [[0]])
@@ -181,7 +187,13 @@ def _drop_duplicates(history: AssetValues, context: Context) -> None:
     twins = column is not other and column.lines is other.lines
     heads = f"{len(history.parts)} columns headed {quoted(history.name)}"
     if conflicts.any():
-        cause = f"a duplicate date, {iso(history.times[first])}, for {history.name}; remove a row"
+        remedy = "remove a row"
+        if 4 * conflicts.sum() > len(history.times) > 8:  # No slip, but rows that differ otherwise.
+            remedy = (
+                f"{conflicts.sum():,} rows repeat a date, so give each its time, as in "
+                "2023-03-31 15:30, or its asset in a column headed Ticker"
+            )
+        cause = f"a duplicate date, {iso(history.times[first])}, for {history.name}; {remedy}"
         raise InputError(
             f"{history.cell(first + 1)} conflicts with {quoted(column.cells[history.row[first]])} "
             f"at {column.place(history.row[first])}: {f'{heads}; rename one' if twins else cause}"
@@ -227,8 +239,8 @@ def keep_common_dates(found: list[AssetValues], least: int, context: Context) ->
         raise InputError(
             f"{sources}: too few rows: {counted(len(common), noun)}{cause} with a value for every "
             f"chosen asset, and a covariance needs {least} (column {column.heading} starts at row "
-            f"{column.lines[by_gaps[0].row[0]]}); give more dates, widen --start and --end, or "
-            "leave assets out with --assets"
+            f"{column.lines[by_gaps[0].row[0]]}); give more dates, widen `start` and `end`, or "
+            "leave assets out with `assets`"
         )
     if gaps:
         share = f"{total - len(common):,} of {counted(total, noun)}"
@@ -237,7 +249,7 @@ def keep_common_dates(found: list[AssetValues], least: int, context: Context) ->
         if 2 * len(one.times) < len(times):
             context.note(
                 f"{one.name} costs most of the {noun}s: it has only {len(one.times):,} of "
-                f"{len(times):,}, {one.between(0, -1)}; leave it out with --assets to keep more"
+                f"{len(times):,}, {one.between(0, -1)}; leave it out with `assets` to keep more"
             )
     for one in found:
         one.keep(np.searchsorted(one.times, common))

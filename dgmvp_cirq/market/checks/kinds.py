@@ -12,7 +12,7 @@ from dgmvp_cirq.market.checks.joining import AssetValues
 from dgmvp_cirq.market.context import Context, listing
 from dgmvp_cirq.market.tables.shape import Series
 
-_SAY_WHICH = "say which with --kind prices or --kind returns"
+_SAY_WHICH = "say which with `kind=prices` or `kind=returns`"
 
 
 def decide_kind(found: list[AssetValues], series: list[Series], context: Context) -> str:
@@ -22,9 +22,9 @@ def decide_kind(found: list[AssetValues], series: list[Series], context: Context
     roles = {role_of(part.column.field) for one in found for part in one.parts}
     levels = [one for one, look in zip(found, looks, strict=True) if _is_level(one, look)]
     if context.kind != "auto":
-        kind, reason = context.kind, "--kind says so"
+        kind, reason = context.kind, "`kind` says so"
         if kind == "returns" and (names := [one.name for one in levels]):
-            context.warn(f"--kind says returns, but {listing(names)} look like prices", names)
+            context.warn(f"`kind` says returns, but {listing(names)} look like prices", names)
     elif all(_has_percent_signs(one) for one in found):
         kind, reason = "returns", "the values have percent signs"
     elif roles <= set(PRICE_ROLES):
@@ -50,7 +50,7 @@ def decide_kind(found: list[AssetValues], series: list[Series], context: Context
         cash = all(np.median(one.values) < swing for one in levels)
         raise InputError(
             f"{levels[0].cell(0)} looks like a price, but other columns look like returns; choose "
-            f"assets of one kind with --assets{', or say --kind returns if it is cash' * cash}"
+            f"assets of one kind with `assets`{', or say `kind=returns` if it is cash' * cash}"
         )
     context.decide(f"{kind}: {reason}")
     return kind
@@ -111,8 +111,8 @@ def require_positive(found: list[AssetValues]) -> None:
         if len(bad := np.flatnonzero(one.values <= 0)):
             column, remedy = one.column(bad[0]), "correct it, or empty the cell if it is missing"
             if role_of(column.field) == "adjusted":
-                ways = [f"read the raw price with --column {column.raw!r}"] * bool(column.raw)
-                ways += [f"begin after {iso(one.times[bad[-1]])} with --start"] * one.dated
+                ways = [f"read the raw price with `column={column.raw!r}`"] * bool(column.raw)
+                ways += [f"begin after {iso(one.times[bad[-1]])} with `start`"] * one.dated
                 remedy = f"subtracting dividends can do that, so {' or '.join(ways) or remedy}"
             raise InputError(f"{one.cell(bad[0])} is not a positive price; {remedy}")
 

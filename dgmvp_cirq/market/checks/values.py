@@ -35,7 +35,7 @@ def without_impostors(found: list[AssetValues], context: Context) -> list[AssetV
             context.warn(f"{name} may be no asset: by its values it {reason}", [name])
         else:
             alike = listing(key for key in reasons if reasons[key] == reason)
-            context.note(f"left out column {alike}: it {reason}; if not, name it in --assets")
+            context.note(f"left out column {alike}: it {reason}; if not, name it in `assets`")
     return [one for one in found if one.name in doubtful or one.name not in reasons]
 
 
@@ -87,7 +87,7 @@ def _volumes(found: list[AssetValues]) -> dict[str, str]:
 
 
 def _restated(found: list[AssetValues], context: Context) -> dict[str, str]:
-    """Returns that follow a price beside them, or with --kind returns that price; and twins."""
+    """Returns that follow a price beside them, or with `kind=returns` that price; and twins."""
     by_name, reasons = {one.name: one for one in found}, {}
     for one in found:  # pandas renames a second AAA to AAA.1.
         twin = by_name.get(one.name.removesuffix(".1"), one)
@@ -118,7 +118,7 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
         if np.ptp(one.values) == 0:
             said = (
                 f"{one.name}: the {kind[:-1]} is constant {one.between(0, -1)}, so it counts as "
-                "free of risk and will take the whole budget; leave it out with --assets if stale"
+                "free of risk and will take the whole budget; leave it out with `assets` if stale"
             )
             stale.append((said, one.name))
         elif not _is_cash(moves[moves != 0] * yearly, len(set(one.values))):
@@ -144,7 +144,7 @@ def warn(found: list[AssetValues], kind: str, yearly: float, context: Context) -
     elif smoothed:
         context.warn(
             f"{listing(smoothed)}: each return is near the one before, as in a moving average or "
-            "an appraised value, which looks safer than it is; leave it out with --assets",
+            "an appraised value, which looks safer than it is; leave it out with `assets`",
             smoothed,
         )
     warn_of_lags(list(lively), np.array(list(lively.values())), context)
@@ -161,7 +161,7 @@ def _warn_of_gaps(found: list[AssetValues], context: Context) -> None:
         context.warn(
             f"{listing(lacking) or 'the shared dates'}: a gap of {steps[at] // DAY:,} days "
             f"{found[0].between(at, at + 1)}{f', the longest of {more},' * int(holes.sum() > 1)} "
-            "counts as one period; fill it, or keep to one side with --start or --end",
+            "counts as one period; fill it, or keep to one side with `start` or `end`",
             [one.name for one in found],
         )
 
@@ -183,13 +183,13 @@ def _stale(one: AssetValues, moves: np.ndarray) -> list[str]:
     rare = len(moves) * ((len(starts) - 0.5) / ((~flat).sum() + 1)) ** lengths < 0.01
     lasting = one.times[ends - 1 + lag] - one.times[starts] > _LONGEST_HOLIDAY
     long = (lasting & (lengths > 5) if one.dated else lengths > 10) | (5 * lengths >= len(moves))
-    remedy = "as if gaps were filled in, so it looks safer than it is; leave it out with --assets"
+    remedy = "as if gaps were filled in, so it looks safer than it is; leave it out with `assets`"
     if len(stretches := np.flatnonzero(rare & long & (lengths >= 4))):
         worst = stretches[np.argmax(lengths[stretches])]
         return [
             f"{one.name} is flat or straight {one.between(starts[worst], ends[worst] - 1 + lag)} "
             f"({lengths[stretches].sum():,} of its {len(moves):,} returns are stale), {remedy}, "
-            "or leave those dates out with --start or --end"
+            "or leave those dates out with `start` or `end`"
         ]
     if len(moves) >= 20 and (moves == 0).mean() > 0.75:
         return [f"{one.name} is flat in {flat.mean():.0%} of steps {one.between(0, -1)}, {remedy}"]

@@ -125,11 +125,11 @@ def _find_table(grid: Grid, context: Context) -> DataTable:
     number = context.table or 1
     context.used.add("table")
     if number > len(sections):
-        raise InputError(f"--table is {number}, but {label} has {counted(len(sections), 'table')}")
+        raise InputError(f"`table` is {number}, but {label} has {counted(len(sections), 'table')}")
     table = cut_out(grid, sections[number - 1], date_column)
     if len(sections) > 1:
         title = f" ({table.title})" if table.title else ""
-        table.notes.append(f"read table {number}{title} of {len(sections)}; --table picks another")
+        table.notes.append(f"read table {number}{title} of {len(sections)}; `table` picks another")
     return table
 
 

@@ -10,7 +10,13 @@ import pandas as pd
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.market.cells.dates import written_date
 from dgmvp_cirq.market.cells.grid import DataTable, Origin, as_text, exact, refusing_damage, spread
-from dgmvp_cirq.market.cells.words import FIELD_ROLES, PRICE_ROLES, RETURN_ROLES, role_of
+from dgmvp_cirq.market.cells.words import (
+    FIELD_ROLES,
+    PRICE_ROLES,
+    RETURN_ROLES,
+    role_of,
+    spelled_out,
+)
 from dgmvp_cirq.market.context import Context, tidy
 from dgmvp_cirq.market.tables.finding import find_date_column
 
@@ -80,6 +86,7 @@ def frame_table(source: Any, origin: Origin, context: Context) -> DataTable:
         corners = [[""] * (len(keys) - 1) + [_label(name)] for name in frame.columns.names]
         header = [corner + row for corner, row in zip(corners, header, strict=False)]
         header += [[*map(_label, frame.index.names)] + [""] * frame.shape[1]] if levels else []
+    header = [spelled_out(row, context.column, context.assets) for row in header]
     rows = spread(len(frame), 60)
     body = zip(*(as_text(column[rows]) for column in columns[:40]), strict=True)
     sample = np.array([*(row[:40] for row in header), *body], object)
@@ -100,7 +107,9 @@ def _label(label: Any) -> str:
 
 def _cells(column: Any) -> np.ndarray:
     if column.dtype.kind in "iuf":
-        return column.to_numpy(float, na_value=np.nan)
+        numbers = column.to_numpy(float, na_value=np.nan)
+        if column.dtype.kind == "f" or not (numbers > 2**53).any():  # Long stamps would round.
+            return numbers
     try:
         codes, values = pd.factorize(column)
     except TypeError:

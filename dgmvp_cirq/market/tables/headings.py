@@ -74,7 +74,9 @@ def pick_column(
     returns = [roles.index(role) for role in ("total", "return") if role in roles]
     raw = roles[place] in ("close", "price", "value") and context.column is None
     if raw and returns and columns[returns[0]][1] != columns[place][1]:
-        picked.returns = column(returns[0])
+        picked.returns = replace(column(returns[0]), traded=picked)
+    if picked.raw and columns[traded := fields.index(picked.raw)][1] != columns[place][1]:
+        picked.traded = column(traded)
     return picked
 
 
@@ -86,8 +88,8 @@ def _pick_field(fields: list[str], roles: list, label: str, context: Context) ->
         if not matches and role not in (None, "other"):
             matches = [i for i, own in enumerate(roles) if own == role]
         if len(matches) == 1:
-            return matches[0], "--column says so"
-        remedy = f"--column takes one of {listing(filter(None, fields), 12)}"
+            return matches[0], "`column` says so"
+        remedy = f"`column` takes one of {listing(filter(None, fields), 12)}"
         raise InputError(f"{label} has no single column {quoted(context.column)}; {remedy}")
     preferred = (*PRICE_ROLES, "value", "total", "return")
     for role in ("total", "return", "change") * (context.kind == "returns") + preferred:
@@ -95,7 +97,7 @@ def _pick_field(fields: list[str], roles: list, label: str, context: Context) ->
             return roles.index(role), _REASONS.get(role, f"the {role}")
     if roles == [None]:
         return 0, "it is the only column of numbers"
-    remedy = f"pick one of {listing(fields, 12)} with --column"
+    remedy = f"pick one of {listing(fields, 12)} with `column`"
     raise InputError(f"{label} has no column that is known as a closing price; {remedy}")
 
 

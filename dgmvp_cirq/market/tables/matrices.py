@@ -143,7 +143,7 @@ def square_matrix(table: DataTable, types: list[str], context: Context) -> Matri
         matrix = np.where(np.isnan(matrix), matrix.T, matrix)
         context.decide("one triangle is empty, so it mirrors the other", label)
     reason = "rows and columns have the same names" if shared else "a square table without dates"
-    context.decide(f"covariance: {'--kind says so' if told else reason}", label)
+    context.decide(f"covariance: {'`kind` says so' if told else reason}", label)
     return Matrix(label, tuple(names) or default_names(n), matrix, not (shared or told))
 
 
@@ -182,7 +182,7 @@ def checked_matrix(matrix: Matrix, context: Context) -> tuple[tuple[str, ...], n
     except InputError as error:
         mirrored = np.isclose(matrix.values, matrix.values.T, 1e-3, 0).sum() - n
         unlike = matrix.guessed and bool(4 * mirrored < n * (n - 1))
-        hint = ". If its rows are dates, say --kind prices or --kind returns" * unlike
+        hint = ". If its rows are dates, say `kind=prices` or `kind=returns`" * unlike
         raise InputError(f"{matrix.source}: {error}{hint}") from None
     if len(matrix.values) > 1 and np.allclose(matrix.values.diagonal(), 1, rtol=0, atol=1e-9):
         context.note(

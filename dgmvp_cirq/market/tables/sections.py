@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.market.cells.dates import WRITE_ISO
 from dgmvp_cirq.market.cells.grid import DataTable, Grid, spread
 from dgmvp_cirq.market.cells.numbers import is_missing, is_number
 from dgmvp_cirq.market.cells.words import role_of
@@ -170,7 +171,7 @@ def _check_other_rows(grid: Grid, section: TableRows, date_column: int | None) -
         if numbers and (is_data or re.match(r"\d+[-/.]\w", cell)):
             place = grid.origin.place(grid.lines[row], heading)
             problem = f"{quoted(cell)} is not a date" if cell else "the date is missing"
-            raise InputError(f"{place}: {problem}; write it as 2023-03-31, or remove the row")
+            raise InputError(f"{place}: {problem}; write it {WRITE_ISO}, or remove the row")
     totals = [row for row in section.below if _has_numbers(grid, row, date_column)]
     skipped = [str(grid.lines[row]) for row in among + totals]
     return [f"skipped row {listing(skipped)}: not a row of data"] if skipped else []

@@ -202,6 +202,6 @@ def _refuse_unknown_bars(series: list[Series]) -> None:
             names = listing(bar.name for bar in series[first : first + 4])
             raise InputError(
                 f"{series[0].column.origin.label}: columns {names} look like the open, high, low "
-                "and close of one asset; pick the price with --column, or list them in --assets "
+                "and close of one asset; pick the price with `column`, or list them in `assets` "
                 "if they are assets"
             )
