@@ -47,6 +47,33 @@ def row(name, problem):
     return "| " + " | ".join(map(str, cells)) + " |"
 
 
+def cpu_seconds(covariance, **terms):
+    """The best of three searches, each on a fresh problem."""
+    times = []
+    for _ in range(3):
+        problem, began = Problem(covariance, **terms), time.process_time()
+        assert branch_and_bound(problem, TIME_LIMIT).proven
+        times.append(time.process_time() - began)
+    return min(times)
+
+
+def choices_and_fees(name, covariance):
+    n, rng = len(covariance), np.random.default_rng(0)
+    print(f"{name}: 10 of {n} takes {cpu_seconds(covariance, choose=10):.3f} s")
+    drifted = Problem(covariance).continuous_optimum()[0] * rng.lognormal(0, 0.3, n)
+    holdings = np.ones(n) / n, rng.dirichlet(np.ones(n)), drifted / drifted.sum()
+    ratios = []
+    for lots in (20, 100, 1000):
+        terms = {"lots": lots, "horizon": 52, "risk_aversion": 2}
+        ratios += [  # Side by side, since the machine's speed drifts.
+            cpu_seconds(covariance, holdings=held, fees=fee, **terms)
+            / cpu_seconds(covariance, lots=lots)
+            for held in holdings
+            for fee in ("10bp", "50bp", "2%")
+        ]
+    print(f"{name}: fees take {np.median(ratios):.1f} times as long, at most {max(ratios):.1f}")
+
+
 def main():
     cases = [("bundled example", read_market().covariance, (3, 6))]
     cases += [
@@ -66,6 +93,8 @@ def main():
     for name, covariance, bit_counts in cases:
         for bits in bit_counts:
             print(row(name, Problem(covariance, bits)), flush=True)
+    for file in sys.argv[1:]:
+        choices_and_fees(Path(file).name, read_market(file).covariance)
 
 
 if __name__ == "__main__":

@@ -73,14 +73,27 @@ def limited_problem(seed, n=None, lots=None, caps=True):
     return Problem(factors @ factors.T, lots=lots, **terms)
 
 
+def held_problem(seed, n=None, lots=None):
+    """`limited_problem` with holdings, which may be whole lots, and fees from none to decisive."""
+    base, rng = limited_problem(seed, n, lots), np.random.default_rng([seed, 1])
+    n, parts = base.num_assets, rng.choice([base.total_lots, 997])
+    terms = {"risk_aversion": 2} | base.terms()
+    terms["holdings"] = rng.multinomial(parts, rng.dirichlet(np.full(n, 0.7))) / parts
+    terms["fees"] = rng.choice([0, 0.002, 0.01, 0.02], n)
+    return Problem(base.covariance, horizon=rng.choice([1, 0.03, 0.001]), **terms)
+
+
 def brute_force(problem):
     """Every feasible portfolio and its cost, from the definitions."""
     ranges = [range(a, b + 1) for a, b in zip(problem.min_lots, problem.max_lots, strict=True)]
     lots = np.array([x for x in itertools.product(*ranges) if sum(x) == problem.total_lots])
     weights = lots / problem.total_lots
     costs = np.einsum("ki,ij,kj->k", weights, problem.covariance, weights)
-    if problem.risk_aversion:
+    if problem.expected_returns is not None:
         costs -= weights @ problem.expected_returns / problem.risk_aversion
+    if problem.horizon:
+        paid = abs(weights - problem.holdings) @ problem.fees
+        costs += paid / (problem.risk_aversion * problem.horizon)
     return lots, costs
 
 

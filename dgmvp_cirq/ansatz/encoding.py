@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from dgmvp_cirq.errors import InputError, TooLargeError
 from dgmvp_cirq.problem import Problem
-from dgmvp_cirq.problem.model import MAX_BITS, checked_bits
+from dgmvp_cirq.problem.binary import checked_bits
+from dgmvp_cirq.problem.model import MAX_BITS
 
 _MAX_INDEX_QUBITS = 63
 

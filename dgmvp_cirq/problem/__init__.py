@@ -5,16 +5,22 @@ from dgmvp_cirq.problem.branch_and_bound import ClassicalSolution, branch_and_bo
 from dgmvp_cirq.problem.local_search import local_search
 from dgmvp_cirq.problem.metrics import Metrics, compute_metrics, shots_for_confidence
 from dgmvp_cirq.problem.model import Problem
+from dgmvp_cirq.problem.orders import OrderSheet, make_orders
 from dgmvp_cirq.problem.portfolio import Portfolio
+from dgmvp_cirq.problem.rebalancing import Rebalance, rebalance
 
 __all__ = [
     "ClassicalSolution",
     "Ising",
     "Metrics",
+    "OrderSheet",
     "Portfolio",
     "Problem",
+    "Rebalance",
     "branch_and_bound",
     "compute_metrics",
     "local_search",
+    "make_orders",
+    "rebalance",
     "shots_for_confidence",
 ]

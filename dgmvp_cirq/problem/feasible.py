@@ -12,8 +12,8 @@ from dgmvp_cirq.errors import TooLargeError
 MAX_ENUMERATED = 20_000_000
 MAX_TABLE_BYTES = 2**31
 _REMEDY = (
-    "make the paper's circuit smaller with fewer assets (--assets) or bits, and the rounding "
-    "circuit (--lots N) with --qubits K"
+    "make the paper's circuit smaller with fewer assets (`assets`) or bits, and the rounding "
+    "circuit (`lots`) with `qubits`"
 )
 
 

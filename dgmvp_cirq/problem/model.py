@@ -8,24 +8,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dgmvp_cirq.errors import InputError, whole_number
+from dgmvp_cirq.errors import InputError, TooLargeError, whole_number
 from dgmvp_cirq.market.covariance import labelled_covariance
 from dgmvp_cirq.problem import continuous
 from dgmvp_cirq.problem.binary import BinaryEncoded
-from dgmvp_cirq.problem.binary import checked_bits as checked_bits
+from dgmvp_cirq.problem.lp import MAX_LP_ASSETS, lp_text
 from dgmvp_cirq.problem.portfolio import Portfolio
 from dgmvp_cirq.problem.terms import checked_returns, doubts_about_returns, lot_limits
+from dgmvp_cirq.problem.trading import checked_trading, stored_holdings
 
 MAX_BITS = 20
 MAX_LOTS = 2**MAX_BITS - 1
 _TERMS = {"bits", "lots", "choose", "min_weight", "max_weight", "expected_returns", "risk_aversion"}
+_HELD = ("holdings", "held_value", "held_shares")
+_TERMS |= {*_HELD, "fees", "horizon"}
 
 
 class Problem(BinaryEncoded):
     """Minimise the cost f = wᵀΣw − μᵀw/λ over long-only portfolios of whole lots.
 
     A portfolio's weights are w = lots / `total_lots`. Without expected returns the cost is the
-    variance.
+    variance. Fees for trading from the holdings h add Σ feeᵢ·|wᵢ − hᵢ|/(λ·horizon).
 
     Args:
         covariance: Σ, symmetric and positive semi-definite. A DataFrame's labels name the assets.
@@ -38,8 +41,15 @@ class Problem(BinaryEncoded):
         min_weight: The least weight: one number, one for each asset, a mapping by name, or text
             such as `"1%,AAPL=5%"`. It is rounded up to whole lots.
         max_weight: The largest weight, given the same way and rounded down.
-        expected_returns: μ, for the covariance's period and in its units: a list, or by name.
-        risk_aversion: λ, above 0. The larger it is, the less the returns count.
+        expected_returns: μ, for the covariance's period and in its units: a list, or by name;
+            "mean" for the market data's mean returns; or "none" for 0. Given a risk aversion, the
+            default is "mean", but "none" with holdings.
+        risk_aversion: λ, above 0. The larger it is, the less the returns and fees count.
+        holdings: What is held now: a file, a mapping, a Series or a list, which `read_holdings`
+            reads; or what that returns.
+        fees: The share of each amount traded that is lost, given as `min_weight` is, or as in
+            `"10bp,AAPL=5bp"`.
+        horizon: Over how many periods of the data the fees are spread; by default a year's.
 
     Attributes:
         data: How the market data was read, if the problem was given what `read_market` returns.
@@ -51,6 +61,9 @@ class Problem(BinaryEncoded):
             significant first) of asset t is its qubit `t * bits + k`.
         num_assets: The number of assets.
         choose: K, or None.
+        holdings, fees: The weights held and each asset's fee; None without holdings.
+        horizon: None unless there is a fee.
+        held_value, held_shares: The holdings' worth and share counts, where they are known.
 
     Raises:
         InputError: If the matrix is unusable or no portfolio meets the limits.
@@ -73,6 +86,9 @@ class Problem(BinaryEncoded):
         max_weight: Any = None,
         expected_returns: Any = None,
         risk_aversion: float | None = None,
+        holdings: Any = None,
+        fees: Any = None,
+        horizon: float | None = None,
     ) -> None:
         names, self.covariance = labelled_covariance(covariance, assets)
         self.data: dict[str, Any] | None = None
@@ -85,15 +101,23 @@ class Problem(BinaryEncoded):
         self._given_lots = lots is not None or choose is not None
         least, most, notes = lot_limits(names, total, min_weight, max_weight, choose is not None)
         super().__init__(names, total, least, most)
-        if expected_returns is None and risk_aversion is not None:
-            expected_returns = getattr(covariance, "mean_returns", None)
-        mu, self.risk_aversion = checked_returns(names, expected_returns, risk_aversion)
-        self.expected_returns = mu
+        trading = checked_trading(covariance, names, holdings, fees, horizon)
+        self.holdings, self.held_value, self.held_shares, self.fees, self.horizon, _ = trading
+        mu, aversion = checked_returns(
+            covariance, names, expected_returns, risk_aversion, self.fees
+        )
+        self.expected_returns, self.risk_aversion = mu, aversion
         self._linear = self._fees = self._held = np.zeros(len(names))
-        if mu is not None:
-            self._linear = -mu / self.risk_aversion
-            notes += doubts_about_returns(mu, self.covariance, (self.data or {}).get("period"))
-        self.notes = tuple(notes)
+        if mu is not None and aversion:
+            self._linear = -mu / aversion
+            notes += doubts_about_returns(mu, self.covariance, covariance)
+        if self.holdings is not None:
+            self._held = self.holdings
+        if self.fees is not None and aversion and self.horizon:
+            if not self.fees.max() <= 1e100 * aversion * self.horizon:
+                raise InputError("`risk_aversion` times `horizon` is too small for these fees")
+            self._fees = self.fees / (aversion * self.horizon)
+        self.notes = (*notes, *trading.notes)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.setflags(write=False)
@@ -108,13 +132,15 @@ class Problem(BinaryEncoded):
             parts.append("limits")
         if "expected_returns" in terms:
             parts.append("returns")
+        parts += [name for name in ("holdings", "fees") if name in terms]
         return f"<Problem: {', '.join(parts)}>"
 
     def terms(self) -> dict[str, Any]:
         """The stored form of all but the covariance.
 
         Returns:
-            Keyword arguments of `Problem` as plain JSON values, without those at their defaults.
+            Keyword arguments of `Problem` as plain JSON values, without those at their defaults;
+            and `held_value` and `held_shares`, which only `from_terms` takes.
         """
         total = self.total_lots
         terms: dict[str, Any] = (
@@ -126,9 +152,10 @@ class Problem(BinaryEncoded):
             terms["min_weight"] = (self.min_lots / total).tolist()
         if (self.max_lots < (1 if self.choose else total)).any():
             terms["max_weight"] = (self.max_lots / total).tolist()
-        if self.expected_returns is not None:
-            terms["expected_returns"] = self.expected_returns.tolist()
-            terms["risk_aversion"] = self.risk_aversion
+        charges = ("fees", "horizon") if self.horizon else ()
+        for name in ("expected_returns", "risk_aversion", *_HELD, *charges):
+            if (value := getattr(self, name)) is not None:
+                terms[name] = np.asarray(value).tolist()
         return terms
 
     @classmethod
@@ -149,7 +176,9 @@ class Problem(BinaryEncoded):
         """
         for name in terms.keys() - _TERMS:
             raise InputError(f"the problem has a term {name!r}, which this version does not know")
-        given = dict(terms)
+        given = {name: value for name, value in terms.items() if name not in _HELD}
+        if terms.get("holdings") is not None:
+            given["holdings"] = stored_holdings(tuple(assets), terms)
         for name in ("bits", "lots", "choose"):  # Some tools write every number with a point.
             if isinstance(given.get(name), float) and given[name].is_integer():
                 given[name] = int(given[name])
@@ -185,8 +214,27 @@ class Problem(BinaryEncoded):
             mantissas, exponents = np.frexp(values / divisor)
             return np.ldexp(np.rint(mantissas * 2**36), exponents - 36)
 
-        returns = {"expected_returns": rounded(-self._linear), "risk_aversion": 1.0}
-        return self._with(rounded(self.covariance), returns if self.risk_aversion else {})
+        terms: dict[str, Any] = {"risk_aversion": 1.0} if self.risk_aversion else {}
+        if self.expected_returns is not None:
+            terms["expected_returns"] = rounded(-self._linear)
+        if self.risk_aversion and self.horizon:  # The fees themselves must stay fractions.
+            terms["horizon"] = 1 / float(rounded(np.array(1 / (self.risk_aversion * self.horizon))))
+        return self._with(rounded(self.covariance), terms)
+
+    def to_lp(self) -> str:
+        """The problem as an LP file, for a solver such as SCIP, Gurobi or CPLEX.
+
+        Returns:
+            Text whose variables x1, x2, … are the assets' lots. Its objective is the cost above
+            the continuous optimum's, scaled for solvers' tolerances; a comment converts it back.
+
+        Raises:
+            InputError: Past 2,000 assets.
+        """
+        if self.num_assets > MAX_LP_ASSETS:
+            count = f"{self.num_assets:,} assets"
+            raise TooLargeError(f"{count} are past the limit of {MAX_LP_ASSETS:,} for an LP file")
+        return lp_text(self, float(self.cost_of_weights(self._continuous_weights)))
 
     def portfolio(self, lots: ArrayLike) -> Portfolio:
         """The portfolio with these lots.
@@ -250,7 +298,10 @@ class Problem(BinaryEncoded):
             return continuous.minimum_variance_weights(self.covariance)
         total, terms = self.total_lots, self.in_lots()
         if terms.fees.any():
-            start = continuous.nearest_feasible(terms.held, terms.least, terms.most, total)
+            # High fees keep the optimum near the holdings, and low ones near the least variance.
+            ends = terms.held, continuous.minimum_variance_weights(self.covariance) * total
+            starts = [continuous.nearest_feasible(x, terms.least, terms.most, total) for x in ends]
+            start = starts[int(self.cost_of_weights(np.array(starts) / total).argmin())]
         else:
             alone = self.covariance.diagonal() + self._linear
             start = continuous.cheapest_corner(alone, terms.least, terms.most, total)

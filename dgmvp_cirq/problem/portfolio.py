@@ -15,7 +15,7 @@ class Portfolio:
         weights: Their shares w of the budget.
         variance: wᵀΣw.
         expected_return: μᵀw, if the problem has expected returns.
-        cost: What the problem minimises: the variance, less μᵀw/λ if it has expected returns.
+        cost: What the problem minimises: the variance, less any μᵀw/λ and plus any fees.
         assets: The assets' names.
 
     Examples:

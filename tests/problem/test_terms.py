@@ -117,6 +117,14 @@ def test_weights_round_inward_however_they_are_written(given_as):
     assert Problem(np.eye(3), lots=100, max_weight="35.9%").max_lots.tolist() == [35] * 3
 
 
+def test_returns_for_another_period_than_the_covariance_draw_a_warning():
+    market = read_market()
+    for returns, risk, warned in (1, 1, False), (252, 252, False), (252, 1, True), (1, 252, True):
+        mu = market.mean_returns * returns
+        problem = Problem(market.covariance * risk, expected_returns=mu, risk_aversion=1)
+        assert any("expected returns" in note for note in problem.notes) == warned
+
+
 def test_market_data_brings_its_mean_returns():
     market = read_market(assets=["AAPL", "XOM", "KO"])
     problem = Problem(market, lots=20, risk_aversion=0.01)
