@@ -14,10 +14,20 @@ PROTOCOLS = ("default", "paper")
 # Each is a package of `simulate`, whose `simulator` module answers to `simulate.backends`.
 SIMULATORS = ("subspace", "qsim", "mps")
 BACKENDS = ("auto", *SIMULATORS)
+RETURN_WORDS = ("none", "mean")
 NOISE_MODELS = ("thermal", "depolarizing", "device")
 INITIAL_STATES = ("max-bias", "warm-start", "equal", "random")
 BIT_ORDER_NAMES = tuple(bit_orders())
 PRESETS = ("quick", "paper")
+# What `solve --out` writes.
+RUN_FILES = (
+    "result.json",
+    "circuit.qasm",
+    "circuit.json",
+    "report.html",
+    "problem.lp",
+    "orders.csv",
+)
 STUDIES = (
     "landscape",
     "traces",

@@ -66,7 +66,7 @@ def command(
         raise InputError("--qasm-version has no effect without --qasm FILE")
     if file_format and not output:
         raise InputError("--format has no effect without --output FILE; - prints it")
-    inputs = [*(data.files or ()), circuit_flags.expected_returns, result, target.device]
+    inputs = [*(data.files or ()), *circuit_flags.files, result, target.device]
     printed = check_destinations([output, qasm, cirq_json], inputs, json)
     plan = load_plan(data, circuit_flags, result, seed, synthesis=synthesis, **vars(target))
     ansatz, saved = plan.ansatz, plan.source

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 EXAMPLE_BASKET = ("AAPL", "JPM", "MRK", "WMT", "XOM")
 
 
-def _flag(metavar: str, text: str) -> Any:
+def flag(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, show_default=False)
 
 
@@ -32,29 +32,35 @@ class DataOptions:
             readable=False,
         ),
     ] = None
-    assets: Annotated[str | None, _flag("A,B", "The assets to use, in this order.")] = None
-    start: Annotated[str | None, _flag("DATE", "The first date to use: 2023-03-01.")] = None
-    end: Annotated[str | None, _flag("DATE", "The last date to use, itself included.")] = None
+    assets: Annotated[str | None, flag("A,B", "The assets to use, in this order.")] = None
+    start: Annotated[str | None, flag("DATE", "The first date to use: 2023-03-01.")] = None
+    end: Annotated[str | None, flag("DATE", "The last date to use, itself included.")] = None
     kind: Annotated[
         str | None,
-        _flag("KIND", "What the data is: auto, prices, returns or covariance.  [default: auto]"),
+        flag("KIND", "What the data is: auto, prices, returns or covariance.  [default: auto]"),
     ] = None
     covariance_of: Annotated[
-        str | None, _flag("WHAT", "returns, or prices as in the paper's text.  [default: returns]")
+        str | None, flag("WHAT", "returns, or prices as in the paper's text.  [default: returns]")
     ] = None
     column: Annotated[
-        str | None, _flag("NAME", "The column to read.  [default: adjusted close, else close]")
+        str | None, flag("NAME", "The column to read.  [default: adjusted close, else close]")
     ] = None
-    sheet: Annotated[str | None, _flag("NAME", "A workbook's sheet, by name or number.")] = None
-    table: Annotated[int | None, _flag("N", "Which of a file's tables to read, from 1.")] = None
+    sheet: Annotated[str | None, flag("NAME", "A workbook's sheet, by name or number.")] = None
+    table: Annotated[int | None, flag("N", "Which of a file's tables to read, from 1.")] = None
     date_order: Annotated[
-        str | None, _flag("ORDER", "dmy, mdy or ymd, where the dates do not show it.")
+        str | None, flag("ORDER", "dmy, mdy or ymd, where the dates do not show it.")
     ] = None
     decimal: Annotated[
-        str | None, _flag("MARK", "point or comma, where the numbers do not show it.")
+        str | None, flag("MARK", "point or comma, where the numbers do not show it.")
     ] = None
     encoding: Annotated[
-        str | None, _flag("NAME", "The code page of a file that is not Unicode: cp1251.")
+        str | None, flag("NAME", "The code page of a file that is not Unicode: cp1251.")
+    ] = None
+    shrinkage: Annotated[
+        str | None,
+        flag(
+            "ledoit-wolf|X", "Shrink the covariance toward a multiple of the identity, by 0 to 1."
+        ),
     ] = None
 
     def given(self) -> list[str]:

@@ -11,10 +11,12 @@ from typer import Context, Option
 
 from dgmvp_cirq.cli import options
 from dgmvp_cirq.cli.command_line import command_line
+from dgmvp_cirq.cli.data_options import DataOptions
 from dgmvp_cirq.cli.destinations import check_destinations, deliver_together
 from dgmvp_cirq.cli.flag_groups import given, with_flag_groups
 from dgmvp_cirq.cli.output import note, print_json, progress_bar, show
 from dgmvp_cirq.cli.preflight import listed_names
+from dgmvp_cirq.cli.problem_options import ProblemOptions
 from dgmvp_cirq.cli.target_options import SavedSeed
 from dgmvp_cirq.errors import InputError
 
@@ -39,13 +41,16 @@ def _file(what: str) -> Any:
 
 
 Listed = list[str] | None
+_BUDGETS = ("bits", "lots", "choose")
 
 
 @dataclass(frozen=True)
 class SweepFlags:
     circuit: Annotated[
         Listed,
-        _sweep("--circuit", "NAME", "paper, authors or rounding.  [default: as in solve]"),
+        _sweep(
+            "--circuit", "NAME", "rounding, paper, authors, xy or penalty.  [default: as in solve]"
+        ),
     ] = None
     n: Annotated[
         Listed, _sweep("--n", "ASSETS", "Numbers of assets: 4,8 or 4-8.  [default: 4,8]")
@@ -55,6 +60,7 @@ class SweepFlags:
         Listed,
         _sweep("--lots", "LOTS", "Budgets, in place of --bits.  [default: 100 for rounding alone]"),
     ] = None
+    choose: Annotated[Listed, _sweep("--choose", "K", "Hold K assets in equal parts.")] = None
     layers: Annotated[
         Listed, _sweep("--layers", "LAYERS", "Layers.  [default: 3; 2 for rounding]")
     ] = None
@@ -77,9 +83,7 @@ class SweepFlags:
     def arguments(self, has_result: bool) -> dict[str, Any]:
         """Those of `estimate`. With a result, circuit options go to the other circuits."""
         axes = {name: value for name, value in vars(self).items() if value}
-        fixed = [
-            f"--{name}" for name in axes if name in ("n", "bits", "lots") or "circuit" not in axes
-        ]
+        fixed = [f"--{name}" for name in axes if name in ("n", *_BUDGETS) or "circuit" not in axes]
         if has_result and fixed:
             raise InputError(
                 f"--result restores the problem and ansatz; leave out {', '.join(fixed)}"
@@ -103,6 +107,9 @@ class AssumedFlags:
         float | None,
         Option(metavar="MICROSECONDS", help="Time between shots.  [default: the device's]"),
     ] = None
+    noisy_shots: Annotated[
+        int | None, Option(metavar="N", help="Also simulate N shots under each device's noise.")
+    ] = None
     two_qubit_error: Annotated[
         float | None, _assumed("--two-qubit-error", "RATE", "two-qubit infidelity")
     ] = None
@@ -117,7 +124,9 @@ class AssumedFlags:
 
     def arguments(self, has_result: bool) -> dict[str, Any]:
         if self.shot_delay is not None and not has_result:
-            raise InputError("--shot-delay has no effect without --result, which gives the shots")
+            raise InputError(
+                "--shot-delay has no effect without --result or data, which give the shots"
+            )
         timed = ("shot_delay", "t1", "t2")
         return given(**{k + "_us" * (k in timed): v for k, v in vars(self).items()})
 
@@ -156,6 +165,8 @@ class FaultTolerantFlags:
 def command(
     context: Context,
     *,
+    data: DataOptions,
+    terms: ProblemOptions,
     sweep: SweepFlags,
     result: Annotated[
         Path | None,
@@ -185,15 +196,22 @@ def command(
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
-    """Estimate what circuits cost on devices. Needs no data."""
-    arguments = sweep.arguments(bool(result)) | assumed.arguments(bool(result))
+    """Estimate what circuits cost on devices. Needs no data, but with some it adds chances."""
+    posed = [*data.given(), *(f"`{name}`" for name in given(**vars(terms)))]
+    if posed and result:
+        raise InputError(f"--result restores the problem and ansatz; leave out {', '.join(posed)}")
+    has_data = bool(posed) or bool(sweep.choose and not (sweep.n or sweep.qubits or result))
+    arguments = sweep.arguments(bool(result)) | assumed.arguments(bool(result) or has_data)
     machine = corrected.machine_arguments()
     files = [
         (path, kind) for kind, path in (("csv", csv), ("md", markdown), ("html", html)) if path
     ]
     files += [(out / f"estimate.{kind}", kind) for kind in ("json", "csv", "md", "html") if out]
     devices, gatesets = listed_names(device), listed_names(gateset)
-    printed = check_destinations([path for path, _ in files], [result, *devices], json)
+    inputs = [result, *devices, *(data.files or ()), *terms.files]
+    printed = check_destinations([path for path, _ in files], inputs, json)
+    if has_data:
+        arguments["problem"] = terms.load(data, **_one_budget(arguments))
 
     from dgmvp_cirq.estimation import FaultTolerantMachine, estimate
     from dgmvp_cirq.solving import Result
@@ -230,6 +248,14 @@ def command(
         _show(report)
 
 
+def _one_budget(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Takes it out of the sweep's arguments. With data the default is 100 lots."""
+    budgets = {name: arguments.pop(name) for name in _BUDGETS if name in arguments}
+    for name in (name for name, values in budgets.items() if len(values) > 1):
+        raise InputError(f"with market data, --{name} takes one number")
+    return {name: values[0] for name, values in budgets.items()} or {"lots": 100}
+
+
 def number_list(name: str, texts: list[str]) -> list[int | str]:
     numbers: list[int | str] = []
     for part in ",".join(texts).split(","):
@@ -256,7 +282,7 @@ def _show(report: "Estimate") -> None:
     from dgmvp_cirq.report.tables import rich_table
     from transpile.text import printable
 
-    show(Constrain(Text(printable(text.scope(report))), 100))
+    show(Constrain(Text(printable(text.lead(report))), 100))
     for topic, table in tables(report).items():
         remarks = text.misfits(report) if topic == "size" else []
         caption = Constrain(Text(printable(table.caption), "dim"), 100)

@@ -8,14 +8,13 @@ from typer.core import TyperCommand, TyperGroup
 
 from dgmvp_cirq.cli.flags_by_topic import HEADINGS
 from dgmvp_cirq.cli.preflight import check_quickly
-from dgmvp_cirq.errors import InputError
 
 EXAMPLES = {
     "solve": "dgmvp solve prices.csv --lots 100 --max-weight 20% --device heavy-hex --out run",
     "inspect": "dgmvp inspect prices.csv --assets AAPL,JPM --start 2022-06-01",
     "simulate": "dgmvp simulate --result run --noise depolarizing --shots 1000",
     "compile": "dgmvp compile --result run --device grid --qasm chip.qasm --verify",
-    "estimate": "dgmvp estimate --n 4,6 --bits 2 --device heavy-hex --html estimate.html",
+    "estimate": "dgmvp estimate --choose 5 --circuit rounding,xy --device grid --html cost.html",
     "decode": "dgmvp decode counts.json --result run",
     "devices": "dgmvp devices willow_pink",
     "study": "dgmvp study landscape --out studies",
@@ -39,16 +38,6 @@ class CommandList(TyperGroup):
 
 
 class GroupedCommand(TyperCommand):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.allow_extra_args = self.name == "estimate"
-        extra = super().parse_args(ctx, args)
-        if extra and ctx.allow_extra_args:
-            raise InputError(
-                f"estimate takes no argument such as {extra[0]!r}; write lists with commas. "
-                "For your own data, run dgmvp solve FILE --out DIR, then give --result DIR"
-            )
-        return extra
-
     def invoke(self, ctx: Any) -> Any:
         check_quickly(str(self.name), ctx.params)
         return super().invoke(ctx)

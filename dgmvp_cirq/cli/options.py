@@ -18,33 +18,16 @@ Lots = Annotated[
     int | None,
     Option(metavar="N", help="The budget, in place of --bits: 100 gives steps of 1%."),
 ]
-MinWeight = Annotated[
-    str | None,
-    Option(metavar="WEIGHTS", help="The least weight of an asset: 0.01, 1% or 1%,AAPL=5%."),
-]
-MaxWeight = Annotated[
-    str | None,
-    Option(
-        metavar="WEIGHTS", help="The largest, written the same way; needs the rounding circuit."
-    ),
-]
-RiskAversion = Annotated[
-    float | None,
-    Option(metavar="L", help="Minimise variance - expected return / L.  [default: variance alone]"),
-]
-ExpectedReturns = Annotated[
-    Path | None,
-    Option(
-        metavar="FILE",
-        help="A return for each asset, for one period of the data.  [default: the mean returns]",
-    ),
+Choose = Annotated[
+    int | None, Option(metavar="K", help="Hold K assets in equal parts, in place of --lots.")
 ]
 
 Circuit = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="paper, authors or rounding.  [default: rounding with --lots, else paper]",
+        help="rounding, paper, authors, xy or penalty.  "
+        "[default: rounding with --lots or --choose, else paper]",
     ),
 ]
 Qubits = Annotated[
@@ -54,6 +37,10 @@ Qubits = Annotated[
 Couplings = Annotated[
     str | None,
     Option(metavar="M|all", help="Rounding: pairs in a cost layer.  [default: as many as qubits]"),
+]
+Penalty = Annotated[
+    float | None,
+    Option(help="Penalty circuit: the weight of (lots - budget)².  [default: just enough]"),
 ]
 Layers = Annotated[
     int | None, Option(metavar="P", help="Cost and mixer layers.  [default: 3; 2 for rounding]")

@@ -10,7 +10,7 @@ from dgmvp_cirq.errors import InputError
 from transpile.device_names import check_device_name
 from transpile.names import OPTIONS, check_options
 
-_OF_A_RUN = ("result.json", "circuit.qasm", "circuit.json", "report.html", "earlier-")
+_OF_A_RUN = (*names.RUN_FILES, "earlier-")
 _CHOICES = {
     "objective": ("objective", names.OBJECTIVES),
     "optimizer": ("optimizer", names.OPTIMIZERS),
@@ -83,8 +83,9 @@ def _check_files(given: Mapping[str, Any]) -> None:
     for path in map(Path, given.get("files") or ()):
         if "result" in given and _is_result(path):
             raise InputError(f"{path} is a result, not market data; write --result {path}")
-    for name in ("result", "counts", "expected_returns", "baskets"):
-        if given.get(name):
+    for name in ("result", "counts", "expected_returns", "holdings", "baskets"):
+        is_word = name == "expected_returns" and given.get(name) in names.RETURN_WORDS
+        if given.get(name) and not is_word:
             _require_file(given[name])
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import shlex
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,17 +20,18 @@ from dgmvp_cirq.cli.flag_groups import with_flag_groups
 from dgmvp_cirq.cli.output import INTERRUPTED, note, print_json, remark, show
 from dgmvp_cirq.cli.planning import load_plan
 from dgmvp_cirq.cli.target_options import SavedSeed, TargetOptions
+from dgmvp_cirq.errors import TooLargeError
+from dgmvp_cirq.names import RUN_FILES
 
 if TYPE_CHECKING:
     from dgmvp_cirq.solving.result import Result
 
-FILES = ("result.json", "circuit.qasm", "circuit.json", "report.html")
 
 Out = Annotated[
     Path | None,
     Option(
         metavar="DIR",
-        help="Write result.json, report.html and the circuit's file for the device here.",
+        help="Write result.json, report.html, the circuit's file, problem.lp and any orders.csv.",
     ),
 ]
 Resume = Annotated[
@@ -50,14 +52,18 @@ def command(
     out: Out = None,
     result: Resume = None,
     train_ideal: training.TrainIdeal = False,
+    capital: Annotated[
+        float | None,
+        Option(metavar="MONEY", help="Make orders for this sum.  [default: the holdings' value]"),
+    ] = None,
     seed: SavedSeed = None,
     json: options.Json = False,
 ) -> None:
     """Find a portfolio with a circuit, and compile it for a device."""
     if out is not None:
         check_destinations(
-            [out / name for name in FILES],
-            [*(data.files or ()), circuit_flags.expected_returns, target.device],
+            [out / name for name in RUN_FILES],
+            [*(data.files or ()), *circuit_flags.files, target.device],
         )
     plan = load_plan(
         data,
@@ -69,6 +75,7 @@ def command(
         solves=True,
         **vars(running),
         train_ideal=train_ideal,
+        capital=capital,
         **vars(target),
     )
 
@@ -90,7 +97,7 @@ def command(
 def _present(result: "Result", out: Path | None, json: bool) -> None:
     from dgmvp_cirq.report.result_text import result_text
 
-    file = out / FILES[0] if out else None
+    file = out / RUN_FILES[0] if out else None
     if result.interrupted and (file is None or file.exists()):
         # Unfinished work replaces nothing.
         file, out = _unused_name(out or Path()), None
@@ -118,7 +125,7 @@ def _present(result: "Result", out: Path | None, json: bool) -> None:
 
 
 def _write_run(result: "Result", out: Path) -> None:
-    contents = {FILES[0]: result.to_json()}
+    contents = {RUN_FILES[0]: result.to_json()}
     try:
         from dgmvp_cirq.report.result_page import solve_report
         from transpile.export.formats import FORMATS
@@ -127,9 +134,13 @@ def _write_run(result: "Result", out: Path) -> None:
             if circuit.default_format == "cirq":
                 contents["circuit.qasm"] = circuit.qasm()
             contents["circuit" + FORMATS[circuit.default_format].suffix] = circuit.export()
+        if result.orders:
+            contents["orders.csv"] = result.orders.to_csv()
+        with suppress(TooLargeError):
+            contents["problem.lp"] = result.problem().to_lp()
         contents["report.html"] = solve_report(result)
     finally:  # The angles outlive a Ctrl-C during the second that the page takes to draw.
-        deliver_run(out, contents, FILES)
+        deliver_run(out, contents, RUN_FILES)
 
 
 def _unused_name(folder: Path) -> Path:

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -23,6 +23,7 @@ _BOUNDS = {
     "n": (2, MAX_ASSETS),
     "bits": (1, MAX_BITS),
     "lots": (1, MAX_LOTS),
+    "choose": (1, MAX_ASSETS),
     "layers": (0, MAX_LAYERS),
     "reach": (1, MAX_ASSETS),
     "qubits": (2, MAX_ASSETS),
@@ -30,6 +31,7 @@ _BOUNDS = {
 }
 # The axes that are arguments of some family's constructor; the others describe the problem.
 _OPTIONS = ("layers", "reach", "qubits", "couplings")
+BUDGETS = ("bits", "lots", "choose")
 
 Family = type[BaseAnsatz]
 
@@ -70,17 +72,15 @@ def checked_axes(given: dict[str, Any]) -> dict[str, list[Any]]:
         axes[name] = list(dict.fromkeys(_checked(name, value) for value in _listed(values)))
         if not axes[name]:
             raise InputError(f"give at least one value of {name}")
-    if axes.keys() >= {"bits", "lots"}:
-        raise InputError("bits and lots both set the budget; give only one of them")
+    if len(budgets := [name for name in BUDGETS if name in axes]) > 1:
+        raise InputError(f"{' and '.join(budgets[:2])} both set the budget; give only one of them")
     return axes
 
 
-def chosen_families(
-    circuit: Any, axes: dict[str, list[Any]], result: Result | None
-) -> list[Family]:
+def chosen_families(circuit: Any, given: Collection[str], result: Result | None) -> list[Family]:
     """By default the result's, or as in `solve`."""
     if circuit is None:
-        circuit = result.circuit if result else default_circuit(axes)
+        circuit = result.circuit if result else default_circuit(given)
     families = list(dict.fromkeys(map(family_named, _listed(circuit))))
     if not families:
         raise InputError("give at least one circuit")
@@ -121,7 +121,7 @@ def swept_cases(
     default = (
         {"lots": [100]} if all(family.rounds_holdings for family in families) else {"bits": [3]}
     )
-    budgets = {name: axes[name] for name in ("bits", "lots") if name in axes} or default
+    budgets = {name: axes[name] for name in BUDGETS if name in axes} or default
     grids = []
     for family in families:
         grid = {"n": axes.get("n", [4, 8])} | budgets | _own_axes(family, axes)
@@ -131,19 +131,22 @@ def swept_cases(
 
 
 def result_cases(
-    result: Result,
+    problem: Problem,
+    result: Result | None,
     families: Sequence[Family],
     axes: dict[str, list[Any]],
     start: Any,
     seed: int,
     targets: int,
 ) -> list[EstimateCase]:
-    """The result's own circuit as it ran, and every other family's for the same problem."""
-    grids = [(f, {} if f.name == result.circuit else _own_axes(f, axes)) for f in families]
-    problem, cases = result.problem(), []
+    """Each family's circuits for the problem; for that of a result, its own."""
+    own, cases = result and result.circuit, []
+    grids = [(f, {} if f.name == own else _own_axes(f, axes)) for f in families]
     for family, point in _points(grids, targets):
-        size = _size(family, problem.num_assets, problem.total_lots, point)
-        if family.name == result.circuit:
+        size = _size(
+            family, problem.num_assets, problem.total_lots, point | {"choose": problem.choose}
+        )
+        if result and family.name == own:
             cases.append(_built(result.ansatz(), None))
         elif obstacle := _obstacle(family, size) or _refusal(family, problem):
             cases.append(EstimateCase(size, size.n * (size.bits or 1), obstacle=obstacle))
@@ -180,7 +183,7 @@ def _points(
 
 
 def _invented(family: Family, point: dict[str, Any], start: Any, seed: int) -> EstimateCase:
-    n, lots = point["n"], point.get("lots") or 2 ** point["bits"] - 1
+    n, lots = point["n"], point.get("lots") or point.get("choose") or 2 ** point["bits"] - 1
     size = _size(family, n, lots, point)
     qubits = n * (size.bits or 1)
     if qubits > MAX_CIRCUIT_QUBITS:
@@ -188,7 +191,12 @@ def _invented(family: Family, point: dict[str, Any], start: Any, seed: int) -> E
         return EstimateCase(size, qubits, obstacle=limit)
     if obstacle := _obstacle(family, size):
         return EstimateCase(size, qubits, obstacle=obstacle)
-    problem = family.example_problem(n, lots)
+    if "choose" not in point:
+        problem = family.example_problem(n, lots)
+    else:  # One market for all, so that the circuits can be compared.
+        problem = Problem(BaseAnsatz.example_problem(n, lots).covariance, choose=lots)
+    if obstacle := _refusal(family, problem):
+        return EstimateCase(size, qubits, obstacle=obstacle)
     return _made(family, problem, point, start, seed)
 
 
@@ -196,7 +204,7 @@ def _size(family: Family, n: int, lots: int, point: dict[str, Any]) -> CircuitSi
     """What can be said of a circuit that has not been built."""
     layers = point.get("layers", _default(family, "layers"))
     reach = point.get("reach", _default(family, "reach"))
-    bits = None if family.rounds_holdings else lots.bit_length()
+    bits = None if family.rounds_holdings or point.get("choose") else lots.bit_length()
     return CircuitSize(n, bits, layers, reach, family.name, lots, point.get("couplings"))
 
 
@@ -233,7 +241,7 @@ def _made(
 
 def _built(ansatz: BaseAnsatz, couplings: int | str | None) -> EstimateCase:
     problem, reach = ansatz.problem, ansatz.options().get("reach")
-    bits = None if ansatz.rounds_holdings else problem.bits
+    bits = None if ansatz.rounds_holdings or problem.choose else problem.bits
     n, lots = problem.num_assets, problem.total_lots
     size = CircuitSize(n, bits, ansatz.layers, reach, ansatz.name, lots, couplings)
     return EstimateCase(size, ansatz.num_qubits, ansatz)

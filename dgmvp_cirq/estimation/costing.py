@@ -1,7 +1,7 @@
 """One circuit on each target: a plan for each, and its row."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dgmvp_cirq.ansatz import BaseAnsatz
@@ -58,6 +58,7 @@ class Costing:
     drawn: bool
     keep_layout: bool
     machine: FaultTolerantMachine | None
+    notes: list[str] = field(default_factory=list)
 
     def rows(
         self, case: EstimateCase, result: Result | None
@@ -115,6 +116,12 @@ class Costing:
             row["drawn"] = figures.drawn_figures(baseline, self.assumptions)
         if result and (chance := solved.chance_on_target(runner, result)) is not None:
             row["p_global_min"] = chance
+            if shots := self.assumptions.noisy_shots:
+                found = solved.noisy_figures(runner, shots)
+                if isinstance(found, str):
+                    self.notes.append(f"no noisy simulation of {ansatz.title}: {found}")
+                else:
+                    row["noisy"] = found
             row["shots"] = figures.shot_figures(row, chance, self.assumptions, target.device)
             row["best_depth"] = solved.layer_advice(runner, self.assumptions.hardware)
         return row, target.device

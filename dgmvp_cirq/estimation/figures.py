@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, cast
 
-from dgmvp_cirq.errors import InputError
+from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.estimation.model import Row
 from dgmvp_cirq.estimation.rows import EstimateRow, ShotFigures
 from dgmvp_cirq.problem import shots_for_confidence
@@ -34,11 +34,19 @@ class Assumptions:
     precision: float = 1e-3
     shot_delay_us: float | None = None
     hardware: Hardware = field(default_factory=Hardware)
+    noisy_shots: int | None = None
 
     def __post_init__(self) -> None:
         for label, value in (("target chance", self.target), ("precision", self.precision)):
             if not (isinstance(value, Real) and 0 < value < 1):
                 raise InputError(f"the {label} must lie strictly between 0 and 1, not {value!r}")
+        if self.noisy_shots is not None:
+            vars(self)["noisy_shots"] = whole_number("`noisy_shots`", self.noisy_shots, 1, 10**6)
+            if self.hardware != Hardware():
+                raise InputError(
+                    "`noisy_shots` simulates each device's own calibration; put assumed error "
+                    "rates in a device file"
+                )
         delay = self.shot_delay_us
         if not (delay is None or (isinstance(delay, Real) and 0 <= delay <= 1e9)):
             raise InputError(f"the shot delay must be 0 to 1e9 µs, not {delay!r}")
@@ -83,17 +91,22 @@ def drawn_figures(compiled: CompiledCircuit, assumptions: Assumptions) -> dict[s
 def shot_figures(
     row: Row, p_global_min: float, assumptions: Assumptions, device: Device
 ) -> ShotFigures:
-    """Shots and seconds to see the optimum: without errors, and from error-free shots alone."""
+    """Shots and seconds to see the optimum: without errors, from error-free shots alone, and as
+    the noisy simulation has it."""
     shot_us = row["duration_us"]
     delay = device.shot_delay_us if assumptions.shot_delay_us is None else assumptions.shot_delay_us
     seconds = None if shot_us is None or delay is None else (shot_us + delay) / 1e6
     ideal = shots_for_confidence(p_global_min, CONFIDENCE)
     noisy = shots_for_confidence(p_global_min * row["success_probability"], CONFIDENCE)
+    seen = row.get("noisy")
+    simulated = shots_for_confidence(seen["p_global_min"], CONFIDENCE) if seen else None
     return {
         "ideal": ideal,
         "ideal_seconds": ideal and seconds and ideal * seconds,
         "with_errors": noisy,
         "with_errors_seconds": noisy and seconds and noisy * seconds,
+        "simulated": simulated,
+        "simulated_seconds": simulated and seconds and simulated * seconds,
         "shot_delay_us": delay,
     }
 

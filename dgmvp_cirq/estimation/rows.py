@@ -8,7 +8,19 @@ class ShotFigures(TypedDict):
     ideal_seconds: float | None
     with_errors: int | None
     with_errors_seconds: float | None
+    simulated: int | None
+    simulated_seconds: float | None
     shot_delay_us: float | None
+
+
+class NoisyFigures(TypedDict):
+    shots: int
+    p_postselect: float
+    p_global_min: float
+    standard_error: float
+    repaired: float
+    repaired_error: float
+    simulation: dict[str, Any]
 
 
 class LayerAdvice(TypedDict):
@@ -65,6 +77,7 @@ class EstimateRow(TypedDict, total=False):
     qubit_assets: list[int] | None
     couplings_kept: int | None
     p_global_min: float | None
+    noisy: NoisyFigures | None
     minimize: str | None
     best_depth: LayerAdvice | None
     fault_tolerant: dict[str, Any] | None

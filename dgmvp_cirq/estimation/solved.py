@@ -1,14 +1,18 @@
 """What a result adds to an estimate: chances of the optimum, and the classical ways to it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 from dgmvp_cirq.errors import InputError, TooLargeError
 from dgmvp_cirq.estimation.cases import EstimateCase
 from dgmvp_cirq.estimation.figures import CONFIDENCE
-from dgmvp_cirq.estimation.rows import LayerAdvice
+from dgmvp_cirq.estimation.rows import LayerAdvice, NoisyFigures
 from dgmvp_cirq.problem import Portfolio, shots_for_confidence
+from dgmvp_cirq.simulate import Noise
+from dgmvp_cirq.simulate.summary import share_error
 from dgmvp_cirq.solving.api import solve
+from dgmvp_cirq.solving.assessment import simulated
 from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.layers import best_layers, chances_by_layers
 from dgmvp_cirq.solving.result import Result
@@ -16,18 +20,22 @@ from dgmvp_cirq.solving.running import Runner
 from transpile.analysis.reliability import Hardware
 
 # An estimate trains only what takes seconds.
-MAX_TRAINED_PORTFOLIOS = 20_000
+MAX_TRAINED_PORTFOLIOS, MAX_TRAINED_QUBITS = 250_000, 20
 
 
-def solved_case(case: EstimateCase, result: Result, seed: int) -> Result | None:
-    """The result itself for its own circuit; another is solved now, unless its training is long."""
+def solved_case(case: EstimateCase, own: Result | None, seed: int) -> Result | None:
+    """The result itself for its `own` circuit; another is solved now, unless training is long."""
     ansatz = case.ansatz
-    if case.size.circuit == result.circuit:
-        return result
+    if own and case.size.circuit == own.circuit:
+        return own
     if ansatz is None or not case.qubits:
         return None
     trains = ansatz.preset() is None
-    if trains and ansatz.encoding.reachable.num_portfolios > MAX_TRAINED_PORTFOLIOS:
+    if ansatz.keeps_budget:
+        is_small = ansatz.encoding.reachable.num_portfolios <= MAX_TRAINED_PORTFOLIOS
+    else:
+        is_small = ansatz.num_qubits <= MAX_TRAINED_QUBITS
+    if trains and not is_small:
         return None
     return solve(ansatz.problem, circuit=ansatz, train=trains, seed=seed)
 
@@ -40,7 +48,11 @@ def ideal_chance(result: Result | None) -> float | None:
     metrics = result.ideal_metrics or (None if noisy else result.metrics)
     if metrics is None:
         return 0.0 if _cannot_hold(result) else None
-    return _checked(metrics.p_global_min, "p_global_min")
+    if noisy and not result.ansatz().keeps_budget:
+        return None  # Its ideal kept share was not stored.
+    run, kept = result.final_run, result.p_postselect
+    share = kept if run and run.postselect and not noisy and kept is not None else 1
+    return _checked(metrics.p_global_min * share, "p_global_min")
 
 
 def chance_on_target(runner: Runner, solved: Result) -> float | None:
@@ -67,8 +79,53 @@ def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> li
     if _cannot_hold(solved):
         return [f"{name} cannot hold the optimum, so no number of shots would show it"]
     if solved is not given and solved.training:
-        return [f"{name} was trained for this comparison, on exact states with default settings"]
+        return [f"{name} was trained for this comparison, without noise, with default settings"]
     return []
+
+
+def noisy_figures(runner: Runner, shots: int) -> NoisyFigures | str:
+    """The plan under its device's noise, or why that cannot be had."""
+    plan = runner.plan
+    assert plan.target
+    if not plan.target.device.two_qubit_error:
+        return f"{plan.target.device.name} has no calibration"
+    noisy = Runner(replace(plan, noise=Noise("device"), shots=shots, repair=True))
+    noisy.optimum, noisy.ideal = runner.optimum, runner.ideal
+    try:
+        _, summary = simulated(noisy)
+    except InputError as error:
+        return str(error)
+    if noisy.was_interrupted:
+        raise KeyboardInterrupt
+    if summary.repaired is None or summary.simulation is None:
+        return "truncation discarded too much; simulate the result with a larger `max_bond`"
+    return {
+        "shots": shots,
+        "p_postselect": summary.p_postselect,
+        "p_global_min": summary.chance_a_shot,
+        "standard_error": share_error(summary.chance_a_shot, shots),
+        "repaired": summary.repaired.p_global_min,
+        "repaired_error": summary.repaired.standard_errors["p_global_min"],
+        "simulation": asdict(summary.simulation),
+    }
+
+
+def start_notes(results: Sequence[Result | None]) -> list[str]:
+    """Beside other circuits, one with a classical start gets credit that is not its layers'.
+
+    A lead is a ratio of chances.
+    """
+    known = [one for one in results if one]
+    others = max((ideal_chance(one) or 0 for one in known if not one.controls), default=None)
+    notes = []
+    for one in known:
+        start, chance = one.controls and one.controls.no_layers, ideal_chance(one)
+        if others is not None and start and chance and start**2 > others * chance:
+            notes.append(
+                f"{one.ansatz().title} owes most of its lead to its classical start, which gives "
+                f"{start:.1%} with no layers and needs no quantum computer"
+            )
+    return notes
 
 
 def layer_advice(runner: Runner, hardware: Hardware) -> LayerAdvice | None:
@@ -101,6 +158,7 @@ def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[s
         "branch_and_bound": search and {"seconds": search.seconds, "proven": search.proven},
         "plain_rounding_is_optimal": _is_optimum(result.warm_start, result),
         "local_search_is_optimal": _is_optimum(result.local_search, result),
+        "start_sampler": _best_draws(each.p_start for each in (result, *others) if each),
         "random_rounding": _best_draws(each.random_rounding for each in controls),
         "no_layers": _best_draws(each.no_layers for each in controls),
         "guessing": _draws(guessing),

@@ -17,7 +17,10 @@ from dgmvp_cirq.estimation.fault_tolerant import (
 )
 from dgmvp_cirq.estimation.model import Estimate
 from dgmvp_cirq.estimation.notes import fault_tolerant_notes, unreached_notes
+from dgmvp_cirq.names import default_circuit
+from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.provenance import versions
+from dgmvp_cirq.solving.api import solve
 from dgmvp_cirq.solving.plan import seed_of
 from dgmvp_cirq.solving.result import Result
 from dgmvp_cirq.solving.target import device_spec
@@ -35,16 +38,19 @@ def estimate(
     *,
     circuit: str | type[BaseAnsatz] | Sequence[str | type[BaseAnsatz]] | None = None,
     lots: Counts = None,
+    choose: Counts = None,
     qubits: Counts = None,
     couplings: int | str | Iterable[int | str] | None = None,
     devices: Any = None,
     gatesets: str | Sequence[str] | None = None,
     result: Result | None = None,
+    problem: Problem | None = None,
     initial: str | Sequence[int] | None = None,
     equivalence: str | None = None,
     minimize: str | None = None,
     drawn: bool = True,
     keep_layout: bool = False,
+    noisy_shots: int | None = None,
     target: float = 0.5,
     precision: float = 1e-3,
     shot_delay_us: float | None = None,
@@ -62,9 +68,10 @@ def estimate(
     Args:
         n, bits, layers, reach: One number or several; by default (4, 8), 3, the circuit's own
             layers and 1.
-        circuit: One or several of `paper`, `authors`, `rounding` and families of your own. The
-            default is the result's, `rounding` if any of the next three is given, or `paper`.
+        circuit: One or several of the families that `solve` takes. The default is the result's,
+            `rounding` if any of the next four is given, or `paper`.
         lots: Budgets, in place of `bits`; 100 by default if the only circuit is `rounding`.
+        choose: In place of either, so many of the assets in equal parts.
         qubits: The rounding circuit's undecided assets; by default `n`. With a result, the most.
         couplings: The pairs that its cost layers keep, or `all`; by default one for each qubit.
         devices: One or a list of what `transpile.load_device` takes; by default the result's, or
@@ -72,12 +79,15 @@ def estimate(
         gatesets: One or several; by default each device's own.
         result: Fixes the problem and its own circuit, and adds shots and time to the optimum.
             Other circuits are built for the same problem, and solved if they are small.
+        problem: In place of a result: every circuit is built and solved for it.
         initial: `max-bias`, `equal`, `random`, or lots. The default is the first, or with a
             result `warm-start`.
         equivalence, minimize, seed: As in `transpile.compile_circuit`. By default as in `solve`.
         drawn: Whether to compile the paper's circuit as it is drawn there too.
         keep_layout: Cost the result's circuit as it is, not as a solve would lay it out for each
             device.
+        noisy_shots: With a result or a problem, also simulate so many shots under the noise of
+            each calibrated device.
         target: The chance of an error-free shot that the required error rates aim at.
         precision: The whole circuit's synthesis error, for the T count.
         shot_delay_us: Reset and waiting time between shots; by default each device's own.
@@ -100,7 +110,7 @@ def estimate(
         [9, 3]
     """
     hardware = Hardware(two_qubit_error, one_qubit_error, readout_error, t1_us, t2_us)
-    assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware)
+    assumptions = figures.Assumptions(target, precision, shot_delay_us, hardware, noisy_shots)
     if result is not None and not isinstance(result, Result):
         raise InputError("result must be a Result; Result.load reads a file")
     stored, seed = result.compilation if result else None, seed_of(result, seed)
@@ -109,12 +119,17 @@ def estimate(
     check_options(**goals)
     options = {**goals, "seed": seed}
     given = {"n": n, "bits": bits, "lots": lots, "layers": layers, "reach": reach}
-    axes = cases.checked_axes(given | {"qubits": qubits, "couplings": couplings})
+    axes = cases.checked_axes(given | {"choose": choose, "qubits": qubits, "couplings": couplings})
     machine, targets = (
         _machine(fault_tolerant),
         named_targets(device_spec(stored, devices), gatesets, stored),
     )
-    chosen, start = _cases(circuit, axes, initial, result, seed, len(targets))
+    chosen, start = _cases(circuit, axes, initial, result, problem, seed, len(targets))
+    own = result
+    if problem is not None:  # For the classical answers.
+        result = solve(problem, 0, circuit=default_circuit(["lots"]), seed=seed)
+    if noisy_shots and result is None:
+        raise InputError("`noisy_shots` needs a `result` or data, which have an optimum to find")
 
     sweep = Costing(targets, options, assumptions, drawn, keep_layout, machine)
     report = progress or (lambda done, total: None)
@@ -122,20 +137,21 @@ def estimate(
     report(done, total)
     rows, placed, results, notes, caveats = [], [], [], [], []
     for case in chosen:
-        results.append(solved.solved_case(case, result, seed) if result else None)
+        results.append(solved.solved_case(case, own, seed) if result else None)
         notes += solved.chance_notes(case, results[-1], result) if result else []
         for row, device in sweep.rows(case, results[-1]):
             rows.append(row)
             placed.append(device)
             caveats += device.caveats(row["gateset"]) if device else []
             report(done := done + case.work, total)
+    notes += [*sweep.notes, *solved.start_notes(results)]
     notes += fault_tolerant_notes(rows) if machine else []
     aims = {row["minimize"] for row in rows if row["fits"]} or {minimize or "gates"}
     settings = {"initial": start, **options, "minimize": aims.pop() if len(aims) == 1 else None}
     return Estimate(
         rows=tuple(rows),
         settings=settings | asdict(assumptions) | {"fault_tolerant": machine and asdict(machine)},
-        result=solved.result_summary(result) if result else None,
+        result=solved.result_summary(own) if own else None,
         notes=tuple(dict.fromkeys([*unreached_notes(rows, equivalence), *notes, *caveats])),
         versions=versions() | ({"qdk": version("qdk")} if machine else {}),
         devices=tuple(placed),
@@ -160,20 +176,27 @@ def _cases(
     axes: dict[str, list[Any]],
     initial: Any,
     result: Result | None,
+    problem: Problem | None,
     seed: int,
     targets: int,
 ) -> tuple[list[EstimateCase], str | list[int] | None]:
     """The circuits, and the initial state of those that have a choice of one."""
-    families = cases.chosen_families(circuit, axes, result)
+    if problem is not None and (result is not None or not isinstance(problem, Problem)):
+        raise InputError("`problem` takes a Problem, in place of a result")
+    families = cases.chosen_families(
+        circuit, [*axes, *(problem.terms() if problem else ())], result
+    )
     free = [family for family in families if not result or family.name != result.circuit]
-    if result:
+    if problem := result.problem() if result else problem:
         given = [*axes, *["initial"] * (initial is not None)]
-        if fixed := [name for name in given if not free or name in ("n", "bits", "lots")]:
-            raise InputError(f"a result fixes {', '.join(fixed)}; leave them out")
+        if fixed := [name for name in given if not free or name in ("n", *cases.BUDGETS)]:
+            what = "result" if result else "problem"
+            raise InputError(f"a {what} fixes {', '.join(fixed)}; leave them out")
     cases.require_effect(free, axes, initial)
-    start = cases.checked_start(initial, has_data=result is not None)
+    start = cases.checked_start(initial, has_data=problem is not None)
     shown = start if any(takes_option(family, "initial") for family in free) else None
-    if result is None:
+    if problem is None:
         return cases.swept_cases(families, axes, start, seed, targets), shown
-    own = result.ansatz().options().get("initial") if len(free) < len(families) else None
-    return cases.result_cases(result, families, axes, start, seed, targets), shown or own
+    if result and len(free) < len(families):
+        shown = shown or result.ansatz().options().get("initial")
+    return cases.result_cases(problem, result, families, axes, start, seed, targets), shown

@@ -10,6 +10,7 @@ from transpile.lazy import lazy_exports
 if TYPE_CHECKING:
     from dgmvp_cirq.estimation.model import Estimate
     from dgmvp_cirq.estimation.sweep import estimate
+    from dgmvp_cirq.report.plots.chances import plot_chances
     from dgmvp_cirq.report.plots.fault_tolerant import plot_fault_tolerant
     from dgmvp_cirq.report.plots.resources import (
         plot_breakdown,
@@ -35,6 +36,7 @@ __all__ = [
     "plot_allocation",
     "plot_best_by_shots",
     "plot_breakdown",
+    "plot_chances",
     "plot_convergence",
     "plot_covariance",
     "plot_device",
@@ -52,6 +54,7 @@ __getattr__, __dir__ = lazy_exports(
     {
         "dgmvp_cirq.estimation": ["Estimate", "estimate"],
         ".result_page": ["solve_report"],
+        ".plots.chances": ["plot_chances"],
         ".plots.fault_tolerant": ["plot_fault_tolerant"],
         ".plots.resources": ["plot_breakdown", "plot_error_budget", "plot_layout", "plot_scaling"],
         ".plots.shots": ["plot_best_by_shots", "plot_qubits"],

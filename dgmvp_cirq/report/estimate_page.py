@@ -13,9 +13,11 @@ from dgmvp_cirq.estimation.model import (
 )
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.report import estimate_text as text
+from dgmvp_cirq.report.estimate_advice import advice
 from dgmvp_cirq.report.estimate_tables import tables as estimate_tables
 from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduction
 from dgmvp_cirq.report.plots import resources
+from dgmvp_cirq.report.plots.chances import plot_chances
 from dgmvp_cirq.report.plots.fault_tolerant import plot_fault_tolerant
 from transpile import Device
 
@@ -34,6 +36,8 @@ def estimate_page(estimate: Estimate) -> str:
         Section(table.title, tables=[table], plots=plots.get(topic, []))
         for topic, table in tables.items()
     ]
+    if advice(estimate):
+        sections.append(Section("What was compiled", text=text.scope(estimate)))
     if any(estimate.devices):
         sections.append(
             Section(
@@ -48,7 +52,7 @@ def estimate_page(estimate: Estimate) -> str:
         "page",
         format=FORMAT,
         title="Resource estimate",
-        lead=text.scope(estimate),
+        lead=digits.typeset(advice(estimate)) or text.scope(estimate),
         cards=_cards(estimate),
         notes=estimate.notes,
         sections=sections,
@@ -59,7 +63,7 @@ def estimate_html(estimate: Estimate) -> str:
     tables = estimate_tables(estimate)
     shown = [tables[topic] for topic in tables if topic not in ("drawn", "breakdown", "rotations")]
     sections = [Section(table.title, tables=[table]) for table in shown]
-    return render("inline", lead=text.scope(estimate), notes=estimate.notes, sections=sections)
+    return render("inline", lead=text.lead(estimate), notes=estimate.notes, sections=sections)
 
 
 def _cards(estimate: Estimate) -> list[Card]:
@@ -96,7 +100,7 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
     def scaling(quantity: str, against: str, caption: str) -> Plot:
         return plot(partial(resources.plot_scaling, estimate, quantity, against=against), caption)
 
-    bars = (9.6, 1.3 + 0.24 * min(len(estimate.fitting), resources.MAX_BARS))
+    bars = (9.6, 1.5 + 0.24 * min(len(estimate.fitting), resources.MAX_BARS))
     found = {
         "breakdown": [
             plot(partial(resources.plot_breakdown, estimate), "Two-qubit gates by stage", bars)
@@ -118,6 +122,9 @@ def _plots(estimate: Estimate) -> dict[str, list[Plot]]:
             *([scaling("duration_us", swept[0], "The time of one shot")] if timed else []),
             scaling("required_two_qubit_error", swept[0], "The two-qubit error needed"),
         ]
+    if advice(estimate):
+        chances = plot(partial(plot_chances, estimate), "The chance of the optimum", bars)
+        found["chances"] = [chances, found["errors"].pop()]
     return found
 
 

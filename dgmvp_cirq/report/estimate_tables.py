@@ -7,6 +7,7 @@ from typing import Any
 from dgmvp_cirq.estimation.figures import CONFIDENCE
 from dgmvp_cirq.estimation.model import CASE_KEYS, Estimate, Row, distinct_circuits, varying
 from dgmvp_cirq.report import digits
+from dgmvp_cirq.report.estimate_advice import DRAWS, error_free_chance
 from dgmvp_cirq.report.tables import Table
 from transpile.analysis.reliability import DEFAULT_T1_US, DEFAULT_T2_US
 
@@ -26,13 +27,15 @@ _SURE = f"{digits.chance(CONFIDENCE)} confidence"
 
 
 def tables(estimate: Estimate) -> dict[str, Table]:
-    """By topic. Only the first lists the rows that do not fit; one without rows is left out."""
+    """By topic. Only `size` lists the rows that do not fit; one without rows is left out."""
     makers = {
+        "chances": _chances,
         "size": _size,
         "drawn": _drawn,
         "breakdown": _breakdown,
         "errors": _errors,
         "shots": _shots,
+        "noisy": _noisy,
         "depth": _depth,
         "classical": _classical,
         "rotations": _rotations,
@@ -89,6 +92,60 @@ def _until_optimum(form: Callable[[Any], str], part: str, shots: str, key: str) 
         return "too many" if row["p_global_min"] else "never"
 
     return read
+
+
+def _chances(estimate: Estimate) -> Table:
+    rows = [row for row in estimate.fitting if row["shots"]]
+    columns = [
+        *([] if "qubits" in case_keys(estimate) else [("qubits", _cell(digits.count, "qubits"))]),
+        ("2-qubit gates", _cell(digits.count, "two_qubit_gates")),
+        ("2-qubit depth", _cell(digits.count, "two_qubit_depth")),
+        ("ideal chance", _cell(digits.chance, "p_global_min")),
+        ("and error-free", lambda row: digits.chance(error_free_chance(row))),
+        (
+            f"shots for {digits.chance(CONFIDENCE)}",
+            _until_optimum(digits.count, "shots", "with_errors", "with_errors"),
+        ),
+    ]
+    return _table(
+        estimate,
+        "The chance of the optimum on each target",
+        rows,
+        columns,
+        "Counting only error-free shots gives about the least that a device should reach, since "
+        "some errors do no harm. Noisy shots, on request, count those too.",
+    )
+
+
+def _noisy(estimate: Estimate) -> Table:
+    def chance(key: str, error: str) -> Cell:
+        return lambda row: digits.chance_with(row["noisy"][key], row["noisy"][error])
+
+    def run(row: Row) -> str:
+        found = row["noisy"]["simulation"]
+        if found["bond"] is None:
+            return found["backend"]
+        return f"bond {found['bond']}, lost {digits.rate(found['discarded'])}"
+
+    def until(form: Callable[[Any], str], key: str) -> Cell:
+        seen = _cell(form, "shots", key)
+        return lambda row: seen(row) if row["shots"]["simulated"] else "not seen"
+
+    return _table(
+        estimate,
+        "Simulated under each device's noise",
+        [row for row in estimate.fitting if row["noisy"]],
+        [
+            ("kept share", _cell(digits.chance, "noisy", "p_postselect")),
+            ("chance a shot", chance("p_global_min", "standard_error")),
+            ("with repair", chance("repaired", "repaired_error")),
+            (f"shots for {digits.chance(CONFIDENCE)}", until(digits.count, "simulated")),
+            ("device time", until(digits.duration, "simulated_seconds")),
+            ("simulation", run),
+        ],
+        f"From {digits.count(estimate.settings.get('noisy_shots'))} shots each, with standard "
+        "errors. Shots and time are without repair.",
+    )
 
 
 def _size(estimate: Estimate) -> Table:
@@ -230,19 +287,18 @@ def _depth(estimate: Estimate) -> Table:
     rows = [row for row in estimate.fitting if row["best_depth"]]
     random = (estimate.classical or {}).get("random_rounding")
     columns = [
-        ("best depth", _cell(lambda p: digits.counted(p, "layer"), "best_depth", "layers")),
+        ("best", _cell(lambda p: digits.counted(p, "layer"), "best_depth", "layers")),
         ("chance a shot", _cell(digits.chance, "best_depth", "chance")),
         ("with no layers", lambda row: digits.chance(row["best_depth"]["chances"][0])),
         ("random rounding", lambda row: digits.chance(random["chance"]) if random else UNKNOWN),
     ]
     return _table(
         estimate,
-        "The depth with the best chance a shot",
+        "The layers with the best chance a shot",
         rows,
         columns,
         "The ideal chance of the optimum times the chance of an error-free shot, with preset "
-        "angles. Here the circuit is laid out for the device, as solve would do it, so it can "
-        "beat the result's own. An ordinary computer samples the circuit with no layers easily.",
+        "angles. An ordinary computer samples the circuit with no layers easily.",
     )
 
 
@@ -255,16 +311,12 @@ def _classical(estimate: Estimate) -> Table:
         optimal = found.get(f"{name.replace(' ', '_')}_is_optimal")
         if optimal is not None:
             rows.append([name, "finds it" if optimal else "misses it", *[digits.MISSING] * 2])
-    for name, meaning in (
-        ("random rounding", "rounds up by chance, as sharply as suits this optimum best"),
-        ("no layers", "draws from the rounding circuit's start, which needs no qubits"),
-        ("guessing", "is uniform among the portfolios that the result's circuit can hold"),
-    ):
-        if way := found.get(name.replace(" ", "_")):
+    for key, (name, meaning) in DRAWS.items():
+        if way := found.get(key):
             chance = f"{digits.chance(way['chance'])} a draw"
             draws = digits.count(way["draws"]) if way["draws"] else "never"
             rows.append([name, chance, draws, digits.MISSING])
-            caption.append(f"{name.capitalize()} {meaning}.")
+            caption.append(f"“{name.capitalize()}” {meaning}.")
     return Table(
         ["method", "the optimum", f"draws for {_SURE}", "time"],
         rows,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dgmvp_cirq.ansatz.base import takes_option
 from dgmvp_cirq.estimation.model import FORMAT, SIZE_KEYS, Estimate, Row, case_label
 from dgmvp_cirq.names import FAMILIES
+from dgmvp_cirq.report.estimate_advice import advice
 from dgmvp_cirq.report.estimate_tables import case_keys, tables
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
 
@@ -17,6 +18,10 @@ _PROMISES = {
     "unitary": "the whole operator",
 }
 _MAX_NAMES = 12
+
+
+def lead(estimate: Estimate) -> str:
+    return f"{advice(estimate)} {scope(estimate)}".strip()
 
 
 def scope(estimate: Estimate) -> str:
@@ -37,8 +42,7 @@ def scope(estimate: Estimate) -> str:
     )
     if not assets and any(row["couplings_kept"] is not None for row in estimate.rows):
         sentences.append(
-            "Every asset of the rounding circuit is undecided, and its counts are those of one "
-            "invented market: yours will differ a little"
+            "The rounding circuit's counts are those of one invented market: yours will differ"
         )
     return ". ".join(sentences) + "."
 
@@ -71,7 +75,7 @@ def misfits(estimate: Estimate) -> list[str]:
 
 
 def markdown(estimate: Estimate) -> str:
-    parts = [f"<!-- format {FORMAT} -->\n# Resource estimate", markdown_text(scope(estimate))]
+    parts = [f"<!-- format {FORMAT} -->\n# Resource estimate", markdown_text(lead(estimate))]
     for table in tables(estimate).values():
         parts += [f"## {table.title}", markdown_table(table), markdown_text(table.caption)]
     versions = ", ".join(f"{name} {number}" for name, number in estimate.versions.items())

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from dgmvp_cirq.problem import Problem
 from dgmvp_cirq.problem.feasible import describe_count
 from dgmvp_cirq.report import digits
 from dgmvp_cirq.solving import Result
@@ -23,11 +24,12 @@ def is_rounding(result: Result) -> bool:
 def scope(result: Result) -> str:
     """The problem's size and the circuit's."""
     problem, qubits = result.problem(), result.ansatz().num_qubits
-    limits = " within limits" * problem.has_limits
-    text = (
-        f"{digits.counted(problem.total_lots, 'lot')} among {problem.num_assets} assets{limits}: "
-        f"{describe_count(problem.num_portfolios)} portfolios"
-    )
+    text = f"{digits.counted(problem.total_lots, 'lot')} among {problem.num_assets} assets"
+    if problem.choose:
+        text = f"{problem.choose} of {problem.num_assets} assets in equal parts"
+    elif problem.has_limits:
+        text += " within limits"
+    text += f": {describe_count(problem.num_portfolios)} portfolios"
     if not qubits:
         text += ". Nothing is left for a circuit to decide."
     elif is_rounding(result):
@@ -40,9 +42,17 @@ def scope(result: Result) -> str:
     else:
         family = f" ({result.ansatz().title})" if result.circuit_options is not None else ""
         text += f", {qubits} qubits, p = {result.layers}{family}."
-    if problem.risk_aversion is not None:
-        text += f" The cost is the variance less the expected return ÷ {problem.risk_aversion:g}."
-    return text
+    return text + _cost_sentence(problem)
+
+
+def _cost_sentence(problem: Problem) -> str:
+    if problem.risk_aversion is None:
+        return ""
+    parts = [] if problem.expected_returns is None else ["less the expected return"]
+    if problem.horizon:
+        parts.append(f"plus the fees spread over {problem.horizon:g} periods")
+    each = ", each" if len(parts) > 1 else ""
+    return f" The cost is the variance {' and '.join(parts)}{each} ÷ {problem.risk_aversion:g}."
 
 
 def answers(result: Result) -> dict[str, Any]:
@@ -117,6 +127,7 @@ def measure_rows(result: Result, columns: list[Any]) -> list[list[str]]:
     rows.append(["variance", *(format(answer.variance, form) for answer in columns)])
     if all(answer.expected_return is not None for answer in columns):
         rows += _return_rows(result, [answer.expected_return for answer in columns])
+    if result.problem().risk_aversion is not None and None not in (a.cost for a in columns):
         rows.append(["cost", *(format(answer.cost, form) for answer in columns)])
     return rows
 

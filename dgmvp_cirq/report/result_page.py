@@ -18,6 +18,7 @@ from dgmvp_cirq.report.markup import Card, Plot, Section, plot, render, reproduc
 from dgmvp_cirq.report.plots import solution
 from dgmvp_cirq.report.plots.resources import draw_assets
 from dgmvp_cirq.report.tables import Table
+from dgmvp_cirq.report.trading import trading_facts, trading_table
 from dgmvp_cirq.simulate import Noise
 from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.optimum import known_answers
@@ -57,6 +58,7 @@ def solve_report(result: Result, compiled: CompiledCircuit | None = None) -> str
         One self-contained page.
     """
     sections = [
+        _trading(result),
         _allocation(result),
         _outcomes(result),
         shots_section(result),
@@ -74,7 +76,7 @@ def result_html(result: Result) -> str:
     if allocation and result.distribution:
         spread = plot(partial(solution.plot_distribution, result), "Beside uniform guessing")
         allocation = replace(allocation, plots=[*allocation.plots, spread])
-    return render("inline", **_content(result, [allocation]))
+    return render("inline", **_content(result, [_trading(result), allocation]))
 
 
 def _content(result: Result, sections: list[Section | None]) -> dict[str, object]:
@@ -116,6 +118,12 @@ def _cards(result: Result) -> list[Card]:
         target = f"{result.compilation.gateset} on {result.compilation.device}"
         cards.append(Card("Two-qubit gates", gates, target))
     return cards
+
+
+def _trading(result: Result) -> Section | None:
+    table = trading_table(result)
+    title = "From the holdings to the new portfolio" if result.rebalance else "Orders"
+    return Section(title, facts=trading_facts(result), tables=[table]) if table else None
 
 
 def _allocation(result: Result) -> Section | None:

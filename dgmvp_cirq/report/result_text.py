@@ -8,6 +8,7 @@ from dgmvp_cirq.report import result_facts as said
 from dgmvp_cirq.report.controls import control_facts, truncation_facts
 from dgmvp_cirq.report.result_facts import Facts
 from dgmvp_cirq.report.tables import Table, rich_facts, rich_table
+from dgmvp_cirq.report.trading import trading_facts, trading_table
 from dgmvp_cirq.solving import Result
 from dgmvp_cirq.solving.records import ON_A_MACHINE
 from dgmvp_cirq.solving.rivals import rivals
@@ -26,7 +27,9 @@ def result_text(result: Result) -> list[Any]:
     answers = {name: a for name, a in said.answers(result).items() if hasattr(a, "lots")}
     unlisted = [f"{text}\n"] if (text := said.unlisted(result, answers.values())) else []
     table = rich_table(_allocation(result, answers))
-    return [said.scope(result), table, *unlisted, rich_facts(facts)]
+    trades = trading_table(result)
+    trading = [rich_table(trades), rich_facts(trading_facts(result))] if trades else []
+    return [said.scope(result), table, *unlisted, rich_facts(facts), *trading]
 
 
 def _allocation(result: Result, answers: dict[str, Any]) -> Table:

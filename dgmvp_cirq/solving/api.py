@@ -25,6 +25,7 @@ def solve(
     reach: int | None = None,
     qubits: int | None = None,
     couplings: int | str | None = None,
+    penalty: float | None = None,
     cost_scale: float | None = None,
     train: bool | None = None,
     settings: Settings | None = None,
@@ -36,6 +37,7 @@ def solve(
     train_ideal: bool = False,
     final_shots: int | None = None,
     repair: bool = False,
+    capital: float | None = None,
     device: Any = None,
     gateset: str | None = None,
     equivalence: str | None = None,
@@ -48,10 +50,12 @@ def solve(
     Args:
         problem: What to minimise.
         layers, cost_scale: As for the circuit's class, with its defaults.
-        circuit: `paper`, `authors`, `rounding`, a family of your own, or an ansatz of `problem`.
-            The default is `rounding` if the problem was given `lots`, and otherwise `paper`.
+        circuit: `rounding`, `paper`, `authors`, `xy`, `penalty`, a family of your own, or an ansatz
+            of `problem`. The default is `rounding` if the problem was given `lots`, `choose` or
+            `holdings`, and otherwise `paper`.
         initial, reach: As for `Ansatz`.
         qubits, couplings: As for `RoundingAnsatz`.
+        penalty: As for `PenaltyAnsatz`.
         train: Whether to search for angles. By default a family with preset angles does not,
             unless `settings` are given.
         settings: How to train. `dgmvp_cirq.optimize.PAPER` is the paper's protocol.
@@ -68,6 +72,7 @@ def solve(
             training shots are given.
         repair: Also bring each final shot back to the budget, a lot at a time, and give those
             figures as `repaired`.
+        capital: The money to make `orders` for; by default the holdings' value, if it is known.
         device, gateset, equivalence, minimize: As for `Ansatz.compile`. Unless `circuit` is an
             ansatz, the circuit is first laid out for the device (`for_device`).
         seed: Seeds the training, the shots, the routing and the `random` initial state; 0

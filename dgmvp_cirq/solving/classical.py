@@ -23,7 +23,7 @@ def with_classical_answers(result: Result, ansatz: BaseAnsatz) -> Result:
         exact = problem.exact_optimum()
     weights, variance = problem.continuous_optimum()
     mean = None if problem.expected_returns is None else float(problem.expected_returns @ weights)
-    cost = variance - (mean or 0) / (problem.risk_aversion or 1)
+    cost = float(problem.cost_of_weights(weights))
     notes = [] if exact else [
         f"branch-and-bound proved no optimum in {SEARCH_SECONDS:g} s (gap {search.gap:.2g}); the "
         "chances are for the best portfolio known"
@@ -88,7 +88,7 @@ def _outside(restriction: Restriction, optimum: Portfolio, ansatz: BaseAnsatz) -
     excess = restriction.excess_variance
     share = f" ({100 * abs(excess) / optimum.variance:.2g}%)" if optimum.variance > 0 else ""
     worse = f"{abs(excess):.3g}{share} {'more' if excess >= 0 else 'less'} variance"
-    if optimum.expected_return is not None:
+    if ansatz.problem.risk_aversion is not None:
         worse = f"a cost higher by {restriction.excess_cost:.3g}, with {worse}"
     what = "the optimum" if restriction.proven else "the best portfolio known"
     return [

@@ -26,6 +26,7 @@ from dgmvp_cirq.solving.optimum import Optimum
 from dgmvp_cirq.solving.plan import RunPlan
 from dgmvp_cirq.solving.result import Result, has_preset_angles
 from dgmvp_cirq.solving.running import NOISY_SHOTS, Runner
+from dgmvp_cirq.solving.trading import check_capital, with_trading
 
 MAX_FINAL_SHOTS = 10**8
 # Two-qubit gates times amplitudes that qsim gets through in a few seconds.
@@ -42,7 +43,9 @@ def carry_out(plan: RunPlan, progress: StepProgress | None = None) -> Result:
     if not plan.is_noisy and plan.ansatz.keeps_budget and (plan.train_ideal or not plan.postselect):
         what = "training without the noise" if plan.train_ideal else "turning post-selection off"
         raise InputError(f'{what} has no effect without noise; add `Noise("thermal")`')
-    return with_data_warnings(_Job(plan, progress or (lambda step, done, total: None)).solve())
+    check_capital(plan)
+    result = _Job(plan, progress or (lambda step, done, total: None)).solve()
+    return with_data_warnings(with_trading(result, plan))
 
 
 class _Job(Runner):

@@ -52,6 +52,7 @@ class RunPlan:
     shots: int | None = None
     postselect: bool = True
     repair: bool = False
+    capital: float | None = None
     runs_compiled: bool = False
     notes: tuple[str, ...] = ()
 
@@ -98,6 +99,7 @@ def make_plan(
     shots: int | None = None,
     postselect: bool = True,
     repair: bool = False,
+    capital: float | None = None,
     **options: Any,
 ) -> RunPlan:
     """The arguments are those of `solve`; `options` are the circuit's, target's and back end's.
@@ -138,6 +140,7 @@ def make_plan(
         shots=shots,
         postselect=postselect,
         repair=bool(repair),
+        capital=source.orders.capital if capital is None and source and source.orders else capital,
         runs_compiled=bool(aims) and not solves and backend != "auto",
     )
     if not (compiles or aims or plan.is_noisy):

@@ -16,7 +16,7 @@ from dgmvp_cirq.errors import InputError, whole_number
 from dgmvp_cirq.files import UNSTORED, read_json, stored_form, write_atomically
 from dgmvp_cirq.late import late
 from dgmvp_cirq.names import FIRST_CIRCUIT
-from dgmvp_cirq.problem import Metrics, Portfolio, Problem
+from dgmvp_cirq.problem import Metrics, OrderSheet, Portfolio, Problem, Rebalance
 from dgmvp_cirq.simulate.records import Controls, Repaired, Simulation
 from dgmvp_cirq.simulate.summary import Summary
 from dgmvp_cirq.solving import records
@@ -24,7 +24,9 @@ from dgmvp_cirq.typed_json import from_json
 from transpile import CompiledCircuit, Resources, TranspileError
 
 # Format 1 is the paper's circuit on a plain problem. Readers of it would misread any other.
-FORMAT = 2
+FORMAT = 3
+# Format 3 has these terms of a problem, or these parts of a rounding circuit's design.
+_SINCE_FORMAT_3 = {"choose", "holdings", "compression"}
 _PORTFOLIOS = ("best", "exact", "warm_start", "local_search", "classical")
 
 
@@ -83,6 +85,8 @@ class Result:
             `tied`, or `undecided` if the shots are too few to tell.
         simulation: The back end of the final run, and what it truncated.
         shots_for_99: Shots, discarded ones counted, that show the optimum at 99% confidence.
+        rebalance: With holdings, the move from them to the best portfolio known.
+        orders: The trades for that portfolio, if a capital is known.
         resources: What `compiled.resources()` gave, as attributes or by key.
         compilation: The target, the compiler's options and the layouts.
         final_run: Its back end, noise and shots.
@@ -131,6 +135,8 @@ class Result:
     verdict: str | None = None
     simulation: Simulation | None = None
     shots_for_99: int | None = None
+    rebalance: Rebalance | None = None
+    orders: OrderSheet | None = None
     resources: dict[str, Any] | None = None
     compilation: records.Compilation | None = None
     final_run: records.FinalRun | None = None
@@ -152,7 +158,10 @@ class Result:
             run and run.backend == records.ON_A_MACHINE for run in (self.final_run, self.training)
         )
         is_plain = self.circuit == FIRST_CIRCUIT and self.terms is None and not sampled
-        content["format"] = 1 if is_plain else FORMAT
+        design = (self.circuit_options or {}).get("design")
+        parts = (self.terms or {}) | (design if isinstance(design, dict) else {})
+        is_new = any(parts.get(name) for name in _SINCE_FORMAT_3)
+        content["format"] = 1 if is_plain else FORMAT if is_new else 2
         for name in _PORTFOLIOS:
             content[name] = content[name] and replace(content[name], assets=self.assets)
         content["outcomes"] = tuple(replace(one, assets=self.assets) for one in self.outcomes)

@@ -137,8 +137,8 @@ def plot_error_budget(estimate: Estimate, ax: Axes | None = None) -> Axes:
     rows = _fitting(estimate)[:MAX_BARS]
     sources = {
         "two_qubit": "two-qubit gates",
-        "one_qubit": "one-qubit gates",
-        "idle": "idle qubits",
+        "one_qubit": "one-qubit pulses",
+        "idle": "waiting",
         "readout": "readout",
     }
     parts = {name: [row["error_budget"][key] for row in rows] for key, name in sources.items()}
