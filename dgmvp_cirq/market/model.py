@@ -31,6 +31,7 @@ class MarketData:
         periods_per_year: How many of them make a year: 252 days, or 365 if weekends have values.
         last_prices: Each asset's price on the last date kept: the raw one where the data has it
             beside an adjusted one. None unless all are known.
+        shrinkage: The share by which the matrix was drawn toward a multiple of the identity.
 
     Examples:
         >>> from dgmvp_cirq.market import read_market
@@ -55,6 +56,7 @@ class MarketData:
     period: str | None = None
     periods_per_year: float | None = None
     last_prices: pd.Series | None = None
+    shrinkage: float | None = None
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -64,11 +66,12 @@ class MarketData:
     def summary(self) -> str:
         """Return one line on what the matrix is."""
         count = f"{len(self.assets):,} asset{'s' * (len(self.assets) != 1)}"
+        shrunk = f", shrunk by {self.shrinkage:.3g}" if self.shrinkage else ""
         if self.kind == "covariance":
-            return f"{count}; a covariance matrix, as given"
+            return f"{count}; a covariance matrix{shrunk or ', as given'}"
         span = f" from {self.start} to {self.end}" if self.start else ""
         sample = f"{self.observations:,} observations of {self.kind}{span}"
-        return f"{count}; {sample}; covariance of {self.covariance_of}"
+        return f"{count}; {sample}; covariance of {self.covariance_of}{shrunk}"
 
     def __repr__(self) -> str:
         return f"<MarketData: {self.summary()}>"

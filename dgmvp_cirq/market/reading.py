@@ -18,6 +18,7 @@ from dgmvp_cirq.market.checks.values import warn, without_impostors
 from dgmvp_cirq.market.context import Context, as_lines, counted, quoted, tidy
 from dgmvp_cirq.market.covariance import check_entries
 from dgmvp_cirq.market.model import MarketData
+from dgmvp_cirq.market.shrinkage import checked_shrinkage, shrunk
 from dgmvp_cirq.market.sources import read_sources
 from dgmvp_cirq.market.tables.matrices import Matrix, checked_matrix
 from dgmvp_cirq.market.tables.shape import Series
@@ -41,6 +42,7 @@ def read_market(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    shrinkage: str | float | None = None,
 ) -> MarketData:
     """Read prices, returns or a covariance. Nothing is printed: see the result's `notes`.
 
@@ -61,6 +63,8 @@ def read_market(
         date_order: "dmy", "mdy" or "ymd", where the dates do not show it.
         decimal: "point" or "comma", where the numbers do not show it.
         encoding: The code page of a file that is not Unicode.
+        shrinkage: A share from 0 to 1 by which to draw the covariance toward a multiple of the
+            identity, or "ledoit-wolf" for their estimate, whose divisor is n.
 
     Returns:
         The covariance, the mean returns, and the record of how they were obtained.
@@ -73,6 +77,7 @@ def read_market(
         125
     """
     covariance_of = checked_choice("`covariance_of`", covariance_of, ("returns", "prices"))
+    shrinkage = checked_shrinkage(shrinkage)
     context = Context(
         assets=_asset_names(assets),
         kind=checked_choice("`kind`", kind, ("auto", "prices", "returns", "covariance")) or "auto",
@@ -99,12 +104,13 @@ def read_market(
             context.note("`covariance_of` has no effect: the data is already a covariance")
         names, matrix = checked_matrix(matrices[0], context)
         facts: dict[str, Any] = {"kind": "covariance"}
+        matrix, facts["shrinkage"] = shrunk(matrix, None, shrinkage)
         if matrices[0].means is not None:
             facts["mean_returns"] = pd.Series(matrices[0].means, matrices[0].names)[list(names)]
     else:
         with np.errstate(all="ignore"):  # An overflow is refused with the finished matrix.
             subject = covariance_of or "returns"
-            names, matrix, facts = _estimate(series, span, subject, context)
+            names, matrix, facts = _estimate(series, span, subject, shrinkage, context)
     for option in _SETTLING_OPTIONS:
         if getattr(context, option) is not None and option not in context.used:
             context.note(f"`{option}` has no effect on this data")
@@ -123,6 +129,7 @@ def _estimate(
     series: list[Series],
     span: Span,
     covariance_of: str,
+    shrinkage: str | float | None,
     context: Context,
 ) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
     found = without_impostors(histories(series, span, context), context)
@@ -141,12 +148,12 @@ def _estimate(
     samples = np.array([one.values for one in found])
     if differenced:
         samples = samples[:, 1:] / samples[:, :-1] - 1
-    if samples.shape[1] < 2 * len(found):
+    if samples.shape[1] < 2 * len(found) and not shrinkage:
         singular = samples.shape[1] <= len(found)
         context.note(
             f"{'too few' if singular else 'few'} observations for {counted(len(found), 'asset')} "
             f"({len(found[0].times)} kept): the covariance is {'singular' if singular else 'noisy'}"
-            ", and some mixes will look safer than they are"
+            ", and some mixes will look safer than they are; consider `shrinkage=ledoit-wolf`"
         )
     # Measured from its first value, a constant series has a variance of exactly zero.
     matrix = np.atleast_2d(np.cov(samples - samples[:, :1]))
@@ -154,6 +161,7 @@ def _estimate(
     check_entries(matrix, names)
     facts: dict[str, Any] = {"kind": kind, "covariance_of": covariance_of, "units": units}
     facts.update(observations=len(times), dropped=dropped)
+    matrix, facts["shrinkage"] = shrunk(matrix, samples, shrinkage)
     prices = pd.Series([one.last_price(kind == "prices") for one in found], list(names))
     facts["last_prices"] = prices if (prices > 0).all() else None
     if found[0].dated:

@@ -100,8 +100,8 @@ def test_ragged_rows(read):
 def test_warnings():
     assert "CASH: the price is constant" in said(read_market(PRICES.assign(CASH=0.1)))
     assert "singular" in said(read_market(PRICES[:4]))
-    assert "noisy" in said(read_market(PRICES[:6]))
-    assert said(read_market(PRICES[:7])) == ""
+    assert "shrinkage" in said(read_market(PRICES[:6]))
+    assert said(read_market(PRICES[:7])) == said(read_market(PRICES[:4], shrinkage=0.5)) == ""
     assert "out of order" in said(read_market(PRICES.sample(frac=1, random_state=0)))
 
 
