@@ -33,6 +33,7 @@ class Itinerary:
 
     Attributes:
         order: The qubits from left to right at the start.
+        blocks: The fused gates, in the order run.
         sources: For each of the kernel's `steps`, which are in the order run, its place in `wires`.
     """
 
@@ -54,7 +55,7 @@ class Itinerary:
         )
         self.side = 8 if any(len(block.qubits) > 2 for block in blocks) else 4
         self.gates = np.flatnonzero(self.lines[:, 0] == kernels.GATE)
-        blocks = [blocks[number] for number in self.lines[self.gates, 2].tolist()]
+        self.blocks = blocks = [blocks[number] for number in self.lines[self.gates, 2].tolist()]
         self.sources = np.array([step for block in blocks for step in block.steps], np.int64)
         legs = []
         for qubits, steps, _ in blocks:

@@ -33,7 +33,7 @@ LOW, HIGH, END, SIZES = range(4)
 _HEIGHT, _WIDTH, _MATRIX, _BASIS, _NORMS, _RANK, _PIVOT, SECTOR_FIELDS = range(8)
 # The work space: small matrices and factors, then two heads, the split's matrix and its basis.
 _PRODUCT, _FACTORS = 80, 160
-SMALL, ROOMS = 20_000, 5
+SMALL, ROOMS = 25_000, 5
 # What an instruction costs besides its arithmetic, in multiplications.
 OVERHEAD = 500
 
@@ -141,12 +141,13 @@ def _gather(
                         row = regs[FRONT] + at[p, q - bit * worth] + a * length
                         combine(work, to, work, _FACTORS, work, row, 0, 1, length)
                         to += length
+        weights = norms[column : column + width]
         for j in range(width):
-            norm = 0.0
-            for i in range(height):
-                entry = work[matrix + i * width + j]
-                norm += entry.real * entry.real + entry.imag * entry.imag
-            norms[column + j] = norm
+            weights[j] = 0
+        for i in range(height):
+            entries = work[matrix + i * width :]
+            for j in range(width):
+                weights[j] += entries[j].real * entries[j].real + entries[j].imag * entries[j].imag
         column += width
         matrix = to + min(height, width) * width + OVERRUN
         basis += min(height, width) * height + OVERRUN
@@ -155,39 +156,36 @@ def _gather(
 @_inner
 def _weigh(own: np.ndarray, norms: np.ndarray) -> float:
     """Finds a sector's heaviest column, and returns the weight of them all."""
-    weight, most = 0.0, -1.0
+    weights, whole, most, pivot = norms[own[_NORMS] :], 0.0, 0.0, 0
     for j in range(own[_WIDTH]):
-        norm = norms[own[_NORMS] + j]
-        weight += norm
-        if norm > most:
-            most, own[_PIVOT] = norm, j
-    return weight
+        whole += weights[j]
+        pivot, most = (j, weights[j]) if weights[j] > most else (pivot, most)
+    own[_PIVOT] = pivot
+    return whole
 
 
 @_inner
 def _extend(work: np.ndarray, own: np.ndarray, norms: np.ndarray) -> None:
     """One step of QR with column pivoting, in Cholesky's form: R's rows go below the matrix."""
     height, width, rank, matrix = own[_HEIGHT], own[_WIDTH], own[_RANK], own[_MATRIX]
-    column, basis = own[_NORMS], own[_BASIS] + rank * height
-    scale = 1 / math.sqrt(norms[column + own[_PIVOT]])
-    for i in range(height + rank):
-        entry = work[matrix + i * width + own[_PIVOT]]
-        signed = scale if i < height else -scale
-        work[_FACTORS + i] = complex(signed * entry.real, -signed * entry.imag)
-    row = matrix + (height + rank) * width
-    combine(work, row, work, _FACTORS, work, matrix, width, height + rank, width)
-    for i in range(height + rank):
-        work[_FACTORS + i] = work[_FACTORS + i].conjugate()
-    combine(work, basis, work, _FACTORS + height, work, own[_BASIS], height, rank, height)
+    weights, pivot, count = norms[own[_NORMS] :], own[_PIVOT], height + rank
+    column, basis = work[matrix + pivot :], own[_BASIS] + rank * height
+    factors, conjugates = work[_FACTORS:], work[_FACTORS + count :]
+    scale = 1 / math.sqrt(weights[pivot])
+    for i in range(count):
+        entry, signed = column[np.uint64(i * width)], scale if i < height else -scale
+        factors[i] = complex(signed * entry.real, signed * entry.imag)
+        conjugates[i] = complex(signed * entry.real, -signed * entry.imag)
+    combine(work, matrix + count * width, conjugates, 0, work, matrix, width, count, width)
+    combine(work, basis, factors, height, work, own[_BASIS], height, rank, height)
+    vector, row = work[basis:], work[matrix + count * width :]
     for i in range(height):
-        work[basis + i] += work[_FACTORS + i]
-    own[_RANK] = rank + 1
-    is_full = rank + 1 == min(height, width)
+        vector[i] += factors[i]
+    own[_RANK], weights[pivot] = rank + 1, 0
+    is_open = rank + 1 < min(height, width)
     for j in range(width):
-        entry = work[row + j]
-        left = norms[column + j] - entry.real * entry.real - entry.imag * entry.imag
-        norms[column + j] = 0.0 if is_full or left < 0 else left
-    norms[column + own[_PIVOT]] = 0
+        left = weights[j] - row[j].real * row[j].real - row[j].imag * row[j].imag
+        weights[j] = left if is_open and left > 0 else 0.0
 
 
 @_inner
