@@ -8,7 +8,7 @@ import numpy as np
 
 from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.base import checked_steps
-from dgmvp_cirq.ansatz.steps import CarryStep, ExchangeStep, PhaseStep
+from dgmvp_cirq.ansatz.steps import CarryStep, ExchangeStep, FlipStep, PhaseStep, SignStep
 from dgmvp_cirq.simulate.mps import kernels
 from dgmvp_cirq.simulate.mps.order import qubit_order
 from dgmvp_cirq.simulate.mps.route import find_route, fuse
@@ -18,6 +18,14 @@ if TYPE_CHECKING:
 
 # With more lots than this nearly every sector is empty, and listing them costs more than it saves.
 _MOST_LOTS = 4096
+_PHASE, _TURN, _FLIP = range(3)
+_KINDS = {
+    ExchangeStep: (_TURN, 0b10, 0b01),
+    CarryStep: (_TURN, 0b011, 0b100),
+    FlipStep: (_FLIP, 0, 1),
+    SignStep: (_PHASE, 0b10, 0b10),
+    PhaseStep: (_PHASE, 1, 1),
+}
 
 
 class Itinerary:
@@ -46,7 +54,7 @@ class Itinerary:
         worth: np.ndarray,
         errors: np.ndarray | None = None,
     ) -> None:
-        self.wires, self.start, self.worth = wires, start, worth
+        self.start, self.worth = start, worth
         self.total = int(start @ worth)
         blocks = fuse(wires, diagonal)
         self.order = qubit_order(blocks, len(start))
@@ -83,12 +91,9 @@ class Itinerary:
 
 
 def runs_steps(ansatz: BaseAnsatz) -> bool:
-    """Whether its steps are all of the circuit, and of the kinds that keep the budget."""
-    return (
-        ansatz.keeps_budget
-        and type(ansatz).circuit is BaseAnsatz.circuit
-        and all(type(step) in (ExchangeStep, CarryStep, PhaseStep) for step in ansatz.steps())
-    )
+    """Whether its steps are all of the circuit, and of kinds that `StepCircuit` knows."""
+    is_plain = type(ansatz).circuit is BaseAnsatz.circuit
+    return is_plain and all(type(step) in _KINDS for step in ansatz.steps())
 
 
 class StepCircuit:
@@ -98,36 +103,34 @@ class StepCircuit:
         start, steps = checked_steps(ansatz)
         numbers = {name: k for k, name in enumerate([*ansatz.parameter_names, None])}
         wires: list[tuple[int, ...]] = []
-        terms: list[tuple[float, int, int]] = []
+        # The angle, its parameter, the kind, and the basis states that turn into each other.
+        terms: list[tuple[float, int, int, int, int]] = []
         for step in steps:
             number = numbers[step.parameter]
             if not isinstance(step, PhaseStep):
                 wires.append(tuple(step.qubits))
-                terms.append((step.angle, number, 2 if len(step.qubits) == 2 else 3))
+                terms.append((step.angle, number, *_KINDS[type(step)]))
             elif wires:  # Before anything has moved, a phase is global.
                 matrix = np.asarray(step.matrix, float)
                 both = np.triu(matrix + matrix.T) - np.diag(matrix.diagonal())
-                firsts, seconds = np.nonzero(both)
-                angles = (step.angle * both[firsts, seconds]).tolist()
-                pairs = zip(firsts.tolist(), seconds.tolist(), strict=True)
-                wires += [(a,) if a == b else (a, b) for a, b in pairs]
-                terms += [(angle, number, 0) for angle in angles]
-        self._angles, parameters, sources = np.reshape(terms, (-1, 3)).T
-        self._parameters, self._sources = parameters.astype(int), sources.astype(int)
-        self._ones = np.array([2 ** len(qubits) - 1 for qubits in wires], int)
-        worth = ansatz.encoding.qubit_lots * (ansatz.encoding.spare_lots <= _MOST_LOTS)
-        diagonal = (self._sources == 0).tolist()
+                for a, b in np.argwhere(both).tolist():
+                    wires.append((a,) if a == b else (a, b))
+                    ones = 1 if a == b else 3
+                    terms.append((step.angle * both[a, b], number, _PHASE, ones, ones))
+        columns = np.reshape(terms, (-1, 5)).T
+        self._angles, self._terms = columns[0], columns[1:].astype(int)
+        encoding, diagonal = ansatz.encoding, (columns[2] == _PHASE).tolist()
+        worth = encoding.qubit_lots * (ansatz.keeps_budget and encoding.spare_lots <= _MOST_LOTS)
         self.itinerary = Itinerary(wires, diagonal, np.arange(len(wires)), start, worth)
 
     def table(self, vector: np.ndarray) -> np.ndarray:
-        angles = self._angles * np.append(vector, 1)[self._parameters]
+        parameters, kinds, sources, targets = self._terms
+        angles, each = self._angles * np.append(vector, 1)[parameters], np.arange(len(kinds))
+        cos, sin = np.cos(angles), np.sin(angles)
         matrices = np.tile(np.eye(self.itinerary.side, dtype=complex), (len(angles), 1, 1))
-        phases, turns = np.flatnonzero(self._sources == 0), np.flatnonzero(self._sources)
-        matrices[phases, self._ones[phases], self._ones[phases]] = np.exp(-1j * angles[phases])
-        source = self._sources[turns]
-        target, sin = self._ones[turns] - source, np.sin(angles[turns])
-        matrices[turns, source, source] = matrices[turns, target, target] = np.cos(angles[turns])
-        matrices[turns, target, source], matrices[turns, source, target] = sin, -sin
+        matrices[each, sources, sources] = matrices[each, targets, targets] = cos
+        matrices[each, targets, sources] += sin * np.array([-1j, 1, -1j])[kinds]
+        matrices[each, sources, targets] += sin * np.array([0, -1, -1j])[kinds]
         return self.itinerary.table(matrices)
 
 

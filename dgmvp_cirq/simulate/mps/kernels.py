@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numpy import ndarray as Array
 
 from dgmvp_cirq.simulate.mps.rows import OVERRUN, combine
 
@@ -44,12 +45,12 @@ _inner = njit(**_OPTIONS, **_UNWRAPPED)
 
 
 @_inner
-def _size(bond: np.ndarray, lots: int) -> int:
+def _size(bond: Array, lots: int) -> int:
     return bond[SIZES + lots] if bond[LOW] <= lots <= bond[HIGH] else 0
 
 
 @_inner
-def _layout(regs: np.ndarray, behind: np.ndarray, ahead: np.ndarray, at: np.ndarray) -> None:
+def _layout(regs: Array, behind: Array, ahead: Array, at: Array) -> None:
     """at[p, q]: where the head's block for state p, with q lots behind, begins."""
     place = 0
     for p in range(regs[STATES]):
@@ -62,13 +63,13 @@ def _layout(regs: np.ndarray, behind: np.ndarray, ahead: np.ndarray, at: np.ndar
 
 @_inner
 def _pop(
-    regs: np.ndarray,
-    work: np.ndarray,
-    tape: np.ndarray,
-    behind: np.ndarray,
-    ahead: np.ndarray,
-    beyond: np.ndarray,
-    at: np.ndarray,
+    regs: Array,
+    work: Array,
+    tape: Array,
+    behind: Array,
+    ahead: Array,
+    beyond: Array,
+    at: Array,
     worth: int,
 ) -> None:
     """The new qubit is the highest bit of the head's states."""
@@ -95,9 +96,7 @@ def _pop(
 
 
 @_inner
-def _turn(
-    regs: np.ndarray, work: np.ndarray, behind: np.ndarray, ahead: np.ndarray, at: np.ndarray
-) -> None:
+def _turn(regs: Array, work: Array, behind: Array, ahead: Array, at: Array) -> None:
     head, to = regs[FRONT], 2 * SMALL + regs[ROOM] - regs[FRONT]
     regs[FRONT], regs[SIDE] = to, 1 - regs[SIDE]
     for p in range(regs[STATES]):
@@ -111,13 +110,13 @@ def _turn(
 
 @_inner
 def _gather(
-    regs: np.ndarray,
-    work: np.ndarray,
-    behind: np.ndarray,
-    ahead: np.ndarray,
-    at: np.ndarray,
-    sectors: np.ndarray,
-    norms: np.ndarray,
+    regs: Array,
+    work: Array,
+    behind: Array,
+    ahead: Array,
+    at: Array,
+    sectors: Array,
+    norms: Array,
     leg: int,
 ) -> None:
     """A matrix for each sector of the new bond: rows behind and `leg`, columns all the rest."""
@@ -154,7 +153,7 @@ def _gather(
 
 
 @_inner
-def _weigh(own: np.ndarray, norms: np.ndarray) -> float:
+def _weigh(own: Array, norms: Array) -> float:
     """Finds a sector's heaviest column, and returns the weight of them all."""
     weights, whole, most, pivot = norms[own[_NORMS] :], 0.0, 0.0, 0
     for j in range(own[_WIDTH]):
@@ -165,7 +164,7 @@ def _weigh(own: np.ndarray, norms: np.ndarray) -> float:
 
 
 @_inner
-def _extend(work: np.ndarray, own: np.ndarray, norms: np.ndarray) -> None:
+def _extend(work: Array, own: Array, norms: Array) -> None:
     """One step of QR with column pivoting, in Cholesky's form: R's rows go below the matrix."""
     height, width, rank, matrix = own[_HEIGHT], own[_WIDTH], own[_RANK], own[_MATRIX]
     weights, pivot, count = norms[own[_NORMS] :], own[_PIVOT], height + rank
@@ -190,15 +189,15 @@ def _extend(work: np.ndarray, own: np.ndarray, norms: np.ndarray) -> None:
 
 @_inner
 def _push(
-    regs: np.ndarray,
-    work: np.ndarray,
-    tape: np.ndarray,
-    behind: np.ndarray,
-    ahead: np.ndarray,
-    new: np.ndarray,
-    sectors: np.ndarray,
-    norms: np.ndarray,
-    lost: np.ndarray,
+    regs: Array,
+    work: Array,
+    tape: Array,
+    behind: Array,
+    ahead: Array,
+    new: Array,
+    sectors: Array,
+    norms: Array,
+    lost: Array,
     leg: int,
     cutoff: float,
     max_bond: int,
@@ -254,16 +253,16 @@ def _push(
 
 @_inner
 def _apply(
-    work: np.ndarray,
+    work: Array,
     source: int,
     to: int,
-    starts: np.ndarray,
+    starts: Array,
     states: int,
-    table: np.ndarray,
+    table: Array,
     matrix: int,
     side: int,
     legs: int,
-    offsets: np.ndarray,
+    offsets: Array,
 ) -> None:
     """A matrix on the rows at `starts`. Each byte of `legs` is the mask of one of its bits."""
     a, b, c = legs & 255, legs >> 8 & 255, legs >> 16
@@ -282,11 +281,11 @@ def _apply(
 
 @_inner
 def _compose(
-    work: np.ndarray,
-    at: np.ndarray,
-    table: np.ndarray,
+    work: Array,
+    at: Array,
+    table: Array,
     side: int,
-    steps: np.ndarray,
+    steps: Array,
     first: int,
     stop: int,
     matrix: int,
@@ -305,7 +304,7 @@ def _compose(
 
 
 @_inner
-def _is_one(regs: np.ndarray, work: np.ndarray, starts: np.ndarray, leg: int, draw: float) -> bool:
+def _is_one(regs: Array, work: Array, starts: Array, leg: int, draw: float) -> bool:
     ones = whole = 0.0
     for p in range(regs[STATES]):
         weight = 0.0
@@ -317,15 +316,15 @@ def _is_one(regs: np.ndarray, work: np.ndarray, starts: np.ndarray, leg: int, dr
 
 @_inner
 def _gate(
-    regs: np.ndarray,
-    work: np.ndarray,
-    at: np.ndarray,
-    line: np.ndarray,
-    steps: np.ndarray,
-    table: np.ndarray,
+    regs: Array,
+    work: Array,
+    at: Array,
+    line: Array,
+    steps: Array,
+    table: Array,
     side: int,
-    events: np.ndarray,
-    draws: np.ndarray,
+    events: Array,
+    draws: Array,
     qubits: int,
 ) -> None:
     """A block, cut at each of its events. Its whole product is kept from the first time on."""
@@ -355,21 +354,21 @@ def _gate(
 
 @njit(nogil=True, **_OPTIONS)
 def walk(
-    regs: np.ndarray,
-    lost: np.ndarray,
-    bonds: np.ndarray,
-    tapes: np.ndarray,
-    work: np.ndarray,
-    at: np.ndarray,
-    sectors: np.ndarray,
-    norms: np.ndarray,
-    route: np.ndarray,
-    steps: np.ndarray,
-    table: np.ndarray,
+    regs: Array,
+    lost: Array,
+    bonds: Array,
+    tapes: Array,
+    work: Array,
+    at: Array,
+    sectors: Array,
+    norms: Array,
+    route: Array,
+    steps: Array,
+    table: Array,
     side: int,
-    events: np.ndarray,
-    draws: np.ndarray,
-    bits: np.ndarray,
+    events: Array,
+    draws: Array,
+    bits: Array,
     stop: int,
     most_work: int,
     cutoff: float,

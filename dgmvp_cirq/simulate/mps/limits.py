@@ -8,7 +8,7 @@ from dgmvp_cirq.ansatz import BaseAnsatz
 from dgmvp_cirq.ansatz.building import require_buildable
 from dgmvp_cirq.ansatz.steps import PhaseStep
 from dgmvp_cirq.errors import TooLargeError
-from dgmvp_cirq.simulate.mps.circuits import Itinerary, runs_steps
+from dgmvp_cirq.simulate.mps.circuits import Itinerary
 from dgmvp_cirq.simulate.mps.kernels import ROOMS
 from dgmvp_cirq.simulate.mps.route import HELD
 from dgmvp_cirq.simulate.noise.settings import Noise
@@ -16,10 +16,10 @@ from dgmvp_cirq.simulate.qsim.machine import free_memory
 
 MAX_BOND = 4096
 # For one unit of the kernel's WORK, on one core.
-SECONDS_A_UNIT = 5e-10
-_DEFAULT_BOND, _LEAST_BOND = 512, 16
-# For one state at its worst: what the default bond keeps to, and what any bond must.
-_DEFAULT_SECONDS, _MOST_SECONDS = 120.0, 6 * 3600.0
+SECONDS_A_UNIT = 4e-10
+# The default bond, which is halved until a state that fills it takes no more than these seconds.
+_DEFAULTS, _NOISY_DEFAULTS, LEAST_BOND = (512, 120.0), (128, 30.0), 16
+_MOST_SECONDS = 6 * 3600.0
 # The share of the arithmetic that the budget's sectors leave.
 _SECTOR_SHARE = 0.03
 
@@ -44,21 +44,20 @@ def seconds_at(bond: int, qubits: int, pushes: float, has_sectors: bool) -> floa
     return float(pushes * (work + 3000) * SECONDS_A_UNIT)
 
 
-def default_bond(qubits: int, pushes: float, has_sectors: bool) -> int:
-    bond = _DEFAULT_BOND
-    while bond > _LEAST_BOND and (
-        seconds_at(bond, qubits, pushes, has_sectors) > _DEFAULT_SECONDS
-        or state_bytes(qubits, bond) > 2**31
+def default_bond(qubits: int, pushes: float, has_sectors: bool, is_noisy: bool) -> int:
+    bond, seconds = _NOISY_DEFAULTS if is_noisy else _DEFAULTS
+    while bond > LEAST_BOND and (
+        seconds_at(bond, qubits, pushes, has_sectors) > seconds or state_bytes(qubits, bond) > 2**31
     ):
         bond //= 2
     return bond
 
 
-def checked_bond(itinerary: Itinerary, max_bond: int | None) -> int:
+def checked_bond(itinerary: Itinerary, max_bond: int | None, is_noisy: bool = False) -> int:
     """The user's bond or the default, provided that a state that fills it is within bounds."""
     qubits = len(itinerary.start)
     size = qubits, itinerary.pushes, bool(itinerary.worth.any())
-    bond = max_bond or default_bond(*size)
+    bond = max_bond or default_bond(*size, is_noisy)
     require_memory(qubits, bond)
     if (seconds := seconds_at(bond, *size)) > _MOST_SECONDS:
         raise TooLargeError(
@@ -104,8 +103,8 @@ def expected_seconds(
     qubits, steps = ansatz.num_qubits, list(ansatz.steps())
     couplings = [np.count_nonzero(np.triu(s.matrix, 1)) for s in steps if isinstance(s, PhaseStep)]
     gates = int(sum(couplings)) + sum(len(getattr(step, "qubits", ())) > 1 for step in steps)
-    has_sectors, pushes = noise is None and runs_steps(ansatz), qubits + 2 * gates
-    bond = max_bond or default_bond(qubits, pushes, has_sectors)
+    has_sectors, pushes = noise is None and ansatz.keeps_budget, qubits + 2 * gates
+    bond = max_bond or default_bond(qubits, pushes, has_sectors, noise is not None)
     if max(couplings, default=0) <= 2 * qubits:
         bond = min(bond, (16 if noise is None else 4) * (1 + ansatz.layers))
     state = seconds_at(bond, qubits, pushes, has_sectors)

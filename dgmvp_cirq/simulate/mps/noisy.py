@@ -9,8 +9,9 @@ import math
 import threading
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,10 @@ from dgmvp_cirq.simulate.qsim.machine import free_memory, usable_cores
 from dgmvp_cirq.simulate.qsim.program import lower
 from transpile import CompiledCircuit
 
-_DEFAULT_BOND, _LEAST_BOND = 128, 16
-# For all the shots: what a default bond is lowered to meet, and the limit.
-_DEFAULT_SECONDS, _MOST_SECONDS = 600.0, 48 * 3600.0
+# For all the shots. Past the first a few are tried, as errors add entanglement. Past the second, a
+# default bond that loses too much to be trusted anyway is lowered. The third is the limit.
+_SHORT_SECONDS, _LONG_SECONDS, _MOST_SECONDS = 10.0, 300.0, 48 * 3600.0
+_TRIAL_SHOTS, _UNTRUSTED = 4, 0.1
 _BATCH_SECONDS, _LARGEST_BATCH = 0.03, 4096
 _SNAPSHOT_BYTES = 2**27
 
@@ -43,6 +45,7 @@ class _Batch(NamedTuple):
     bits: np.ndarray
     bond: int
     lost: np.ndarray
+    work: int
 
 
 class NoisyShots:
@@ -68,15 +71,14 @@ class NoisyShots:
         self._batches: list[_Batch] = []
         self._stopped, self._own = threading.Event(), threading.local()
 
-        self._bond = limits.checked_bond(plan, max_bond)
-        if max_bond is None:
-            self._bond = min(self._bond, _DEFAULT_BOND)
-        while (seconds := shots * self._run_quiet()) > _DEFAULT_SECONDS:
-            if max_bond or self._bond <= _LEAST_BOND or self._quiet_bond < self._bond:
+        self._bond = limits.checked_bond(plan, max_bond, is_noisy=True)
+        seconds, lost = self._try_out()
+        while not max_bond and seconds > _LONG_SECONDS and lost > _UNTRUSTED:
+            if self._bond == limits.LEAST_BOND:
                 break
-            self._bond = max(
-                _LEAST_BOND, int(self._bond * (_DEFAULT_SECONDS / 2 / seconds) ** 0.34)
-            )
+            smaller = int(self._bond * (_LONG_SECONDS / 2 / seconds) ** (1 / 3))
+            self._bond = max(smaller, limits.LEAST_BOND)
+            seconds, lost = self._try_out()
         if seconds > _MOST_SECONDS:
             raise TooLargeError(
                 f"{shots:,} noisy shots would take about {seconds / 3600:,.0f} hours, past the "
@@ -93,11 +95,12 @@ class NoisyShots:
     ) -> None:
         """Batches seed themselves and count in order, so any first few are a fair sample."""
         done = 0
-        for batch in self._in_order(seed, cores):
-            self._batches.append(batch)
-            done += batch.shots
-            if progress:
-                progress(done, self._shots)
+        with closing(self._in_order(seed, cores)) as batches:
+            for batch in batches:
+                self._batches.append(batch)
+                done += batch.shots
+                if progress:
+                    progress(done, self._shots)
 
     def read(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, Truncation]:
         """The distinct rows of bits that the shots so far read out, and their counts."""
@@ -109,11 +112,20 @@ class NoisyShots:
             column ^= rng.random(len(bits)) < confusion[1 - column, column]
         lost = (quiet * self._quiet_lost + sum(batch.lost for batch in self._batches)) / len(bits)
         bond = max(self._quiet_bond, *(batch.bond for batch in self._batches))
-        truncation = truncation_of(bond, lost, self._bond, self._cutoff)
+        truncation = truncation_of(bond, lost, self._bond, self._cutoff, is_noisy=True)
         return *distinct(bits, np.ones(len(bits))), truncation
 
-    def _run_quiet(self) -> float:
-        """Keeps its state before as many gates as memory allows. Returns a shot's seconds."""
+    def _try_out(self) -> tuple[float, float]:
+        """All shots' seconds, by a count of work, and the weight that one loses to the bond."""
+        work, lost = self._run_quiet() * -math.expm1(-self._hazard[-1]), self._quiet_lost[1]
+        if self._shots * work * limits.SECONDS_A_UNIT > _SHORT_SECONDS:
+            trial = self._batch(np.random.default_rng(0), _TRIAL_SHOTS)
+            work = max(work / 2, trial.work / trial.shots)
+            lost = max(lost, trial.lost[1] / trial.shots)
+        return self._shots * (work * limits.SECONDS_A_UNIT + 2e-5), lost
+
+    def _run_quiet(self) -> int:
+        """Keeps its state before as many gates as memory allows, and returns its work."""
         plan = self._itinerary
         walker = self._own.walker = Walker(plan, self._cutoff, self._bond)
         walker.begin()
@@ -131,23 +143,26 @@ class NoisyShots:
         self._kept_lines, self._kept = [line for line, _ in kept], [state for _, state in kept]
         self._quiet, self._quiet_lost = walker.state(), weight_lost(walker.lost)
         self._quiet_bond = int(walker.regs[BOND])
-        eventful = -math.expm1(-self._hazard[-1])
-        return eventful * (walker.regs[WORK] * limits.SECONDS_A_UNIT + 5e-5) + 1e-6
+        return int(walker.regs[WORK])
 
-    def _in_order(self, seed: int, cores: int | None) -> Iterator[_Batch]:
+    def _in_order(self, seed: int, cores: int | None) -> Generator[_Batch, None, None]:
+        def batch(first: int) -> _Batch:
+            shots = min(self._batch_size, self._shots - first)
+            return self._batch(np.random.default_rng([seed, first]), shots)
+
         firsts = range(0, self._shots, self._batch_size)
         threads = min(cores or usable_cores(), len(firsts))
         if threads > 1:
             room = free_memory() // limits.state_bytes(len(self._confusion), self._bond)
             threads = min(threads, room)
         if threads <= 1:
-            yield from (self._batch(seed, first) for first in firsts)
+            yield from map(batch, firsts)
             return
         running: deque[Future[_Batch]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for first in firsts:
-                    running.append(pool.submit(self._batch, seed, first))
+                    running.append(pool.submit(batch, first))
                     if len(running) > 2 * threads:
                         yield running.popleft().result()
                 while running:
@@ -155,20 +170,20 @@ class NoisyShots:
             finally:
                 self._stopped.set()
 
-    def _batch(self, seed: int, first: int) -> _Batch:
+    def _batch(self, rng: np.random.Generator, shots: int) -> _Batch:
         if not hasattr(self._own, "walker"):
             self._own.walker = Walker(self._itinerary, self._cutoff, self._bond)
-        walker, rng = self._own.walker, np.random.default_rng([seed, first])
-        shots, qubits = min(self._batch_size, self._shots - first), len(self._confusion)
+        walker, qubits = self._own.walker, len(self._confusion)
         counts = rng.poisson(self._hazard[-1], shots)
-        rows, bond, lost = [], 0, np.zeros(2)
+        rows, bond, lost, work = [], 0, np.zeros(2), 0
         for count in counts[counts > 0].tolist():
             self._go_on()
             steps = self._hazard.searchsorted(rng.random(count) * self._hazard[-1], "right") - 1
             if self._errs(walker, sorted({*steps.tolist()}), rng.random(qubits + count)):
                 rows.append(walker.bits.astype(np.int8))
                 bond, lost = max(bond, walker.regs[BOND]), lost + weight_lost(walker.lost)
-        return _Batch(shots, np.array(rows, np.int8).reshape(-1, qubits), bond, lost)
+                work += walker.regs[WORK]
+        return _Batch(shots, np.array(rows, np.int8).reshape(-1, qubits), bond, lost, work)
 
     def _errs(self, walker: Walker, steps: list[int], draws: np.ndarray) -> bool:
         """If an event is an error, the walker ends with the shot's bits."""

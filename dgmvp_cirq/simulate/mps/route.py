@@ -61,7 +61,9 @@ def find_route(
         qubits = blocks[target].qubits
         while target in head.ready[qubits[0]]:
             wanted = min((q for q in qubits if q not in head.held), key=head.distance)
-            head.advance(1 if head.place[wanted] >= head.stop else -1, qubits)
+            way = 1 if head.place[wanted] >= head.stop else -1
+            while wanted not in head.held:
+                head.advance(way, qubits)
     way = 1 if len(order) - head.stop <= head.start else -1
     head.run_out(way)
     settled, last_order = len(head.lines), head.tape[::-way]
@@ -103,14 +105,14 @@ class _Head:
             self._open_round(qubit)
 
     def distance(self, qubit: int) -> int:
-        return max(self.start - self.place[qubit], self.place[qubit] - self.stop + 1, 0)
+        return max(self.start - self.place[qubit], self.place[qubit] - self.stop + 1)
 
     def nearest_gate(self) -> int | None:
         near = self.held
         for step in range(len(self.tape) + 1):
             found = [b for q in near for b in self.ready[q] if q in self.travellers[b]]
             if found:
-                return min(found, key=self._detour)
+                return found[0] if len(found) == 1 else min(found, key=self._detour)
             places = (self.stop + step, self.start - 1 - step)[:: self.way]
             near = [self.tape[place] for place in places if 0 <= place < len(self.tape)]
         return None
@@ -118,21 +120,24 @@ class _Head:
     def advance(self, way: int, needed: Sequence[int]) -> None:
         """Leave behind what has no reason to go on, take the next qubit, and apply what can be."""
         coming = self.tape[self.stop if way > 0 else self.start - 1]
-        reasons = [(3 if q in needed else self._reason(q, way, coming), q) for q in self.held]
-        kept = [q for reason, q in sorted(reasons)[1 - HELD :] if reason]
-        self._leave([q for q in self.held if q not in kept], way)
+        held, blocks = self.held, self.blocks
+        leaving = [q for q in held if q not in needed]
+        if leaving:
+            reasons = sorted([(self._reason(q, way, coming), q) for q in leaving])
+            surplus = len(held) + 1 - HELD
+            leaving = [q for k, (reason, q) in enumerate(reasons) if k < surplus or not reason]
+        self._leave(leaving, way)
         self.lines.append((POP, self.worth[coming], 0, 0, 0))
-        self.held.append(coming)
+        held.append(coming)
         if way > 0:
             self.stop += 1
         else:
             self.start -= 1
         # Every gate that the other held qubits can do alone is done already.
-        looking = [coming]
+        looking, holds = [coming], set(held).issuperset
         while looking:
-            qubit = looking.pop()
-            for number in list(self.ready[qubit]):
-                if all(q in self.held for q in self.blocks[number].qubits):
+            for number in list(self.ready[looking.pop()]):
+                if holds(blocks[number].qubits):
                     looking += self._apply(number)
 
     def run_out(self, way: int) -> None:
@@ -141,19 +146,19 @@ class _Head:
         self._leave(self.held, way)
 
     def _detour(self, number: int) -> float:
-        qubits = self.blocks[number].qubits
-        is_behind = any(
-            (self.place[q] >= self.stop) != (self.way > 0) for q in qubits if q not in self.held
-        )
-        return max(map(self.distance, qubits)) + 0.5 * is_behind
+        """The places to go for a gate's furthest qubit, and a half for turning round."""
+        most = 0.0
+        for qubit in self.blocks[number].qubits:
+            right, left = self.place[qubit] + 1 - self.stop, self.start - self.place[qubit]
+            most = max(most, right + (self.way < 0 < right) / 2, left + (self.way > 0 < left) / 2)
+        return most
 
     def _reason(self, qubit: int, way: int, coming: int) -> int:
-        edge = self.place[coming] * way
+        """To go on: 2 for a gate further along, 1 for its first place, 0 for none."""
+        back = (self.start if way > 0 else self.stop - 1) * way
         for number in self.ready[qubit]:
-            others = (q for q in self.blocks[number].qubits if q not in self.held)
-            if qubit in self.travellers[number] and all(
-                self.place[q] * way >= edge for q in others
-            ):
+            places = [self.place[q] * way for q in self.blocks[number].qubits]
+            if qubit in self.travellers[number] and min(places) >= back:
                 return 2
         return int((self.home[qubit] - self.home[coming]) * way > 0)
 

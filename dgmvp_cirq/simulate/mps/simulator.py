@@ -13,7 +13,7 @@ from dgmvp_cirq.errors import InputError, TooLargeError, whole_number
 from dgmvp_cirq.simulate.backends import check_backend
 from dgmvp_cirq.simulate.compiling import CompilingBackend
 from dgmvp_cirq.simulate.mps import limits
-from dgmvp_cirq.simulate.mps.circuits import GateCircuit, StepCircuit, runs_steps
+from dgmvp_cirq.simulate.mps.circuits import GateCircuit, Itinerary, StepCircuit, runs_steps
 from dgmvp_cirq.simulate.mps.kernels import BOND
 from dgmvp_cirq.simulate.mps.limits import expected_seconds
 from dgmvp_cirq.simulate.mps.state import ProductChain
@@ -225,14 +225,10 @@ class MpsSimulator(CompilingBackend):
         vector = self._vector(angles)
         fine = self._evolved(vector, self._cutoff, self._max_bond)
         lost = fine.truncation
-        bond = max(lost.bond // 2, 1) if lost.bond == lost.max_bond else lost.max_bond
+        bond = max(lost.bond // 2, 1) if lost.bond == lost.max_bond else self._max_bond
         coarse = self._evolved(vector, 10 * lost.cutoff, bond)
         self.truncation = lost
-        chance, other = (float(self._chances(run.state, lots).sum()) for run in (fine, coarse))
-        return min(
-            lost.error(chance),
-            2 * abs(chance - other) + 4 * chance * lost.discarded + lost.discarded,
-        )
+        return lost.error_beside(*(self._chances(r.state, lots).sum() for r in (fine, coarse)))
 
     def mean_cost(self, angles: ArrayLike) -> float:
         """The ideal mean of the problem's cost, over outcomes on the budget or off it.
@@ -299,13 +295,17 @@ class MpsSimulator(CompilingBackend):
         return known[key]
 
     def _evolve(self, vector: np.ndarray, cutoff: float, max_bond: int | None) -> _Evolved:
+        def walker_for(itinerary: Itinerary) -> Walker:
+            return Walker(itinerary, cutoff, limits.checked_bond(itinerary, max_bond))
+
         if self._runs_steps:
             steps = self._cached("steps", lambda: StepCircuit(self.ansatz))
-            itinerary, table = steps.itinerary, steps.table(vector)
+            walker = self._cached(f"bond {max_bond}", lambda: walker_for(steps.itinerary))
+            walker.cutoff, table = cutoff, steps.table(vector)
         else:
             gates = GateCircuit(self._bound(vector))
-            itinerary, table = gates.itinerary, gates.table
-        walker = Walker(itinerary, cutoff, limits.checked_bond(itinerary, max_bond))
+            walker, table = walker_for(gates.itinerary), gates.table
+        itinerary = walker.itinerary
         shown = []
 
         def show(done: int) -> None:

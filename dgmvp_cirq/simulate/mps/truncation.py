@@ -17,6 +17,7 @@ class Truncation:
             (lower it).
         max_bond: The limit on the bond that was in force.
         cutoff: The weight that each split could drop.
+        is_noisy: Whether the run was of noisy shots.
     """
 
     bond: int
@@ -24,11 +25,14 @@ class Truncation:
     setting: str
     max_bond: int
     cutoff: float
+    is_noisy: bool = False
 
     def error(self, chance: float) -> float:
-        """The most that a chance moves if the state turns by the angle that it lost.
+        """How far truncation may have moved a chance, judged by the discarded weight alone.
 
-        This is cautious: for an ideal run `MpsSimulator.chance_error` is far closer.
+        For an ideal run it is the most that a chance moves if the state turns by the angle that
+        it lost, and `MpsSimulator.chance_error` is far closer. Over many trajectories those turns
+        cancel, and what is left is less than the weight itself.
 
         Args:
             chance: As computed, or as a share of the shots.
@@ -38,7 +42,16 @@ class Truncation:
         """
         angle, turn = (math.asin(math.sqrt(min(max(p, 0), 1))) for p in (chance, self.discarded))
         least, most = max(angle - turn, 0), min(angle + turn, math.pi / 2)
-        return max(math.sin(most) ** 2 - chance, chance - math.sin(least) ** 2, 0.0)
+        bound = max(math.sin(most) ** 2 - chance, chance - math.sin(least) ** 2, 0.0)
+        return min(bound, self.discarded * (1 + 2 * math.sqrt(chance))) if self.is_noisy else bound
+
+    def error_beside(self, chance: float, coarser: float) -> float:
+        """The same, given the chance from a coarser run. `benchmarks/mps.py errors` checks it."""
+        # The runs can agree by luck, or drop the same part. So the lost weight counts too, as
+        # does one split's loss at its most harmful.
+        spread = self.discarded * (1 + 4 * math.sqrt(chance))
+        single = 1.5 * math.sqrt(chance * min(self.discarded, self.cutoff))
+        return float(min(self.error(chance), abs(chance - coarser) + spread + single))
 
 
 def weight_lost(lost: np.ndarray) -> np.ndarray:
@@ -47,6 +60,8 @@ def weight_lost(lost: np.ndarray) -> np.ndarray:
     return lost * (-math.expm1(-whole) / whole if whole else 0.0)
 
 
-def truncation_of(bond: int, weights: np.ndarray, max_bond: int, cutoff: float) -> Truncation:
+def truncation_of(
+    bond: int, weights: np.ndarray, max_bond: int, cutoff: float, is_noisy: bool = False
+) -> Truncation:
     setting = "max_bond" if weights[1] > weights[0] else "cutoff"
-    return Truncation(int(bond), float(weights.sum()), setting, max_bond, cutoff)
+    return Truncation(int(bond), float(weights.sum()), setting, max_bond, cutoff, is_noisy)

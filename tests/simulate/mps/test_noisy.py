@@ -5,7 +5,7 @@ import pytest
 
 from dgmvp_cirq import InputError, Noise
 from dgmvp_cirq.errors import TooLargeError
-from dgmvp_cirq.simulate.mps import noisy
+from dgmvp_cirq.simulate.mps import limits, noisy
 from dgmvp_cirq.simulate.mps.simulator import MpsSimulator
 from tests.simulate.support import BETAS, GAMMAS, bound, exact, fits, small_ansatz
 
@@ -69,9 +69,23 @@ def test_ctrl_c_keeps_a_fair_sample(monkeypatch, cores):
 
 def test_the_truncation_is_that_of_the_shots():
     simulator = MpsSimulator(small_ansatz(3), Noise("thermal"), max_bond=2, compiled=bound(n=3))
-    simulator.run(GAMMAS, BETAS, 20)
+    simulator.run(GAMMAS, BETAS, 20, np.random.default_rng(0))
     assert (simulator.truncation.bond, simulator.truncation.setting) == (2, "max_bond")
     assert 0.05 < simulator.truncation.discarded <= 1
+    shares = np.bincount(shots_of(bound(n=3), Noise("thermal"), 500, 3, max_bond=2), minlength=64)
+    pairs = zip(shares / 500, exact(bound(n=3), Noise("thermal")), strict=True)
+    assert all(abs(share - true) < simulator.truncation.error(share) for share, true in pairs)
+
+
+def test_a_long_run_that_cannot_be_trusted_anyway_is_shortened(monkeypatch):
+    monkeypatch.setattr(noisy, "_SHORT_SECONDS", 0)
+    monkeypatch.setattr(noisy, "_LONG_SECONDS", 1e-6)
+    monkeypatch.setattr(limits, "LEAST_BOND", 2)
+    for most, used in ((3, 2), (8, 8)):
+        monkeypatch.setattr(limits, "_NOISY_DEFAULTS", (most, 30))
+        simulator = MpsSimulator(small_ansatz(3), Noise("thermal"), compiled=bound(n=3))
+        simulator.run(GAMMAS, BETAS, 5)
+        assert simulator.truncation.max_bond == used
 
 
 def test_what_cannot_be_run_is_refused(monkeypatch):

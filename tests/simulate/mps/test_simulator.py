@@ -1,6 +1,7 @@
 """Ideal matrix product states, against the exact engine, Cirq and quimb."""
 
 from functools import cache
+from itertools import product
 
 import cirq
 import numpy as np
@@ -9,6 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dgmvp_cirq import Ansatz, InputError, Noise, Problem, RoundingAnsatz, SubspaceSimulator
+from dgmvp_cirq.ansatz.penalty import PenaltyAnsatz
+from dgmvp_cirq.ansatz.xy import XYAnsatz
 from dgmvp_cirq.errors import TooLargeError
 from dgmvp_cirq.optimize import Settings, train
 from dgmvp_cirq.simulate.mps import limits, state, walker
@@ -47,7 +50,17 @@ def test_the_rounding_circuit_is_the_exact_engines(layers, device):
     assert_exact(ansatz, 2 * ansatz.preset())
 
 
-def test_a_family_that_breaks_the_budget_runs_its_compiled_gates():
+@pytest.mark.parametrize("family", [XYAnsatz, PenaltyAnsatz])
+def test_the_standard_circuits_are_cirqs(family):
+    ansatz = family(Problem(random_problem(7, 1).covariance, choose=3))
+    circuit = cirq.resolve_parameters(ansatz.circuit(), ansatz.parameters(ansatz.preset()))
+    exact = np.abs(circuit.final_state_vector()) ** 2
+    simulator, lots = MpsSimulator(ansatz, cutoff=0), list(product([0, 1], repeat=7))
+    assert not simulator.compiles
+    assert simulator.chances(ansatz.preset(), lots) == pytest.approx(exact, abs=1e-6)
+
+
+def test_a_circuit_that_is_more_than_its_steps_runs_its_compiled_gates():
     class Shaken(Ansatz):
         keeps_budget = False
 

@@ -1,0 +1,300 @@
+"""Matrix product states beside quimb's and Aer's, on rounding circuits of invented markets.
+
+    python benchmarks/mps.py ideal|noisy|scaling|errors [--qubits 25 50 100] [--limit SECONDS]
+
+Times are CPU times on one core. The peers get our qubit order and our fused gates, in our order or
+the circuit's. Each simulator runs at the loosest cutoff that is accurate enough, and each peer
+with the fastest of its settings. Under noise their errors are drawn and fused for them, untimed,
+and they are not charged for error-free shots.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import argparse
+import multiprocessing
+import resource
+import warnings
+from functools import partial
+from itertools import islice, product
+from time import process_time
+
+import numpy as np
+from markets import invented_covariance, problems_of_size
+
+from dgmvp_cirq import Ansatz, Noise, Problem, RoundingAnsatz, SubspaceSimulator
+from dgmvp_cirq.report.tables import Table, markdown_table
+from dgmvp_cirq.simulate.mps.circuits import Itinerary, StepCircuit
+from dgmvp_cirq.simulate.mps.simulator import MpsSimulator
+from dgmvp_cirq.simulate.mps.walker import Walker
+from dgmvp_cirq.simulate.noise.circuit import add_noise
+from dgmvp_cirq.simulate.qsim.program import lower
+
+CUTOFFS = 10 ** -np.arange(3.5, 9.1, 0.5)
+# The most that the likeliest outcomes' chances may be wrong by in all: ideal, and under noise.
+OUTCOMES, IDEAL_ERROR, NOISY_ERROR = 64, 3e-4, 3e-3
+NOISE = Noise("depolarizing", two_qubit_error=1e-3, one_qubit_error=1e-4)
+DEVICE, SHOTS, PEER_SHOTS, MAX_BOND = "ibm:boston", 256, 6, 256
+
+
+def wide_ansatz(qubits):
+    """Twice as many assets, with their covariance shrunk until enough holdings are undecided."""
+    covariance = invented_covariance(2 * qubits, np.random.default_rng(qubits), days=1000)
+    for share in np.linspace(0.5, 0.95, 10):
+        shrunk = (1 - share) * covariance + share * covariance.diagonal().mean() * np.eye(
+            2 * qubits
+        )
+        ansatz = RoundingAnsatz(Problem(shrunk, lots=4 * qubits), qubits=qubits)
+        if ansatz.num_qubits == qubits:
+            break
+    return ansatz
+
+
+def timed(call, repeats=1):
+    seconds = []
+    for _ in range(repeats):
+        began, result = process_time(), call()
+        seconds.append(process_time() - began)
+    return min(seconds), result
+
+
+def run_aer(options, gates, qubits, cutoff, rows):
+    from qiskit import QuantumCircuit
+    from qiskit_aer import AerSimulator
+
+    circuit = QuantumCircuit(qubits)
+    for matrix, places in gates:
+        circuit.unitary(matrix, places[::-1])
+    circuit.save_matrix_product_state()
+    simulator = AerSimulator(
+        method="matrix_product_state",
+        matrix_product_state_truncation_threshold=cutoff,
+        matrix_product_state_max_bond_dimension=MAX_BOND,
+        max_parallel_threads=1,
+        **options,
+    )
+    seconds, result = timed(lambda: simulator.run(circuit, shots=1).result())
+    sites, weights = result.data()["matrix_product_state"]
+    vectors = np.ones((len(rows), 1))
+    for site, weight, bits in zip(sites, [*weights, 1], rows.T, strict=True):
+        vectors = np.where(bits[:, None], vectors @ site[1], vectors @ site[0]) * weight
+    return seconds, np.abs(vectors[:, 0]) ** 2
+
+
+def run_quimb(kind, options, gates, qubits, cutoff, rows):
+    from quimb import tensor
+
+    def evolve(gates, qubits):
+        circuit = getattr(tensor, kind)(qubits, max_bond=MAX_BOND, cutoff=cutoff, **options)
+        circuit.apply_gates(tensor.Gate.from_raw(matrix, places) for matrix, places in gates)
+        return circuit.psi
+
+    evolve([(np.eye(4), [0, 2])], 3)
+    seconds, state = timed(lambda: evolve(gates, qubits))
+    picks = [{state.site_ind(q): int(bit) for q, bit in enumerate(row)} for row in rows]
+    amplitudes = [state.isel(pick).contract(optimize="greedy") for pick in picks]
+    return seconds, np.abs(np.array(amplitudes) / state.norm(optimize="greedy")) ** 2
+
+
+PEERS = {
+    "Aer": {
+        "swap right": partial(run_aer, {"mps_swap_direction": "mps_swap_right"}),
+        "swap left": partial(run_aer, {}),
+        "LAPACK": partial(run_aer, {"mps_swap_direction": "mps_swap_right", "mps_lapack": True}),
+    },
+    "quimb": {
+        "CircuitPermMPS": partial(run_quimb, "CircuitPermMPS", {}),
+        "CircuitMPS": partial(run_quimb, "CircuitMPS", {}),
+        "nonlocal": partial(run_quimb, "CircuitMPS", {"gate_contract": "nonlocal"}),
+        "CircuitMPSLazy": partial(run_quimb, "CircuitMPSLazy", {}),
+    },
+}
+
+
+def fastest(call, repeats):
+    return min(call()[0] for _ in range(repeats))
+
+
+def limited(call, seconds):
+    """In a child process, as a peer may crash. None if it did, or used up its CPU time."""
+
+    def child():
+        resource.setrlimit(resource.RLIMIT_CPU, (int(seconds) + 2,) * 2)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        sender.send(call())
+
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        return None
+    finally:
+        process.join()
+
+
+def peer_gates(itinerary, table, in_our_order, errors=()):
+    """(matrix, places on our tape), with the most significant first. `errors` is by step."""
+    side, places, errors = itinerary.side, np.argsort(itinerary.order), dict(errors)
+    flip, gates = np.array([[0, 1], [1, 0]]), []
+    for block, line in zip(itinerary.blocks, itinerary.lines[itinerary.gates], strict=True):
+        whole, when = np.eye(4), block.steps[0]
+        for step in range(line[2], line[3]):
+            first, legs, _ = itinerary.steps[step] + [errors.get(step, 0) * side**2, 0, 0]
+            matrix = table[first : first + side**2].reshape(side, side)
+            if legs < 256:
+                matrix = np.kron(*[np.eye(2), matrix[:2, :2]][:: 1 if legs == 1 else -1])
+            else:
+                order = [0, 1, 2, 3] if legs & 1 else [0, 2, 1, 3]
+                matrix, when = matrix[np.ix_(order, order)], itinerary.sources[step]
+            whole = matrix @ whole
+        size = 2 ** len(block.qubits)
+        gates.append((when, whole[:size, :size], places[list(block.qubits[::-1])].tolist()))
+    gates = gates if in_our_order else sorted(gates, key=lambda gate: gate[0])
+    start = [(flip, [int(places[qubit])]) for qubit in np.flatnonzero(itinerary.start)]
+    return start + [gate[1:] for gate in gates]
+
+
+def contest(itinerary, table, allowed, limit):
+    """Our cutoff, and for each peer (seconds, its run of any errors, its setting) or None."""
+
+    def evolved(cutoff):
+        walker = Walker(itinerary, cutoff, 2 * MAX_BOND)
+        walker.begin()
+        walker.walk(table, itinerary.settled)
+        return walker.state()
+
+    exact = evolved(allowed * 1e-6)
+    rows, counts = exact.sample(20_000, np.random.default_rng(0))
+    rows = rows[np.argsort(-counts)[:OUTCOMES]]
+    truth, qubits, found = exact.chances(rows), len(itinerary.order), {}
+    ours = next(c for c in CUTOFFS if np.abs(evolved(c).chances(rows) - truth).sum() < allowed)
+    rows = rows[:, itinerary.order]
+    for peer, settings in PEERS.items():
+        best, cutoffs = None, CUTOFFS
+        # Imports and compiles here, so that no child pays for it.
+        next(iter(settings.values()))([(np.eye(4), [0, 2])], qubits, 1e-4, rows[:1])
+        for (name, run), order in product(settings.items(), (True, False)):
+            gates = peer_gates(itinerary, table, order)
+            for cutoff in cutoffs:
+                call = partial(run, gates, qubits, cutoff, rows)
+                result = limited(call, 1.5 * best[0] + 1 if best else limit)
+                if result is None or (best and result[0] > best[0]):
+                    break
+                if np.abs(result[1] - truth).sum() < allowed:
+                    again = limited(partial(fastest, call, 4 if result[0] < 1 else 1), limit)
+                    seconds = min(result[0], again or limit)
+                    best = seconds, (run, order, cutoff), f"{name}, cutoff {cutoff:.0e}"
+                    cutoffs = CUTOFFS[11 * cutoff > CUTOFFS]
+                    break
+        found[peer] = best
+        print(qubits, peer, best and best[::2], flush=True)
+    return ours, found, rows
+
+
+def cells(ours, peers, limit):
+    shown = [f"{1e3 * seconds:,.0f}" if seconds else f"over {limit} s" for seconds in peers]
+    return [*shown, f"{min(seconds or limit for seconds in peers) / ours:.0f}×"]
+
+
+def ideal(sizes, limit):
+    rows = []
+    for ansatz in map(wide_ansatz, sizes):
+        circuit, angles = StepCircuit(ansatz), ansatz.preset()
+        cutoff, peers, _ = contest(circuit.itinerary, circuit.table(angles), IDEAL_ERROR, limit)
+
+        def evolve(simulator=None, ansatz=ansatz, cutoff=cutoff, angles=angles):
+            simulator = simulator or MpsSimulator(ansatz, cutoff=cutoff)
+            simulator._evolve(angles, cutoff, None)
+            return simulator
+
+        first, simulator = timed(evolve, 5)
+        again, _ = timed(partial(evolve, simulator), 5)
+        times = cells(again, [best and best[0] for best in peers.values()], limit)
+        rows.append([str(ansatz.num_qubits), f"{1e3 * first:.1f}", f"{1e3 * again:.1f}", *times])
+    return Table(["Qubits", "Ours with planning, ms", "Ours", *PEERS, "Ratio"], rows)
+
+
+def noisy(sizes, limit):
+    table_rows, rng = [], np.random.default_rng(0)
+    for ansatz in (wide_ansatz(qubits).for_device(DEVICE) for qubits in sizes):
+        angles, qubits = ansatz.preset(), ansatz.num_qubits
+        bound = ansatz.compile(DEVICE).bind(ansatz.parameters(angles))
+        program, zeros = lower(add_noise(bound, NOISE)), np.zeros(qubits, np.int64)
+        ordered = [False] * len(program.wires)
+        itinerary = Itinerary(
+            program.wires, ordered, program.first, zeros, zeros, program.counts - 1
+        )
+        table, chances = itinerary.table(program.table), program.chances[itinerary.sources]
+        cutoff, peers, rows = contest(itinerary, table, NOISY_ERROR, limit)
+        simulator = MpsSimulator(ansatz, NOISE, cutoff=cutoff, cores=1, compiled=bound)
+        ours = timed(partial(simulator.run, angles, None, SHOTS, rng))[0] / SHOTS
+        trajectories, times = [], []
+        while len(trajectories) < PEER_SHOTS:
+            if len(steps := np.flatnonzero(rng.random(len(chances)) < chances)):
+                errors = 1 + rng.integers(itinerary.steps[steps, 2])
+                trajectories.append(list(zip(steps.tolist(), errors.tolist(), strict=True)))
+        for best in peers.values():
+            seconds = []
+            for errors in trajectories if best else ():
+                run, order, own = best[1]
+                gates = peer_gates(itinerary, table, order, errors)
+                seconds.append(
+                    (limited(partial(run, gates, qubits, own, rows[:1]), limit) or [limit])[0]
+                )
+            times.append(best and np.mean(seconds) * (1 - np.prod(1 - chances)))
+        gates = str(bound.resources().two_qubit_gates)
+        table_rows.append([str(qubits), gates, f"{1e3 * ours:.2f}", *cells(ours, times, limit)])
+    return Table(["Qubits", "Two-qubit gates", "Ours, ms a shot", *PEERS, "Ratio"], table_rows)
+
+
+def scaling(sizes, limit):
+    rows = []
+    MpsSimulator(wide_ansatz(8)).marginals(np.ones(4))
+    for ansatz in map(wide_ansatz, sizes):
+        angles, simulator = ansatz.preset(), MpsSimulator(ansatz)
+        fixed, _ = timed(partial(MpsSimulator(ansatz)._evolve, angles, 1e-13, 32), 3)
+        seconds, _ = timed(partial(simulator.run, angles, None, 65_536))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        figures = 1e3 * fixed, 1e3 * seconds, simulator.truncation.bond, peak
+        rows.append([str(ansatz.num_qubits), *(f"{figure:,.0f}" for figure in figures)])
+    return Table(["Qubits", "Bond 32, ms", "Defaults, 65,536 shots, ms", "Bond", "Peak MB"], rows)
+
+
+def errors(sizes, limit):
+    """`chance_error` beside the exact engine, for outcomes from the likeliest to the rarest."""
+    rng, found = np.random.default_rng(1), {}
+    problems = problems_of_size(lambda: invented_covariance(30, rng), range(14, 20), rng)
+    cases = [RoundingAnsatz(p, 1 + k % 4) for k, p in enumerate(islice(problems, 16))]
+    cases += [Ansatz(Problem(invented_covariance(6, rng), 3), 3, "equal") for _ in range(4)]
+    settings = [{}, *({"cutoff": 10.0**-k} for k in (6, 4)), {"max_bond": 16}, {"max_bond": 4}]
+    for ansatz, options in product(cases, settings):
+        angles = rng.normal(0, 0.3, 6) if ansatz.preset() is None else ansatz.preset()
+        exact = SubspaceSimulator(ansatz, threads=1).probabilities(angles)
+        simulator, ranks = MpsSimulator(ansatz, **options), np.geomspace(1, len(exact), 20)
+        for row in np.argsort(-exact)[np.unique(ranks.astype(int)) - 1]:
+            lots = ansatz.encoding.reachable.portfolios(row)
+            wrong = abs(simulator.chances(angles, lots)[0] - exact[row])
+            stated = simulator.chance_error(angles, lots)
+            found.setdefault(str(options), []).append((exact[row], wrong, stated))
+    rows = []
+    for name, values in found.items():
+        chance, wrong, stated = np.transpose(values)
+        covered, large = np.sum(wrong <= stated + 1e-12), chance > 0.01
+        worst = [f"{(part[large] / chance[large]).max():.2%}" for part in (wrong, stated)]
+        rows.append([name, f"{covered} of {len(chance)}", *worst])
+    return Table(["Setting", "Covered", "Worst error, chances over 0.01", "Worst stated"], rows)
+
+
+if __name__ == "__main__":
+    warnings.filterwarnings("ignore", module="cotengra")
+    tables = {table.__name__: table for table in (ideal, noisy, scaling, errors)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("--qubits", type=int, nargs="+", default=[25, 50, 100])
+    parser.add_argument("--limit", type=int, default=30, help="CPU seconds for one run of a peer")
+    arguments = parser.parse_args()
+    print(markdown_table(tables[arguments.table](arguments.qubits, arguments.limit)))
