@@ -86,7 +86,7 @@ def layers(ansatz: XYAnsatz, on_a_line: bool) -> Iterator[cirq.OP_TREE]:
 def gates(flags: argparse.Namespace) -> None:
     from peers import best_of, by_qiskit, by_tket, inputs
 
-    header("K of N", "graph", "best peer's gates", "depth", "ours (share)")
+    header("K of N", "graph", "best peer's gates", "depth", "ours (share)", "least depth")
     for n, k in ((20, 5), (32, 5)):
         for name, ways in (("all-to-all", ("full", "halves")), ("heavy-hex", ("LNN",))):
             device = load_device(name, n)
@@ -103,7 +103,8 @@ def gates(flags: argparse.Namespace) -> None:
                 for peer, run in (("Qiskit", by_qiskit), ("TKET", by_tket))
             }
             size = size_of(ansatz.compile(device))
-            row(f"{k} of {n}", name, *peer_cells(sizes), share(size, sizes))
+            shallow = size_of(ansatz.compile(device, minimize="depth"))
+            row(f"{k} of {n}", name, *peer_cells(sizes), share(size, sizes), shallow)
 
 
 def qokit_simulator(folder: Path) -> ctypes.CDLL:

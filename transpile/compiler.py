@@ -69,6 +69,7 @@ def compile_circuit(
             gates, but never dropped, merged or reordered. `to_cirq` gives those gates its tags.
         passes: Cirq transformers of your own. They run last, in order, on the native gates
             without the measurements. What they return is put into native gates one by one.
+            They turn `merge_on_bind` off.
 
     Returns:
         The circuit in the device's native gates, on its qubits, with its symbols unbound.

@@ -65,7 +65,8 @@ def test_more_layers_of_presets_do_better_in_any_units():
 
 
 @pytest.mark.parametrize(
-    ("device", "most"), [("all-to-all", 0.7 * 1154), ("heavy-hex", 0.56 * 2073)]
+    ("device", "most"),
+    [("all-to-all", 0.7 * 1154), pytest.param("heavy-hex", 0.56 * 2073, marks=pytest.mark.slow)],
 )
 def test_it_takes_fewer_gates_than_qokits_circuit_under_qiskit(device, most):
     ansatz = XYAnsatz(market(20, choose=5)).for_device(device)

@@ -166,9 +166,10 @@ def _rotate(states: np.ndarray, pairs: np.ndarray, values: np.ndarray, angle: fl
     for row in range(len(states)):
         state, cos, sin = states[row], np.cos(angle * values[row]), np.sin(angle * values[row])
         for k in range(pairs.shape[1]):
-            a, b = state[pairs[0, k]], state[pairs[1, k]]
-            state[pairs[0, k]] = complex(cos * a.real - sin * b.real, cos * a.imag - sin * b.imag)
-            state[pairs[1, k]] = complex(cos * b.real + sin * a.real, cos * b.imag + sin * a.imag)
+            i, j = pairs[0, k], pairs[1, k]
+            a, b = state[i], state[j]
+            state[i] = complex(cos * a.real - sin * b.real, cos * a.imag - sin * b.imag)
+            state[j] = complex(cos * b.real + sin * a.real, cos * b.imag + sin * a.imag)
 
 
 @njit(cache=True, nogil=True)
