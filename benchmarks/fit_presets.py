@@ -1,11 +1,14 @@
 """Fits the rounding circuit's start and preset angles, and writes them into the package.
 
-    python benchmarks/fit_presets.py
+    python benchmarks/fit_presets.py [--keep-start]
 
-It sees only invented markets and baskets of the bundled example. OR-Library is the test.
+It goes on from the present values, and sees only invented markets and the bundled example.
+OR-Library is the test.
 """
 
+import argparse
 import json
+import re
 from importlib.resources import files
 from itertools import islice
 
@@ -16,15 +19,14 @@ from scipy.optimize import minimize
 from dgmvp_cirq import RoundingAnsatz, SubspaceSimulator, read_market
 from dgmvp_cirq.ansatz.rounding.design import make_design
 from dgmvp_cirq.ansatz.rounding.mean_field import StartShape
+from dgmvp_cirq.ansatz.rounding.model import presets
 from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
 
 SEED = 0
 MOST_LAYERS = 8
-# The loss is the mean of (chance + FLOOR)^-1/2. It cares more for the worst baskets than the mean
-# logarithm does, and the floor keeps a hopeless one from ruling the fit.
-FLOOR = 0.002
-FIRST_SHAPE = StartShape(temperature=0.07, swap_temperature=0.05, softness=0.2, most_swapped=0.7)
-FIRST_ANGLES = [6.0, 12.0, 1.3, 0.8]
+# The loss is the mean of 1/(chance + FLOOR), which cares most for the worst baskets. The floor
+# keeps a hopeless one from ruling the fit.
+FLOOR = 0.04
 
 
 def training_problems():
@@ -34,8 +36,8 @@ def training_problems():
         return invented_covariance(rng.integers(10, 50), rng)
 
     return [
-        *islice(problems_of_size(invented, range(10, 15), rng), 240),
-        *islice(problems_of_size(invented, range(15, 18), rng), 80),
+        *islice(problems_of_size(invented, range(10, 15), rng), 160),
+        *islice(problems_of_size(invented, range(15, 19), rng), 120),
         *islice(problems_of_size(lambda: random_basket(example, rng, 12), range(6, 12), rng), 40),
     ]
 
@@ -49,39 +51,51 @@ def cases(problems, shape, layers):
         yield SubspaceSimulator(ansatz, threads=1), costs == costs.min()
 
 
+def units(run):
+    """What turns stored angles into this circuit's."""
+    return np.repeat([run.ansatz.parameter_list()[0].step, 1.0], run.ansatz.layers)
+
+
 def loss(chances):
-    return np.log(np.mean((np.array(chances) + FLOOR) ** -0.5))
+    return np.log(np.mean(1 / (np.array(chances) + FLOOR)))
 
 
-def fit_shape(problems):
+def fit_shape(problems, shape, angles):
     """The shape and two layers' angles together, each as a multiple of its first value."""
-    first = np.array([*FIRST_SHAPE, *FIRST_ANGLES])
+    first = np.array([*shape, *angles])
 
     def unpack(logs):
         values = first * np.exp(logs)
-        return StartShape(*values[:4].round(3).tolist()), values[4:]
+        return StartShape(*values[:-4].round(3).tolist()), values[-4:]
 
     def objective(logs):
         shape, angles = unpack(logs)
         return loss(
-            [run.expectation(angles, None, best) for run, best in cases(problems, shape, 2)]
+            [
+                run.expectation(angles * units(run), None, best)
+                for run, best in cases(problems, shape, 2)
+            ]
         )
 
-    bounds = [(-1, 1)] * 3 + [(-1, np.log(0.9 / FIRST_SHAPE.most_swapped))] + [(-1, 1)] * 4
-    options = {"maxfev": 50, "initial_tr_radius": 0.25}
+    bounds = [(-1, 1)] * 3 + [(-1, np.log(0.95 / shape.most_swapped))] + [(-1, 1)] * 6
+    options = {"maxfev": 80, "initial_tr_radius": 0.25}
     return unpack(minimize(objective, 0 * first, method="COBYQA", bounds=bounds, options=options).x)
 
 
 def fit_angles(runs, start):
     sizes = np.repeat([10.0, 1.0], len(start) // 2)
+    own = np.array([units(run) for run, _ in runs])
 
     def objective(scaled):
-        both = [run.expectation_and_gradient(scaled * sizes, None, best) for run, best in runs]
+        both = [
+            run.expectation_and_gradient(scaled * sizes * unit, None, best)
+            for (run, best), unit in zip(runs, own, strict=True)
+        ]
         chances, slopes = (np.array(part) for part in zip(*both, strict=True))
-        pull = -0.5 * (chances + FLOOR) ** -1.5 / np.sum((chances + FLOOR) ** -0.5)
-        return loss(chances), pull @ slopes * sizes
+        pull = -((chances + FLOOR) ** -2) / np.sum(1 / (chances + FLOOR))
+        return loss(chances), pull @ (slopes * own) * sizes
 
-    found = minimize(objective, start / sizes, jac=True, method="L-BFGS-B", options={"maxiter": 20})
+    found = minimize(objective, start / sizes, jac=True, method="L-BFGS-B", options={"maxiter": 12})
     return found.x * sizes, found.fun
 
 
@@ -93,8 +107,12 @@ def stretched(angles, layers):
 
 
 def main():
-    problems = training_problems()
-    shape, angles = fit_shape(problems)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--keep-start", action="store_true", help="fit only the angles")
+    keep_start, problems = parser.parse_args().keep_start, training_problems()
+    shape, angles = StartShape(**presets()["start"]), np.ravel([*presets()["angles"]["2"].values()])
+    if not keep_start:
+        shape, angles = fit_shape(problems, shape, angles)
     print(shape, flush=True)
     runs, fitted = list(cases(problems, shape, 1)), {}
     for layers in range(1, MOST_LAYERS + 1):
@@ -106,9 +124,9 @@ def main():
         layers: dict(zip(("gammas", "betas"), vector.round(3).reshape(2, -1).tolist(), strict=True))
         for layers, vector in fitted.items()
     }
-    content = {"format": 1, "start": shape._asdict(), "angles": by_depth}
+    content = presets() | {"start": shape._asdict(), "angles": by_depth}
     file = files("dgmvp_cirq.ansatz.rounding") / "presets.json"
-    file.write_text(json.dumps(content, indent=1) + "\n")
+    file.write_text(re.sub(r"\s+(?=[-\d\]])", " ", json.dumps(content, indent=1)) + "\n")
 
 
 if __name__ == "__main__":

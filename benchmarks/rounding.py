@@ -13,10 +13,12 @@ from markets import problems_of_size, random_basket
 from running import run_script
 
 from dgmvp_cirq import Problem, RoundingAnsatz, SubspaceSimulator, read_market
+from dgmvp_cirq.ansatz.encoding import bits_of
 from dgmvp_cirq.ansatz.rounding.random_rounding import RandomRounding
 from dgmvp_cirq.problem import branch_and_bound, local_search
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.report.tables import Table, markdown_table
+from dgmvp_cirq.solving.repairing import start_control
 
 # Qubits, and the basket sizes that are drawn to find problems that need so many.
 ROWS = ((range(12, 15), (12, 30)), (range(17, 20), (20, 55)))
@@ -33,15 +35,21 @@ def chances(problem, depths):
     """The chance of the optimum by each method."""
     is_best, ansatz = optimum_test(problem), RoundingAnsatz(problem)
     optimal = is_best(ansatz.encoding.reachable.costs)
+    optima = bits_of(ansatz.encoding, ansatz.encoding.reachable.portfolios(np.flatnonzero(optimal)))
 
     def chance(simulator):
         return simulator.expectation(simulator.ansatz.preset(), None, optimal)
 
-    simulator, random = SubspaceSimulator(ansatz, threads=1), RandomRounding(ansatz, optimal)
+    simulator, random = (
+        SubspaceSimulator(ansatz, threads=1),
+        RandomRounding(ansatz.design.fractions, optima) if len(optima) else None,
+    )
     found = {f"{depth} layers": chance(simulator.with_layers(depth)) for depth in depths}
     for couplings in (0, "all"):
         other = SubspaceSimulator(RoundingAnsatz(problem, couplings=couplings), threads=1)
         found[f"2 layers, {couplings} couplings"] = chance(other)
+    bounds = branch_and_bound(problem, None).portfolio.cost, problem.max_cost
+    found["the start's bits, repaired"] = start_control(ansatz).chance(bounds)[0]
     found["uniform"] = optimal.mean()
     found["random rounding, best κ for each basket"] = optimal.any() and random.at_its_best()[0]
     found |= {kappa: optimal.any() and random.chance(kappa) for kappa in SHARPNESSES}

@@ -69,6 +69,8 @@ class Encoding:
                 f"{problem.max_lots[t]} lots; the rounding circuit keeps any limits "
                 '(`circuit="rounding"`)'
             )
+        if problem.horizon:
+            self.qubo()  # Refuses bits that cannot carry the fees exactly.
 
     @classmethod
     def binary(cls, problem: Problem) -> Encoding:
@@ -81,6 +83,11 @@ class Encoding:
             An encoding that holds every feasible portfolio.
         """
         spare = problem.total_lots - problem.min_lots.sum()
+        if problem.choose and spare > 1:
+            raise InputError(
+                "the paper's circuit cannot hold an asset to one lot, as `choose` needs; use the "
+                "rounding, xy or penalty circuit"
+            )
         for t in np.flatnonzero(problem.max_lots < problem.min_lots + spare):
             raise InputError(
                 f"the paper's circuit cannot keep a maximum weight ({problem.assets[t]}: "

@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 
 _SECONDS_BETWEEN_LINES = 15
 
-Train = Annotated[
-    bool, Option("--train", help="Rounding: refine the preset angles on this problem.")
-]
+Train = Annotated[bool, Option("--train", help="Refine the preset angles on this problem.")]
 Protocol = Annotated[
     str,
     Option(
@@ -109,7 +107,9 @@ class TrainingOptions:
         if is_always_trained(ansatz):
             if self.train:
                 raise InputError(f"{ansatz.title} is always trained; leave out --train")
-        elif not self.train and (name := next(iter(self._tuning()), None)):
+        elif not (self.train or ansatz.has_rough_presets) and (
+            name := next(iter(self._tuning()), None)
+        ):
             hint = "; --final-shots sets the final run's shots" if name == "shots" else ""
             raise InputError(f"`{name}` has no effect on preset angles; add --train{hint}")
 

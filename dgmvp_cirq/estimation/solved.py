@@ -15,12 +15,10 @@ from dgmvp_cirq.solving.api import solve
 from dgmvp_cirq.solving.assessment import simulated
 from dgmvp_cirq.solving.classical import is_optimum
 from dgmvp_cirq.solving.layers import best_layers, chances_by_layers
-from dgmvp_cirq.solving.result import Result
+from dgmvp_cirq.solving.plan import is_quick_to_train
+from dgmvp_cirq.solving.result import Result, has_preset_angles
 from dgmvp_cirq.solving.running import Runner
 from transpile.analysis.reliability import Hardware
-
-# An estimate trains only what takes seconds.
-MAX_TRAINED_PORTFOLIOS, MAX_TRAINED_QUBITS = 250_000, 20
 
 
 def solved_case(case: EstimateCase, own: Result | None, seed: int) -> Result | None:
@@ -30,14 +28,9 @@ def solved_case(case: EstimateCase, own: Result | None, seed: int) -> Result | N
         return own
     if ansatz is None or not case.qubits:
         return None
-    trains = ansatz.preset() is None
-    if ansatz.keeps_budget:
-        is_small = ansatz.encoding.reachable.num_portfolios <= MAX_TRAINED_PORTFOLIOS
-    else:
-        is_small = ansatz.num_qubits <= MAX_TRAINED_QUBITS
-    if trains and not is_small:
+    if ansatz.preset() is None and not is_quick_to_train(ansatz):
         return None
-    return solve(ansatz.problem, circuit=ansatz, train=trains, seed=seed)
+    return solve(ansatz.problem, circuit=ansatz, train=ansatz.preset() is None or None, seed=seed)
 
 
 def ideal_chance(result: Result | None) -> float | None:
@@ -80,6 +73,8 @@ def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> li
         return [f"{name} cannot hold the optimum, so no number of shots would show it"]
     if solved is not given and solved.training:
         return [f"{name} was trained for this comparison, without noise, with default settings"]
+    if case.ansatz.has_rough_presets and has_preset_angles(solved):
+        return [f"{name} has its starting angles, untrained, so its chance is not its best"]
     return []
 
 

@@ -57,7 +57,8 @@ def solve(
         qubits, couplings: As for `RoundingAnsatz`.
         penalty: As for `PenaltyAnsatz`.
         train: Whether to search for angles. By default a family with preset angles does not,
-            unless `settings` are given.
+            unless `settings` are given. `xy` and `penalty` do where it is quick: without noise, up
+            to 250,000 portfolios and 20 qubits.
         settings: How to train. `dgmvp_cirq.optimize.PAPER` is the paper's protocol.
         start: Gammas and betas, or values by name: the angles to use or, in training, to go on
             from; then they may have fewer layers. Or a result, as in `Result.resume`.

@@ -95,11 +95,11 @@ class _Job(Runner):
         assert plan.settings
         trainer = self.backend_for(plan.ansatz.for_training(), self._trains_noisily, trains=True)
         if with_defaults(plan.settings, trainer).shots is None and not trainer.is_exact:
-            raise InputError(
-                f"{plan.ansatz.num_qubits} qubits are too many for exact training under noise; "
-                "train from shots (`Settings(shots=256)`) or, much faster, without the noise "
-                "(`train_ideal`)"
-            )
+            remedy = "train from shots (`Settings(shots=256)`)"
+            if self._trains_noisily:
+                remedy += " or, much faster, without the noise (`train_ideal`)"
+            qubits = plan.ansatz.num_qubits
+            raise InputError(f"{qubits} qubits are too many for exact training here; {remedy}")
         return trainer
 
     def _obstacle(self) -> str | None:
@@ -182,17 +182,21 @@ class _Job(Runner):
         if self.compiled.device.two_qubit_error:
             result = replace(result, depths=chances_by_layers(self))
         self._report("checking the circuit", 0, 1)
-        return with_agreement(_with_training_advice(result), plan.ansatz, outcomes)
+        return with_agreement(_with_training_advice(result, plan), plan.ansatz, outcomes)
 
 
-def _with_training_advice(result: Result) -> Result:
+def _with_training_advice(result: Result, plan: RunPlan) -> Result:
     """Preset angles suit the median problem, and on some they undo the start's work."""
-    metrics, start = result.ideal_metrics or result.metrics, result.controls
-    if not (metrics and start and start.no_layers and has_preset_angles(result)):
+    metrics = result.ideal_metrics or result.metrics
+    start = result.controls and result.controls.no_layers
+    if plan.settings or not has_preset_angles(result):
         return result
-    if metrics.p_global_min > _CLEARLY_WORSE * start.no_layers:
+    if plan.ansatz.has_rough_presets:
+        advice = "these angles are only a start; `train` the circuit before comparing it"
+    elif metrics and start and metrics.p_global_min <= _CLEARLY_WORSE * start:
+        advice = "on this problem the preset angles do worse than no layers; `train` fits them"
+    else:
         return result
-    advice = "on this problem the preset angles do worse than no layers; `train` fits them to it"
     return replace(result, notes=(*result.notes, advice))
 
 

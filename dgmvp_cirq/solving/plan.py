@@ -21,6 +21,8 @@ from dgmvp_cirq.simulate.sampler.backend import as_machine, device_for
 from dgmvp_cirq.solving.result import Result, has_preset_angles
 from dgmvp_cirq.solving.target import TARGET_OPTIONS, Target, make_target
 
+_QUICK_PORTFOLIOS, _QUICK_QUBITS = 250_000, 20
+
 
 @dataclass(frozen=True)
 class RunPlan:
@@ -119,7 +121,9 @@ def make_plan(
     seed = seed_of(saved, seed)
     ansatz = _ansatz(problem, circuit, given, saved, seed, solves and start is None)
     if train is None:
-        train = solves and (settings is not None or is_always_trained(ansatz))
+        is_plain = start is None and isinstance(backend, str) and (noise is None or train_ideal)
+        refines = is_plain and ansatz.has_rough_presets and is_quick_to_train(ansatz)
+        train = solves and (settings is not None or is_always_trained(ansatz) or refines)
     postselect = postselect and (settings is None or settings.postselect)
     angles = _angles(ansatz, start, train, solves)
     if not isinstance(backend, str):
@@ -160,6 +164,13 @@ def seed_of(start: Result | Start, seed: int | None) -> int:
 
 def is_always_trained(ansatz: BaseAnsatz) -> bool:
     return ansatz.with_layers(1).preset() is None
+
+
+def is_quick_to_train(ansatz: BaseAnsatz) -> bool:
+    """Whether the default training takes about a minute at most."""
+    if ansatz.keeps_budget:
+        return ansatz.encoding.reachable.num_portfolios <= _QUICK_PORTFOLIOS
+    return ansatz.num_qubits <= _QUICK_QUBITS
 
 
 def _ansatz(

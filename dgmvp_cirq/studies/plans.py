@@ -154,7 +154,7 @@ def noise(design: Design, baskets: Baskets) -> LabelledTasks:
     points = [(depth, shots) for shots in design.shots or ()] + [(p, most) for p in design.layers]
     drawn = baskets.any(*design.n, *design.bits)
     # qsim's refusal of a size is one error now, rather than one for each task.
-    make_simulator(Ansatz(drawn[0].problem(), 1), noise=Noise("thermal"), synthesis="drawn")
+    make_simulator(Ansatz(drawn[0].problem(), 1), "qsim", Noise("thermal"), synthesis="drawn")
     for basket in drawn:
         model = {"model": "thermal", "seed": (basket.seed + basket.instance) % 2**32}
         if design.circuit == AUTHORS:

@@ -50,7 +50,8 @@ def _train(task: Task) -> list[Entries]:
     inputs, ansatz = task.inputs, _ansatz(task.inputs)
     problem, bounds = ansatz.problem, _bounds(ansatz.problem)
     noise = Noise(**inputs["noise"]) if inputs.get("noise") else None
-    simulator = make_simulator(ansatz, noise=noise, cores=1, **inputs.get("compile", {}))
+    backend = "qsim" if noise else "subspace"  # The paper's circuit is too entangled to truncate.
+    simulator = make_simulator(ansatz, backend, noise, cores=1, **inputs.get("compile", {}))
     training = optimize.train(simulator, optimize.Settings(**inputs["settings"]), seed=task.seed)
     rng, rows = np.random.default_rng([task.seed, 1]), []
     initial = problem.variance(ansatz.initial_lots)

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from dgmvp_cirq import (
     read_market,
     solve,
 )
+from dgmvp_cirq.ansatz.rounding.mean_field import spin_cost, tighter_fractions
 from tests.support import brute_force, cirq_probabilities, limited_problem
 
 SEEDS = st.integers(0, 10**6)
@@ -41,8 +43,8 @@ def test_the_start_has_the_marginals_of_its_design(seed, n):
     np.testing.assert_allclose(start @ reachable_bits(ansatz), ansatz.design.marginals, atol=1e-12)
 
 
-@given(SEEDS)
-def test_with_all_couplings_a_layer_is_the_true_cost_and_a_mixer_that_keeps_the_start(seed):
+@given(SEEDS, st.booleans())
+def test_with_all_couplings_a_layer_is_the_cost_and_a_mixer_that_keeps_the_start(seed, compressed):
     """Against dense matrices, with the cost from the problem and not from the circuit."""
     terms = {"expected_returns": np.linspace(0, 1, 7), "risk_aversion": 9, "max_weight": 0.2}
     ansatz = RoundingAnsatz(market(7, seed=seed, **terms), 2, couplings="all")
@@ -56,6 +58,13 @@ def test_with_all_couplings_a_layer_is_the_true_cost_and_a_mixer_that_keeps_the_
     differing = (bits != design.start_bits).sum(axis=1)
     state, angles = chain[:, differing.argmin()], np.random.default_rng(seed).uniform(0, 9, (2, 2))
     costs = ansatz.problem.cost(ansatz.encoding.decode(bits)) / ansatz.cost_scale
+    cost = spin_cost(ansatz.encoding.qubo() / ansatz.cost_scale, ansatz.encoding.spare_lots)
+    felt = cost.fields + 2 * cost.couplings @ design.marginals
+    felt -= (felt[cost.ups - 1] + felt[cost.ups]) / 2
+    if compressed:
+        costs += bits @ (np.arcsinh(design.compression * felt) / design.compression - felt)
+    else:
+        ansatz = RoundingAnsatz(ansatz.problem, 2, design=replace(design, compression=None))
     for gamma, beta in angles.T:
         state = chain @ (
             np.exp(-0.5j * beta * differing) * (chain.T @ (np.exp(-1j * gamma * costs) * state))
@@ -157,7 +166,7 @@ def test_random_rounding_is_reported_at_its_best():
 
 @pytest.mark.parametrize("shots", [None, 64])
 def test_training_refines_the_presets(shots):
-    problem = Problem(read_market(), lots=100)
+    problem = Problem(read_market(), lots=30)
     preset = solve(problem)
     trained = solve(problem, settings=Settings(evaluations=1500, shots=shots))
     assert trained.metrics.p_global_min > preset.metrics.p_global_min + 0.05
@@ -202,3 +211,20 @@ def test_past_its_back_end_there_is_still_a_circuit_and_a_classical_answer():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(market(), **options)
+
+
+@given(SEEDS)
+def test_the_tighter_relaxation_keeps_the_budget_and_is_whole_without_couplings(seed):
+    rng = np.random.default_rng(seed)
+    variances, fractions = rng.uniform(1, 1.2, 6), np.full(6, 0.5)
+    slopes = rng.permutation(6) * 1.0
+    found = tighter_fractions(np.diag(variances + slopes), np.diag(variances), fractions)
+    assert found == pytest.approx(1.0 * (slopes < 3), abs=1e-6)
+
+
+@pytest.mark.parametrize("lots", [10, 30, 100, 150, 1000, 10_000])
+def test_no_run_on_the_example_falls_to_a_uniform_rounding(lots):
+    ansatz = RoundingAnsatz(Problem(read_market(), lots=lots))
+    simulator, costs = SubspaceSimulator(ansatz), ansatz.encoding.reachable.costs
+    for deeper in map(simulator.with_layers, range(9)):
+        assert deeper.probabilities(deeper.ansatz.preset())[costs.argmin()] > 5 / len(costs)

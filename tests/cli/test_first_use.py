@@ -72,11 +72,11 @@ def test_a_certain_outcome_is_no_single_shot():
     assert decode_counts({"1001": 1.0}, problem, "cirq").outcomes.shots is None
 
 
-@pytest.mark.parametrize("layers", [2, 3])
-def test_presets_that_lose_to_the_start_are_noted(layers):
-    found = solve(Problem(MARKET, lots=100), layers)
+@pytest.mark.parametrize("lots", [30, 100])
+def test_presets_that_lose_to_the_start_are_noted(lots):
+    found = solve(Problem(MARKET, lots=lots))
     is_worse = found.metrics.p_global_min < 0.9 * found.controls.no_layers
-    assert is_worse == (layers == 3) == any("`train`" in note for note in found.notes)
+    assert is_worse == (lots == 30) == any("`train`" in note for note in found.notes)
 
 
 def test_an_optimum_that_no_angles_reach_is_named():
@@ -99,7 +99,7 @@ def test_roundings_are_drawn_as_lots_from_the_continuous_optimum(result):
 def test_a_result_or_data_in_the_wrong_place_gets_a_hint(dgmvp, tmp_path):
     (tmp_path / "result.json").write_text(json.dumps({}))
     assert f"write --result {tmp_path}" in dgmvp("simulate", tmp_path).err
-    assert "dgmvp solve FILE --out DIR" in dgmvp("estimate", "prices.csv").err
+    assert f"write --result {tmp_path}" in dgmvp("estimate", tmp_path).err
     (tmp_path / "prices.csv").write_text("A,B\n10,20\n11,21\n10.5,21.5\n10.7,21\n")
     assert dgmvp("solve", tmp_path, "--lots", 10).code == 0
 

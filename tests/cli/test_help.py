@@ -5,8 +5,7 @@ import sys
 
 import pytest
 
-from dgmvp_cirq import Ansatz, RoundingAnsatz, names
-from dgmvp_cirq.ansatz import AuthorsAnsatz
+from dgmvp_cirq import names
 from dgmvp_cirq.cli.app import COMMANDS
 from dgmvp_cirq.cli.help import EXAMPLES
 from dgmvp_cirq.studies import design
@@ -34,7 +33,8 @@ def test_the_quick_check_knows_the_real_names():
     assert set(device_names.SHAPE_NAMES) == {*shapes.SHAPES, "grid:RxC"}
     assert {*device_names.snapshots()["ibm"], "armonk", "kyoto"} == set(ibm.snapshots())
     assert set(names.STUDIES) == set(design._PAPER)
-    assert set(names.BUILT_IN_CIRCUITS) == {f.name for f in (Ansatz, AuthorsAnsatz, RoundingAnsatz)}
+    ours = {name for name, f in names.FAMILIES.items() if f.__module__.startswith("dgmvp_cirq")}
+    assert set(names.BUILT_IN_CIRCUITS) == ours
 
 
 def test_no_summary_is_cut_off(dgmvp):

@@ -33,7 +33,7 @@ def qiskit_distribution(text):
 def test_qiskit_gets_the_reported_distribution_and_decode_reads_it(dgmvp, tmp_path):
     flags = ("--lots", 100, "--max-weight", "20%,JNJ=25%", "--risk-aversion", 200)
     result = dgmvp("solve", *flags, "--device", "heavy-hex", "--out", tmp_path, "--json").json
-    assert (result["format"], result["circuit"], len(result["assets"])) == (2, "rounding", 20)
+    assert (result["format"], result["circuit"], len(result["assets"])) == (3, "rounding", 20)
     assert max(result["best"]["lots"]) == 25 and result["best"]["cost"] < result["best"]["variance"]
     by_bits, by_lots = qiskit_distribution((tmp_path / "circuit.qasm").read_text()), {}
     for bits, chance in by_bits.items():

@@ -57,7 +57,7 @@ def test_the_table_sets_the_answers_side_by_side_and_names_stay_text(dgmvp, tmp_
     assert ["[red]A", *["66.7%", "(2)"] * 3] in rows
     assert ["<b>", *["33.3%", "(1)"] * 3] in rows
     assert ["volatility", "a", "period", *["0.8165"] * 3] in rows
-    assert ["uniform", "guessing", "25%"] in rows
+    assert ["25%", "by", "uniform", "guessing"] in [row[-4:] for row in rows]
     assert "branch-and-bound proved the optimum in" in run.out
     assert "no evidence of a speed-up" in run.err
 

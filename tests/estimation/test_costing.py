@@ -71,7 +71,7 @@ def test_a_rounding_result_keeps_its_qubits_and_stands_beside_the_classical_ways
     assert cells(found, "errors")[1]["one shot"] == cells(found, "shots")[1]["device time"]
     assert cells(found, "errors")[1]["one shot"] == "unknown"
     page = Page(found.to_html())
-    for word in ("paper", "drawn", "its start is", "reach 1", " bits"):
+    for word in ("paper", "drawn", "its start is", "reach 1", "3 bits"):
         assert word not in page.text
     drawn = page.drawn_texts()[-1]
     held = {STOCKS[t] for t in row["qubit_assets"]}
@@ -95,9 +95,9 @@ def test_a_page_refuses_the_circuit_of_another_result(rounded):
 
 @pytest.mark.parametrize(("random", "start"), [(0.2, 0.9), (0.9, 0.2)])
 def test_the_headline_stands_beside_the_best_classical_draw(rounded, random, start):
-    result = replace(rounded, controls=Controls(0.1, random, start), p_uniform=0.1)
+    result = replace(rounded, controls=Controls(0.1, random, start), p_uniform=0.1, p_start=0.1)
     text = Page(result._repr_html_()).text
-    assert ": 90%" in text and ": 20%" not in text
+    assert "control90%" in text and "20%" not in text[: text.index("Allocation")]
 
 
 def test_the_opening_gives_each_circuit_its_own_sizes():
@@ -116,7 +116,7 @@ def test_the_best_depth_falls_as_errors_rise(rounded):
         others = {"one_qubit_error": 0, "readout_error": 0, "t1_us": 1e12, "t2_us": 1e12}
         found = estimate(result=rounded, two_qubit_error=error, **others)
         (row,), (line,) = found.rows, cells(found, "depth")
-        assert line["best depth"].startswith(f"{row['best_depth']['layers']} layer")
+        assert line["best"].startswith(f"{row['best_depth']['layers']} layer")
         return row["best_depth"]
 
     clean, noisy = advice(0), advice(0.2)
@@ -179,7 +179,9 @@ def test_an_optimum_out_of_reach_is_never_seen(rounded, simulated):
 
 
 def test_a_result_without_chances_gets_them_and_keeps_its_search(rounded):
-    found = estimate(result=replace(rounded, metrics=None, p_uniform=None, controls=Controls()))
+    found = estimate(
+        result=replace(rounded, metrics=None, p_uniform=None, p_start=None, controls=Controls())
+    )
     assert found.rows[0]["fits"]
     assert found.rows[0]["p_global_min"] == pytest.approx(rounded.metrics.p_global_min)
     assert [line["method"] for line in cells(found, "classical")] == [

@@ -31,4 +31,4 @@ def test_a_result_of_each_format_opens_whole_and_gives_its_chance(dgmvp, number)
     stored = json.loads(file.read_text())
     assert stored["format"] == number and holds(Result.load(file).to_dict(), stored)
     again = dgmvp("simulate", "--result", file, "--json").json
-    assert again["metrics"] == pytest.approx(stored["metrics"], abs=1e-9)
+    assert again["metrics"] == pytest.approx(stored["ideal_metrics"] or stored["metrics"], abs=1e-9)

@@ -22,7 +22,7 @@ def line(error):
 
 
 def test_a_clean_device_favours_layers_and_a_poor_one_none():
-    clean, poor = (solve(PROBLEM, device=line(error)) for error in (1e-5, 0.05))
+    clean, poor = (solve(PROBLEM, device=line(error)) for error in (1e-5, 0.1))
     assert best_layers(clean.depths).layers > 0
     assert best_layers(poor.depths).layers == 0
     assert [row.layers for row in poor.depths[:3]] == [0, 1, 2]

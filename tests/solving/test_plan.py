@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import cirq
 import networkx as nx
@@ -14,12 +15,14 @@ from dgmvp_cirq.simulate.decoding.counts import DecodingWarning
 
 MARKET = read_market()
 PROBLEM = Problem(MARKET, lots=100)
+ANGLES = ([5.0], [1.0])
 SMALL = ("--lots", 100, "--qubits", 6)
 
 
 def recorded(path, lots, qubits=5, shots=50, sampler=None, announce=len):
     machine = Machine(sampler or cirq.Simulator(seed=0), record=path, announce=announce)
-    return solve(Problem(MARKET, lots=lots), 1, qubits=qubits, backend=machine, final_shots=shots)
+    problem = Problem(MARKET, lots=lots)
+    return solve(problem, 1, qubits=qubits, start=ANGLES, backend=machine, final_shots=shots)
 
 
 def test_a_record_keeps_circuits_with_the_same_angles_apart(tmp_path):
@@ -28,14 +31,14 @@ def test_a_record_keeps_circuits_with_the_same_angles_apart(tmp_path):
     assert len({result.gammas for result in results}) == 1
     assert [decode_counts(path, result).outcomes.shots for result in results] == [50, 70, 90]
     with pytest.raises(InputError, match="3 circuits at the result's angles"):
-        decode_counts(path, solve(Problem(MARKET, lots=30), 1, qubits=5))
+        decode_counts(path, solve(Problem(MARKET, lots=30), 1, qubits=5, start=ANGLES))
 
 
 def test_a_record_of_another_circuit_or_sampler_is_warned_of(tmp_path):
     path, said = tmp_path / "counts.jsonl", []
     recorded(path, 60)
     with pytest.warns(DecodingWarning, match="other gates"):
-        decode_counts(path, solve(PROBLEM, 1, qubits=5))
+        decode_counts(path, solve(PROBLEM, 1, qubits=5, start=ANGLES))
     recorded(path, 60, announce=said.append)
     recorded(path, 60, sampler=cirq.DensityMatrixSimulator(), announce=said.append)
     assert ["from 'Simulator'" in text for text in said] == [False, True]
@@ -167,3 +170,10 @@ def test_every_command_judges_by_the_same_controls(dgmvp, tmp_path):
     for command in (["simulate"], ["decode", tmp_path / "counts.json"]):
         found = dgmvp(*command, "--result", tmp_path, "--json").json
         assert (found["p_uniform"], found["controls"]) == (1, solved.to_dict()["controls"])
+
+
+def test_a_result_of_format_2_keeps_its_own_circuit_and_presets():
+    stored = Result.load(Path(__file__).parent.parent / "released" / "result-format-2.json")
+    again, deeper = stored.resume(), stored.resume(layers=3)
+    assert again.metrics.p_global_min == pytest.approx(stored.metrics.p_global_min, abs=1e-9)
+    assert (deeper.format, deeper.gammas) == (2, (3.593, 9.5, 10.862))

@@ -57,7 +57,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 3}, "has format 3.*upgrade"),
+        ({"format": 4}, "has format 4.*upgrade"),
         ({"format": "1"}, "format must be 1"),
         ({"gammas": ...}, "is not a result"),
         ({"covariance": ...}, "the key covariance is missing"),

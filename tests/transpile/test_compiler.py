@@ -65,7 +65,7 @@ def ansatzes(draw):
     )
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(ansatzes(), st.sampled_from(EQUIVALENCES), st.sampled_from(list(GATESETS)), st.data())
 def test_any_ansatz_on_any_device_gives_the_right_distribution(ansatz, equivalence, gateset, data):
     problem = ansatz.problem

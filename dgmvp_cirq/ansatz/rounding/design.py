@@ -6,7 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from dgmvp_cirq.ansatz.encoding import Encoding
-from dgmvp_cirq.ansatz.rounding.mean_field import SpinCost, StartShape, spin_cost, start_marginals
+from dgmvp_cirq.ansatz.rounding.mean_field import (
+    SpinCost,
+    StartShape,
+    guess,
+    spin_cost,
+    tighter_fractions,
+)
 from dgmvp_cirq.ansatz.rounding.undecided import Undecided
 from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.problem import Problem
@@ -33,6 +39,9 @@ class RoundingDesign:
         chain_angles: By how much.
         couplings: The pairs that a cost layer keeps.
         asked: What it was made from, for making it again; None if a stored design does not say.
+        spread: The standard deviation of the start's cost, in the default cost scale. Preset gammas
+            are over this. Designs of format 2 have none, and presets of their own.
+        compression: c, where a cost layer takes asinh(c·h)/c for each field h in that scale.
     """
 
     base_lots: tuple[int, ...]
@@ -44,6 +53,8 @@ class RoundingDesign:
     chain_angles: tuple[float, ...] = ()
     couplings: tuple[tuple[int, ...], ...] = ()
     asked: AskedSize | None = field(default=None, compare=False)
+    spread: float | None = None
+    compression: float | None = None
 
     def __post_init__(self) -> None:
         k = len(self.qubit_assets)
@@ -53,6 +64,7 @@ class RoundingDesign:
             and len(self.start_bits) == k
             and {*self.start_bits} == ({0, 1} if k else set())
             and len(self.chain) == len(self.chain_angles)
+            and all(part is None or 1e-9 < part < 1e9 for part in (self.spread, self.compression))
             and all(0 < fraction < 1 for fraction in self.fractions)
             and all(0 <= marginal <= 1 for marginal in self.marginals)
             and all(len(pair) == len({*pair} & {*range(k)}) == 2 for pair in pairs)
@@ -76,9 +88,12 @@ def make_design(
     if not len(assets):
         return RoundingDesign(tuple(base.tolist()))
     encoding = Encoding(problem, base, assets)
-    cost = spin_cost(encoding.qubo() / trade_cost(problem, assets), encoding.spare_lots)
-    order, marginals = start_marginals(cost, fractions, shape)
-    marginals = marginals.clip(0, 1)
+    unit = trade_cost(problem, assets)
+    qubo = encoding.qubo() / unit
+    squares = problem.covariance[np.ix_(assets, assets)] / (unit * problem.total_lots**2)
+    cost = spin_cost(qubo, encoding.spare_lots)
+    tighter = tighter_fractions(qubo, squares, fractions)
+    order, marginals, spread = guess(cost, fractions, tighter, shape)
     chain, angles = _chain(marginals, cost.ups)
     count = len(order) if couplings is None else couplings
     return RoundingDesign(
@@ -90,6 +105,8 @@ def make_design(
         chain=chain,
         chain_angles=angles,
         couplings=_strongest(cost.couplings[np.ix_(order, order)], marginals, count),
+        spread=spread,
+        compression=1 / (shape.knee * spread),
     )
 
 
@@ -104,12 +121,21 @@ def before_layout(design: RoundingDesign, cost: SpinCost) -> RoundingDesign:
     return replace(design, chain=chain, chain_angles=angles, couplings=kept)
 
 
-def layer_matrix(cost: SpinCost, design: RoundingDesign) -> np.ndarray:
-    """The cost layer's Q: the kept couplings, and the others replaced by their mean field."""
+def layer_matrix(cost: SpinCost, design: RoundingDesign, unit: float) -> np.ndarray:
+    """The cost layer's Q: the kept couplings, and the others replaced by their mean field.
+
+    `unit` is the default cost scale in the units of `cost`. Large fields are compressed: their
+    phases would wrap around, and make a bad swap look like a good one.
+    """
     kept = np.zeros_like(cost.couplings)
     for t, u in design.couplings:
         kept[t, u] = kept[u, t] = cost.couplings[t, u]
-    return kept + np.diag(cost.fields + 2 * (cost.couplings - kept) @ design.marginals)
+    fields = cost.fields + 2 * (cost.couplings - kept) @ design.marginals
+    if design.compression:
+        felt, ups = cost.fields + 2 * cost.couplings @ design.marginals, cost.ups
+        felt -= felt[ups - 1 : ups + 1].mean()
+        fields += np.arcsinh(felt * design.compression / unit) * unit / design.compression - felt
+    return kept + np.diag(fields)
 
 
 def _chain(

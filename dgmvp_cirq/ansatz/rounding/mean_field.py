@@ -1,6 +1,6 @@
 """The cost of a rounding as fields and couplings, and a first guess of who is rounded up.
 
-Everything here takes time polynomial in the number of qubits, and visits no portfolio.
+Everything here takes time polynomial in the number of qubits, and costs only two portfolios.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, softmax
 
+from dgmvp_cirq.problem.continuous import bounded_minimum
+from dgmvp_cirq.problem.relaxation import split_diagonal
+
 _SWEEPS = 30
+# No swap is ruled out, and ties do not make the angles endless.
+_LEAST_DOUBT, _LEAST_SPREAD = 1e-3, 5e-3
 
 
 class SpinCost(NamedTuple):
@@ -28,12 +33,25 @@ class StartShape(NamedTuple):
         swap_temperature: Turns the mean-field cost of a swap into its log-odds.
         softness: Flattens large log-odds, so that a wrong guess leaves the optimum some chance.
         most_swapped: The largest chance that the start is not the mean field's own rounding.
+        hedge: The weight of the swaps that the tighter relaxation suggests, beside 1 for the rest.
+        knee: Where a cost layer begins to compress a field, in units of the start's spread.
     """
 
     temperature: float
     swap_temperature: float
     softness: float
     most_swapped: float
+    hedge: float
+    knee: float
+
+
+class Guess(NamedTuple):
+    """The qubits, likeliest to be 1 first; the chance that each is 1; and the standard deviation
+    of the cost over that start, as the mean field sees it."""
+
+    order: np.ndarray
+    marginals: np.ndarray
+    spread: float
 
 
 def spin_cost(qubo: np.ndarray, ups: int) -> SpinCost:
@@ -49,28 +67,56 @@ def spin_cost(qubo: np.ndarray, ups: int) -> SpinCost:
     return SpinCost(fields - fields.mean(), couplings, ups)
 
 
-def start_marginals(
-    cost: SpinCost, fractions: np.ndarray, shape: StartShape
-) -> tuple[np.ndarray, np.ndarray]:
-    """The qubits, likeliest to be 1 first, and the chance that each is 1 in the start.
+def tighter_fractions(qubo: np.ndarray, squares: np.ndarray, fractions: np.ndarray) -> np.ndarray:
+    """The optimum of branch-and-bound's relaxation, which lies nearer to whole lots.
 
-    1. From the continuous optimum, relax each bit's mean m in the field h of the others' means.
-    2. Round up the `ups` bits of lowest field.
+    `squares` is the convex part of the cost, whose diagonal `qubo` has merged with the linear one.
+    """
+    k = len(qubo)
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    # The budget fixes the sum of the bits, so any curvature along it is free.
+    padded = centred + 10 * squares.trace() / k**2
+    convex, _ = split_diagonal(padded, fractions * (1 - fractions), np.inf)
+    linear = spin_cost(qubo - convex, round(fractions.sum())).fields  # No coupling is left over.
+    zeros = np.zeros(k)
+    return bounded_minimum(convex, linear, zeros, zeros + 1, fractions, zeros, zeros)
+
+
+def guess(cost: SpinCost, fractions: np.ndarray, tighter: np.ndarray, shape: StartShape) -> Guess:
+    """A rounding, and the swaps that may improve it.
+
+    1. From each of the two relaxed optima, relax each bit's mean m in the field h of the others'.
+    2. Round up the `ups` bits of lowest field, and keep the cheaper of the two roundings.
     3. Weight each swap of such a bit i for another, j, by its cost in that field. That is
        h_j − h_i, less their own coupling, without which two close substitutes look far apart.
+    4. Hedge with the swaps of the bits on which the tighter relaxation disagrees.
     """
-    means = fractions
-    for _ in range(_SWEEPS):
-        fields = cost.fields + 2 * cost.couplings @ means
-        means = (means + _filled(-fields / shape.temperature, cost.ups)) / 2
-    order = np.argsort(np.round(fields, 9), kind="stable")
+    solved = [_mean_field(cost, means, shape.temperature) for means in (fractions, tighter)]
+    _, order, means, fields = min(solved, key=lambda one: one[0])
     up, down = order[: cost.ups], order[cost.ups :]
     moved = means[up, None] - means[down]
     swaps = fields[down] - fields[up, None] - 2 * cost.couplings[np.ix_(up, down)] * moved**2
     odds = np.arcsinh(-swaps / shape.swap_temperature * shape.softness) / shape.softness
     shares = softmax(odds)
-    swapped = min(expit(odds.max() - np.log(shares.max())), shape.most_swapped)
-    return order, np.append(1 - swapped * shares.sum(axis=1), swapped * shares.sum(axis=0))
+    shares *= min(expit(odds.max() - np.log(shares.max())), shape.most_swapped)
+    doubts = np.outer(1 - tighter[up] + _LEAST_DOUBT, tighter[down] + _LEAST_DOUBT)
+    shares = (shares + shape.hedge * doubts / doubts.sum()) / (1 + shape.hedge)
+    variance = (shares * swaps**2).sum() - (shares * swaps).sum() ** 2
+    marginals = np.append(1 - shares.sum(axis=1), shares.sum(axis=0)).clip(0, 1)
+    return Guess(order, marginals, float(np.sqrt(max(variance, _LEAST_SPREAD**2))))
+
+
+def _mean_field(
+    cost: SpinCost, means: np.ndarray, temperature: float
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """The cost of its rounding, the bits by rising field, the means and the fields."""
+    for _ in range(_SWEEPS):
+        fields = cost.fields + 2 * cost.couplings @ means
+        means = (means + _filled(-fields / temperature, cost.ups)) / 2
+    order = np.argsort(np.round(fields, 9), kind="stable")
+    up = order[: cost.ups]
+    value = cost.fields[up].sum() + cost.couplings[np.ix_(up, up)].sum()
+    return round(float(value), 9), order, means, fields
 
 
 def _filled(odds: np.ndarray, ups: int) -> np.ndarray:

@@ -33,15 +33,16 @@ from dgmvp_cirq.typed_json import from_json
 if TYPE_CHECKING:
     from transpile import Device
 
-# Preset gammas are about ten times the betas.
-_GAMMA_STEP = 1.0
+# The spread of a usual start. Its preset gammas are about ten times the betas.
+_USUAL_SPREAD = 0.08
 
 
 class RoundingAnsatz(BaseAnsatz):
     """Chooses which holdings of the continuous optimum to round up, with a qubit for each.
 
     The start is U|1…1 0…0⟩, for a chain U of exchanges between neighbours. A layer is
-    exp(−iγ f/cost_scale), with only the strongest couplings of f, and then the mixer
+    exp(−iγ f/cost_scale), with only the strongest couplings of f and its large fields compressed,
+    and then the mixer
     U·exp(−iβ d/2)·U†, where d counts the bits that differ from 1…1 0…0. The start is that mixer's
     ground state, which is why preset angles carry over from one market to another.
 
@@ -174,7 +175,10 @@ class RoundingAnsatz(BaseAnsatz):
         if not self.num_qubits:
             return []
         cost = spin_cost(self.encoding.qubo() / self.cost_scale, self.encoding.spare_lots)
-        matrix, bits = layer_matrix(cost, design), np.array(design.start_bits, float)
+        matrix, bits = (
+            layer_matrix(cost, design, self._unit / self.cost_scale),
+            np.array(design.start_bits, float),
+        )
         # As many ones leave as zeros are filled, so the smaller side alone gives d/2.
         changes = np.diag(-bits if 2 * bits.sum() <= len(bits) else 1 - bits)
         chain = [ExchangeStep(*one) for one in zip(design.chain, design.chain_angles, strict=True)]
@@ -186,7 +190,7 @@ class RoundingAnsatz(BaseAnsatz):
         return steps
 
     def parameter_list(self) -> list[Parameter]:
-        step = _GAMMA_STEP * self.cost_scale / self._unit
+        step = self._gamma_unit
         listed = super().parameter_list()
         return [replace(gamma, step=step) for gamma in listed[: self.layers]] + [
             *listed[self.layers :]
@@ -195,11 +199,17 @@ class RoundingAnsatz(BaseAnsatz):
     def preset(self) -> np.ndarray | None:
         if not self.layers:
             return np.zeros(0)
-        fitted = presets()["angles"].get(str(self.layers))
+        fitted = presets()["angles" if self.design.spread else "format_2_angles"].get(
+            str(self.layers)
+        )
         if fitted is None:
             return None
-        return np.append(
-            np.multiply(fitted["gammas"], self.cost_scale / self._unit), fitted["betas"]
+        return np.append(np.multiply(fitted["gammas"], self._gamma_unit), fitted["betas"])
+
+    @property
+    def _gamma_unit(self) -> float:
+        return (
+            self.cost_scale / self._unit * (_USUAL_SPREAD / (self.design.spread or _USUAL_SPREAD))
         )
 
     def options(self) -> dict[str, Any]:

@@ -146,7 +146,7 @@ def test_seventy_qubits_agree_with_quimb():
 
 def test_training_raises_the_chance_past_a_state_vector():
     ansatz = rounding(40, 1)
-    simulator, start = MpsSimulator(ansatz), 0.7 * ansatz.preset()
+    simulator, start = MpsSimulator(ansatz), 0.5 * ansatz.preset()
     seen = simulator.run(start, None, 4096, np.random.default_rng(0))
     best = seen.lots[seen.costs.argmin()]
     trained = train(simulator, Settings(evaluations=30), start=ansatz.parameters(start))

@@ -1,0 +1,106 @@
+"""Holdings, orders and choices, from the command line."""
+
+import csv
+import itertools
+
+import numpy as np
+import pytest
+
+from dgmvp_cirq import Problem, Result, read_market, solve
+
+NAMES = ["AAPL", "JPM", "KO", "XOM"]
+DATA = ("--assets", ",".join(NAMES))
+MARKET = read_market(assets=NAMES)
+
+
+@pytest.fixture
+def held(tmp_path):
+    file = tmp_path / "held.csv"
+    file.write_text("My account\nSymbol;Shares\nAAPL;300\nKO;500\n")
+    return ("--holdings", file, "--risk-aversion", 2, "--expected-returns", "none")
+
+
+def test_a_rebalance_is_the_best_by_brute_force_and_its_orders_add_up(dgmvp, held, tmp_path):
+    flags = (*DATA, *held, "--lots", 20, "--fee", "1%,AAPL=50bp", "--horizon", 100)
+    found = dgmvp("solve", *flags, "--out", tmp_path / "run", "--json").json
+    prices, rates = np.array(MARKET.last_prices), np.array([0.005, 0.01, 0.01, 0.01])
+    values = prices * [300, 0, 500, 0]
+    before = values / values.sum()
+    every = np.array([x for x in itertools.product(range(21), repeat=4) if sum(x) == 20]) / 20
+    costs = (every @ MARKET.covariance.to_numpy() * every).sum(1) + abs(
+        every - before
+    ) @ rates / 200
+    best = every[costs.argmin()]
+    assert (found["format"], found["best"]["weights"]) == (3, pytest.approx(best))
+    assert found["continuous"]["cost"] <= found["best"]["cost"] == pytest.approx(costs.min())
+    assert found["rebalance"]["turnover"] == pytest.approx(abs(best - before).sum() / 2)
+    rows = list(csv.DictReader((tmp_path / "run/orders.csv").read_text().splitlines()))
+    spent = sum(int(row["shares"]) * float(row["price"]) + float(row["fee"]) for row in rows)
+    assert 0 <= -spent == pytest.approx(found["orders"]["cash"], abs=1e-6)
+    loaded = Result.load(tmp_path / "run")
+    assert loaded.resume().orders == loaded.orders
+    assert "turnover" in (tmp_path / "run/report.html").read_text()
+    assert "x4" in (tmp_path / "run/problem.lp").read_text()
+
+
+def test_when_fees_outweigh_the_gain_nothing_is_traded(dgmvp, held, tmp_path):
+    flags = (*DATA, *held, "--lots", 20, "--fee", "5%", "--horizon", 1)
+    assert "doing nothing" in dgmvp("solve", *flags, "--out", tmp_path).out
+    found = Result.load(tmp_path)
+    assert found.rebalance.keep and {order.shares for order in found.orders.orders} == {0}
+
+
+def test_capital_alone_buys_from_cash_and_outlives_a_resume():
+    found = solve(Problem(MARKET, lots=20), capital=10_000)
+    bought = sum(order.amount for order in found.orders.orders)
+    assert bought + found.orders.cash == pytest.approx(10_000) and found.rebalance is None
+    assert found.resume(layers=1).orders == found.orders
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--bits 2 --circuit paper --fee 1%", "fee"),
+        ("--lots 20 --capital 1", "--capital"),
+        ("--lots 20 --choose 2", "only one"),
+        ("--lots 20 --fee lots", "fee"),
+        ("--lots 20 --shrinkage 2", "shrinkage"),
+    ],
+)
+def test_bad_flags_exit_2(dgmvp, held, flags, cause):
+    run = dgmvp("solve", *DATA, *held, *flags.split())
+    assert (run.code, run.out) == (2, "") and cause in run.err
+
+
+def test_one_estimate_sets_the_circuits_for_a_choice_side_by_side(dgmvp, tmp_path):
+    flags = (
+        "--assets",
+        "AAPL,JPM,KO,XOM",
+        "--choose",
+        2,
+        "--layers",
+        1,
+        "--device",
+        "iqm:garnet",
+    )
+    circuits = ("--circuit", "rounding,xy,penalty,paper", "--noisy-shots", 300)
+    found = dgmvp("estimate", *flags, *circuits, "--html", tmp_path / "e.html", "--json").json
+    *fitting, paper = found["rows"]
+    assert not paper["fits"] and "choose" in paper["note"]
+    for row in fitting:
+        alone = dgmvp("solve", *flags, "--circuit", row["circuit"], "--json").json
+        chance = alone["metrics"]["p_global_min"] * alone["p_postselect"]
+        assert row["p_global_min"] == pytest.approx(chance, rel=0.02)
+        noisy = row["noisy"]
+        least = chance * row["success_probability"] - 4 * noisy["standard_error"]
+        assert least < noisy["p_global_min"] <= noisy["repaired"]
+        assert found["classical"]["start_sampler"]["chance"] >= alone["p_start"]
+    best = max(fitting, key=lambda row: row["p_global_min"] * row["success_probability"])
+    assert f"Best choice: {best['circuit']}, iqm:garnet" in (tmp_path / "e.html").read_text()
+
+
+def test_a_choice_without_data_gets_counts_on_one_invented_market(dgmvp):
+    rows = dgmvp("estimate", "--n", 6, "--choose", 2, "--circuit", "xy,penalty", "--json").json[
+        "rows"
+    ]
+    assert [(row["qubits"], row["lots"], row["shots"]) for row in rows] == [(6, 2, None)] * 2
