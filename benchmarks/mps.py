@@ -15,7 +15,6 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 import argparse
 import multiprocessing
 import resource
-import warnings
 from functools import partial
 from itertools import islice, product
 from time import process_time
@@ -35,17 +34,17 @@ CUTOFFS = 10 ** -np.arange(3.5, 9.1, 0.5)
 # The most that the likeliest outcomes' chances may be wrong by in all: ideal, and under noise.
 OUTCOMES, IDEAL_ERROR, NOISY_ERROR = 64, 3e-4, 3e-3
 NOISE = Noise("depolarizing", two_qubit_error=1e-3, one_qubit_error=1e-4)
-DEVICE, SHOTS, PEER_SHOTS, MAX_BOND = "ibm:boston", 256, 6, 256
+DEVICE, SHOTS, PEER_SHOTS, MAX_BOND = "grid", 256, 6, 256
 
 
-def wide_ansatz(qubits):
+def wide_ansatz(qubits, couplings=None):
     """Twice as many assets, with their covariance shrunk until enough holdings are undecided."""
     covariance = invented_covariance(2 * qubits, np.random.default_rng(qubits), days=1000)
     for share in np.linspace(0.5, 0.95, 10):
         shrunk = (1 - share) * covariance + share * covariance.diagonal().mean() * np.eye(
             2 * qubits
         )
-        ansatz = RoundingAnsatz(Problem(shrunk, lots=4 * qubits), qubits=qubits)
+        ansatz = RoundingAnsatz(Problem(shrunk, lots=4 * qubits), 2, qubits, couplings)
         if ansatz.num_qubits == qubits:
             break
     return ansatz
@@ -75,6 +74,8 @@ def run_aer(options, gates, qubits, cutoff, rows):
         **options,
     )
     seconds, result = timed(lambda: simulator.run(circuit, shots=1).result())
+    if not result.success:  # It refuses by an estimate of memory that ignores truncation.
+        return None
     sites, weights = result.data()["matrix_product_state"]
     vectors = np.ones((len(rows), 1))
     for site, weight, bits in zip(sites, [*weights, 1], rows.T, strict=True):
@@ -92,9 +93,18 @@ def run_quimb(kind, options, gates, qubits, cutoff, rows):
 
     evolve([(np.eye(4), [0, 2])], 3)
     seconds, state = timed(lambda: evolve(gates, qubits))
-    picks = [{state.site_ind(q): int(bit) for q, bit in enumerate(row)} for row in rows]
-    amplitudes = [state.isel(pick).contract(optimize="greedy") for pick in picks]
-    return seconds, np.abs(np.array(amplitudes) / state.norm(optimize="greedy")) ** 2
+    qubit_of = {state.site_ind(qubit): qubit for qubit in range(qubits)}
+    site, left = next(site for site in state if site.ndim == 2), []
+    vectors, density = np.ones((len(rows), 1)), np.ones((1, 1))
+    for _ in range(qubits):
+        own = next(name for name in site.inds if name in qubit_of)
+        right = [name for name in site.inds if name not in (own, *left)]
+        both = site.transpose(own, *left, *right).data.reshape(2, len(density), -1)
+        vectors = np.where(rows[:, [qubit_of[own]]], vectors @ both[1], vectors @ both[0])
+        density = sum(matrix.conj().T @ density @ matrix for matrix in both)
+        ahead = (other for other in state if other is not site and {*right} & {*other.inds})
+        site, left = next(ahead, None), right
+    return seconds, np.abs(vectors[:, 0]) ** 2 / density.real.item()
 
 
 PEERS = {
@@ -117,7 +127,7 @@ def fastest(call, repeats):
 
 
 def limited(call, seconds):
-    """In a child process, as a peer may crash. None if it did, or used up its CPU time."""
+    """In a child process, as a peer may crash. None if it did, refused, or used up its CPU time."""
 
     def child():
         resource.setrlimit(resource.RLIMIT_CPU, (int(seconds) + 2,) * 2)
@@ -173,10 +183,11 @@ def contest(itinerary, table, allowed, limit):
     truth, qubits, found = exact.chances(rows), len(itinerary.order), {}
     ours = next(c for c in CUTOFFS if np.abs(evolved(c).chances(rows) - truth).sum() < allowed)
     rows = rows[:, itinerary.order]
+    print(qubits, f"ours, cutoff {ours:.0e}", flush=True)
     for peer, settings in PEERS.items():
-        best, cutoffs = None, CUTOFFS
+        best, cutoffs = None, [cutoff for cutoff in CUTOFFS if cutoff < 40 * ours]
         # Imports and compiles here, so that no child pays for it.
-        next(iter(settings.values()))([(np.eye(4), [0, 2])], qubits, 1e-4, rows[:1])
+        next(iter(settings.values()))([(np.eye(4), [0, 2])], 3, 1e-4, rows[:1, :3])
         for (name, run), order in product(settings.items(), (True, False)):
             gates = peer_gates(itinerary, table, order)
             for cutoff in cutoffs:
@@ -188,16 +199,17 @@ def contest(itinerary, table, allowed, limit):
                     again = limited(partial(fastest, call, 4 if result[0] < 1 else 1), limit)
                     seconds = min(result[0], again or limit)
                     best = seconds, (run, order, cutoff), f"{name}, cutoff {cutoff:.0e}"
-                    cutoffs = CUTOFFS[11 * cutoff > CUTOFFS]
+                    cutoffs = [other for other in CUTOFFS if other < 4 * cutoff]
                     break
         found[peer] = best
-        print(qubits, peer, best and best[::2], flush=True)
+        print(qubits, peer, best[2] if best else "refused, crashed or ran out of time", flush=True)
     return ours, found, rows
 
 
-def cells(ours, peers, limit):
-    shown = [f"{1e3 * seconds:,.0f}" if seconds else f"over {limit} s" for seconds in peers]
-    return [*shown, f"{min(seconds or limit for seconds in peers) / ours:.0f}×"]
+def cells(ours, peers):
+    """The ratio is to the fastest peer that finished."""
+    shown = [f"{1e3 * seconds:,.0f}" if seconds else "none" for seconds in peers]
+    return [*shown, f"{min(filter(None, peers)) / ours:.0f}×" if any(peers) else ""]
 
 
 def ideal(sizes, limit):
@@ -213,14 +225,15 @@ def ideal(sizes, limit):
 
         first, simulator = timed(evolve, 5)
         again, _ = timed(partial(evolve, simulator), 5)
-        times = cells(again, [best and best[0] for best in peers.values()], limit)
+        times = cells(again, [best and best[0] for best in peers.values()])
         rows.append([str(ansatz.num_qubits), f"{1e3 * first:.1f}", f"{1e3 * again:.1f}", *times])
     return Table(["Qubits", "Ours with planning, ms", "Ours", *PEERS, "Ratio"], rows)
 
 
 def noisy(sizes, limit):
     table_rows, rng = [], np.random.default_rng(0)
-    for ansatz in (wide_ansatz(qubits).for_device(DEVICE) for qubits in sizes):
+    # A layout for a calibrated chip keeps about a quarter of the couplings.
+    for ansatz in (wide_ansatz(size, size // 4).for_device(DEVICE) for size in sizes):
         angles, qubits = ansatz.preset(), ansatz.num_qubits
         bound = ansatz.compile(DEVICE).bind(ansatz.parameters(angles))
         program, zeros = lower(add_noise(bound, NOISE)), np.zeros(qubits, np.int64)
@@ -247,7 +260,7 @@ def noisy(sizes, limit):
                 )
             times.append(best and np.mean(seconds) * (1 - np.prod(1 - chances)))
         gates = str(bound.resources().two_qubit_gates)
-        table_rows.append([str(qubits), gates, f"{1e3 * ours:.2f}", *cells(ours, times, limit)])
+        table_rows.append([str(qubits), gates, f"{1e3 * ours:.2f}", *cells(ours, times)])
     return Table(["Qubits", "Two-qubit gates", "Ours, ms a shot", *PEERS, "Ratio"], table_rows)
 
 
@@ -290,7 +303,6 @@ def errors(sizes, limit):
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", module="cotengra")
     tables = {table.__name__: table for table in (ideal, noisy, scaling, errors)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 # With more lots than this nearly every sector is empty, and listing them costs more than it saves.
 _MOST_LOTS = 4096
 _PHASE, _TURN, _FLIP = range(3)
+# For each kind, the 2 × 2 matrix on its two basis states, which for a phase are the same one.
+_COSINES = np.array([[1, 1, 1, 1], [1, 0, 0, 1], [1, 0, 0, 1]])
+_SINES = np.array([[-1j, -1j, -1j, -1j], [0, -1, 1, 0], [0, -1j, -1j, 0]])
 _KINDS = {
     ExchangeStep: (_TURN, 0b10, 0b01),
     CarryStep: (_TURN, 0b011, 0b100),
@@ -118,20 +121,21 @@ class StepCircuit:
                     ones = 1 if a == b else 3
                     terms.append((step.angle * both[a, b], number, _PHASE, ones, ones))
         columns = np.reshape(terms, (-1, 5)).T
-        self._angles, self._terms = columns[0], columns[1:].astype(int)
-        encoding, diagonal = ansatz.encoding, (columns[2] == _PHASE).tolist()
+        parameters, kinds, *states = columns[1:].astype(int)
+        encoding, numbered = ansatz.encoding, np.arange(len(wires))
         worth = encoding.qubit_lots * (ansatz.keeps_budget and encoding.spare_lots <= _MOST_LOTS)
-        self.itinerary = Itinerary(wires, diagonal, np.arange(len(wires)), start, worth)
+        self.itinerary = Itinerary(wires, (kinds == _PHASE).tolist(), numbered, start, worth)
+        side = self.itinerary.side
+        self._blank = self.itinerary.table(np.tile(np.eye(side, dtype=complex), (len(wires), 1)))
+        firsts = (len(self.itinerary.gates) + numbered) * side**2
+        self._entries = np.array([firsts + row * side + col for row in states for col in states])
+        self._angles, self._parameters = columns[0], parameters
+        self._cosines, self._sines = _COSINES[kinds].T, _SINES[kinds].T
 
     def table(self, vector: np.ndarray) -> np.ndarray:
-        parameters, kinds, sources, targets = self._terms
-        angles, each = self._angles * np.append(vector, 1)[parameters], np.arange(len(kinds))
-        cos, sin = np.cos(angles), np.sin(angles)
-        matrices = np.tile(np.eye(self.itinerary.side, dtype=complex), (len(angles), 1, 1))
-        matrices[each, sources, sources] = matrices[each, targets, targets] = cos
-        matrices[each, targets, sources] += sin * np.array([-1j, 1, -1j])[kinds]
-        matrices[each, sources, targets] += sin * np.array([0, -1, -1j])[kinds]
-        return self.itinerary.table(matrices)
+        angles, table = self._angles * np.append(vector, 1)[self._parameters], self._blank.copy()
+        table[self._entries] = self._cosines * np.cos(angles) + self._sines * np.sin(angles)
+        return table
 
 
 class GateCircuit:

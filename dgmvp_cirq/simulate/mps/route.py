@@ -59,6 +59,8 @@ def find_route(
     head = _Head(blocks, order, worth, measures)
     while (target := head.nearest_gate()) is not None:
         qubits = blocks[target].qubits
+        if head.touring.isdisjoint(qubits) and head.bring_one_home():
+            continue
         while target in head.ready[qubits[0]]:
             wanted = min((q for q in qubits if q not in head.held), key=head.distance)
             way = 1 if head.place[wanted] >= head.stop else -1
@@ -83,6 +85,8 @@ class _Head:
         self.home = np.argsort(order).tolist()
         self.place = self.home.copy()
         self.held: list[int] = []
+        # Held for couplings. Left where those end, they would make every later bond larger.
+        self.touring: set[int] = set()
         self.lines: list[tuple[int, ...]] = []
         # For each qubit, its blocks in rounds of those that commute; the next round is the last.
         self.rounds: list[list[set[int]]] = [[] for _ in order]
@@ -140,10 +144,26 @@ class _Head:
                 if holds(blocks[number].qubits):
                     looking += self._apply(number)
 
+    def bring_one_home(self) -> bool:
+        """Whether there was a touring qubit to take back to its first place."""
+        away = [qubit for qubit in self.held if qubit in self.touring and self._way_home(qubit)]
+        if away:
+            qubit = min(away, key=lambda q: abs(self.home[q] - self.place[q]))
+            way = self._way_home(qubit)
+            while self._way_home(qubit) == way:
+                self.advance(way, (qubit,))
+            self.touring.remove(qubit)
+        return bool(away)
+
     def run_out(self, way: int) -> None:
         while self.stop < len(self.tape) if way > 0 else self.start:
             self.advance(way, ())
         self._leave(self.held, way)
+
+    def _way_home(self, qubit: int) -> int:
+        if self.stop < len(self.tape) and self.home[self.tape[self.stop]] < self.home[qubit]:
+            return 1
+        return -int(self.start > 0 and self.home[self.tape[self.start - 1]] > self.home[qubit])
 
     def _detour(self, number: int) -> float:
         """The places to go for a gate's furthest qubit, and a half for turning round."""
@@ -154,7 +174,9 @@ class _Head:
         return most
 
     def _reason(self, qubit: int, way: int, coming: int) -> int:
-        """To go on: 2 for a gate further along, 1 for its first place, 0 for none."""
+        """To go on: 3 on a tour, 2 for a gate further along, 1 for its first place, or 0."""
+        if qubit in self.touring and self._way_home(qubit):
+            return 3
         back = (self.start if way > 0 else self.stop - 1) * way
         for number in self.ready[qubit]:
             places = [self.place[q] * way for q in self.blocks[number].qubits]
@@ -172,6 +194,7 @@ class _Head:
                 self.lines.append((MEASURE, leg, qubit, 0, 0))
             self.lines.append((PUSH, leg, 0, 0, 0))
             self.held.remove(qubit)
+            self.touring.discard(qubit)
             if way > 0:
                 self.place[qubit], self.start = self.start, self.start + 1
             else:
@@ -191,6 +214,8 @@ class _Head:
                 self.rounds[qubit].pop()
                 self._open_round(qubit)
                 moved.append(qubit)
+        if self.blocks[number].is_diagonal:
+            self.touring.update(self.travellers[number])
         self.lines.append((GATE, legs, number, 0, 0))
         return moved
 

@@ -37,11 +37,15 @@ class Walker:
             np.zeros((sectors, kernels.SECTOR_FIELDS), np.int64),
             np.zeros(2**HELD * max_bond + sectors),
         )
+        self._lay_out_start()
+        self._start = self.snapshot()
 
     def begin(self) -> None:
+        self.restore(self._start)
+
+    def _lay_out_start(self) -> None:
         """The starting bits, all ahead of the head."""
         itinerary, regs, bonds = self.itinerary, self.regs, self._bonds
-        regs[:], self.lost[:], self.bits[:] = 0, 0, -1
         backward = itinerary.order[::-1]
         bits, worth = itinerary.start[backward], itinerary.worth[backward]
         lots = np.append(0, np.cumsum(bits * worth))
@@ -50,7 +54,6 @@ class Walker:
         bonds[0, 0, : SIZES + 1] = 0, 0, 0, 1
         bonds[1, :, LOW], bonds[1, :, HIGH], bonds[1, :, END] = lots, lots, ends
         bonds[1, np.arange(len(lots)), SIZES + lots] = 1
-        self._tapes[1, : ends[-1]] = 0
         self._tapes[1, ends[:-1] + bits * (worth == 0)] = self._work[kernels.SMALL] = 1
         regs[[FRONT, kernels.STATES, kernels.BOND]] = kernels.SMALL, 1, 1
         regs[[kernels.TOTAL, kernels.ROOM, DEPTH + 1]] = itinerary.total, self._room, len(bits)
@@ -92,12 +95,11 @@ class Walker:
     def state(self) -> ProductChain:
         """The state at the itinerary's `settled`."""
         itinerary, side = self.itinerary, self.regs[kernels.SIDE]
-        bonds, worth = self._bonds[side], itinerary.worth.tolist()
-        tape = self._tapes[side, : bonds[-1, END]].copy()
-        sizes = [_sectors(bond) for bond in bonds.tolist()]
+        bonds, worth = self._bonds[side].tolist(), itinerary.worth.tolist()
+        tape, sizes = self._tapes[side, : bonds[-1][END]].copy(), [*map(_sectors, bonds)]
         sites = []
         for level, qubit in zip(range(len(worth), 0, -1), itinerary.last_order, strict=True):
-            site, place, beyond = {}, bonds[level - 1, END], sizes[level - 1]
+            site, place, beyond = {}, bonds[level - 1][END], sizes[level - 1]
             for lots, rows in sizes[level].items():
                 zeros = beyond.get(lots, 0)
                 stop = place + rows * (zeros + beyond.get(lots - worth[qubit], 0))
