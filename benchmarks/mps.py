@@ -25,7 +25,7 @@ from markets import invented_covariance, problems_of_size
 from dgmvp_cirq import Ansatz, Noise, Problem, RoundingAnsatz, SubspaceSimulator
 from dgmvp_cirq.report.tables import Table, markdown_table
 from dgmvp_cirq.simulate.mps.circuits import Itinerary, StepCircuit
-from dgmvp_cirq.simulate.mps.simulator import MpsSimulator
+from dgmvp_cirq.simulate.mps.simulator import InterruptedShots, MpsSimulator
 from dgmvp_cirq.simulate.mps.walker import Walker
 from dgmvp_cirq.simulate.noise.circuit import add_noise
 from dgmvp_cirq.simulate.qsim.program import lower
@@ -172,12 +172,12 @@ def contest(itinerary, table, allowed, limit):
     """Our cutoff, and for each peer (seconds, its run of any errors, its setting) or None."""
 
     def evolved(cutoff):
-        walker = Walker(itinerary, cutoff, 2 * MAX_BOND)
+        walker = Walker(itinerary, cutoff, MAX_BOND)
         walker.begin()
         walker.walk(table, itinerary.settled)
         return walker.state()
 
-    exact = evolved(allowed * 1e-6)
+    exact = evolved(allowed * 1e-5)
     rows, counts = exact.sample(20_000, np.random.default_rng(0))
     rows = rows[np.argsort(-counts)[:OUTCOMES]]
     truth, qubits, found = exact.chances(rows), len(itinerary.order), {}
@@ -230,6 +230,22 @@ def ideal(sizes, limit):
     return Table(["Qubits", "Ours with planning, ms", "Ours", *PEERS, "Ratio"], rows)
 
 
+def seconds_a_shot(simulator, limit, rng):
+    """With all of the setting up, over as many of the shots as the limit allows."""
+    began, shots = process_time(), SHOTS
+
+    def stop_when_late(done, total):
+        if process_time() - began > limit:
+            raise KeyboardInterrupt
+
+    simulator.progress = stop_when_late
+    try:
+        simulator.run(simulator.ansatz.preset(), None, SHOTS, rng)
+    except InterruptedShots as stopped:
+        shots = stopped.partial.shots
+    return (process_time() - began) / shots
+
+
 def noisy(sizes, limit):
     table_rows, rng = [], np.random.default_rng(0)
     # A layout for a calibrated chip keeps about a quarter of the couplings.
@@ -243,8 +259,10 @@ def noisy(sizes, limit):
         )
         table, chances = itinerary.table(program.table), program.chances[itinerary.sources]
         cutoff, peers, rows = contest(itinerary, table, NOISY_ERROR, limit)
-        simulator = MpsSimulator(ansatz, NOISE, cutoff=cutoff, cores=1, compiled=bound)
-        ours = timed(partial(simulator.run, angles, None, SHOTS, rng))[0] / SHOTS
+        simulator = MpsSimulator(
+            ansatz, NOISE, max_bond=MAX_BOND, cutoff=cutoff, cores=1, compiled=bound
+        )
+        ours = seconds_a_shot(simulator, 2 * limit, rng)
         trajectories, times = [], []
         while len(trajectories) < PEER_SHOTS:
             if len(steps := np.flatnonzero(rng.random(len(chances)) < chances)):
@@ -254,10 +272,10 @@ def noisy(sizes, limit):
             seconds = []
             for errors in trajectories if best else ():
                 run, order, own = best[1]
-                gates = peer_gates(itinerary, table, order, errors)
-                seconds.append(
-                    (limited(partial(run, gates, qubits, own, rows[:1]), limit) or [limit])[0]
-                )
+                call = partial(run, peer_gates(itinerary, table, order, errors), qubits, own, rows)
+                if sum(seconds) < 2 * limit:  # One that is cut short counts as the limit.
+                    seconds.append((limited(call, limit) or [limit])[0])
+            print(qubits, f"{ours:.3g} s a shot; a peer's trajectories:", np.round(seconds, 2))
             times.append(best and np.mean(seconds) * (1 - np.prod(1 - chances)))
         gates = str(bound.resources().two_qubit_gates)
         table_rows.append([str(qubits), gates, f"{1e3 * ours:.2f}", *cells(ours, times)])

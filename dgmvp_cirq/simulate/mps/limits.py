@@ -82,6 +82,16 @@ def require_memory(qubits: int, bond: int) -> None:
         )
 
 
+def require_rows(outcomes: int, assets: int) -> None:
+    """Distinct shots become a table of lots, which is copied a few times on the way."""
+    needed = 32 * outcomes * assets
+    if needed > 2**26 and needed > (free := free_memory()):
+        raise TooLargeError(
+            f"{outcomes:,} outcomes of {assets} assets could need {needed / 2**30:.3g} GiB of "
+            f"memory and {free / 2**30:.3g} GiB is free; lower `shots`"
+        )
+
+
 def expected_seconds(
     ansatz: BaseAnsatz, noise: Noise | None, shots: int | None, max_bond: int | None = None
 ) -> float:

@@ -332,7 +332,9 @@ class MpsSimulator(CompilingBackend):
         encoding = self.ansatz.encoding
         if self.noise is None:
             bits, counts = self._evolved(vector, cutoff, max_bond).state.sample(shots, rng)
+            limits.require_rows(len(bits), len(encoding.base_lots))
             return measured_outcomes(encoding, bits, counts / shots, shots)
+        limits.require_rows(min(shots, 2**encoding.num_qubits), len(encoding.base_lots))
         from dgmvp_cirq.simulate.mps.noisy import NoisyShots
 
         def read(run: NoisyShots) -> Outcomes:

@@ -81,6 +81,16 @@ def test_a_circuit_that_is_more_than_its_steps_runs_its_compiled_gates():
     assert simulator.mean_cost(angles) == pytest.approx(exact @ outcomes.costs, rel=1e-6)
 
 
+@pytest.mark.parametrize("noise", [None, Noise("thermal", scale=0)])
+def test_a_circuit_without_steps_gives_its_start(noise):
+    class Still(Ansatz):
+        def steps(self):
+            return []
+
+    ansatz = Still(random_problem(2, 2), 1, [1, 2])
+    assert MpsSimulator(ansatz, noise).run([0.1, 0.2], None, 5).lots.tolist() == [[1, 2]]
+
+
 def test_shots_follow_the_distribution_and_the_seed(monkeypatch):
     monkeypatch.setattr(state, "_ROWS_AT_ONCE", 7000)
     ansatz, angles = Ansatz(random_problem(4, 2), 2), [0.3, 1.9, 0.5, 0.9]
@@ -178,6 +188,8 @@ def test_what_is_out_of_bounds_is_refused_before_it_is_taken(monkeypatch):
     monkeypatch.setattr(limits, "free_memory", lambda: 2**30)
     with pytest.raises(TooLargeError, match="memory"):
         MpsSimulator(rounding(40), max_bond=4096)
+    with pytest.raises(TooLargeError, match="shots"):
+        MpsSimulator(rounding(40), Noise("thermal")).run(angles, None, 10**7)
     monkeypatch.setattr(limits, "free_memory", lambda: 2**50)
     with pytest.raises(TooLargeError, match="hours"):
         MpsSimulator(Ansatz(random_problem(12, 4), 3), max_bond=4096).marginals(np.ones(6))
