@@ -116,7 +116,7 @@ def expected_seconds(
     has_sectors, pushes = noise is None and ansatz.keeps_budget, qubits + 2 * gates
     bond = max_bond or default_bond(qubits, pushes, has_sectors, noise is not None)
     if max(couplings, default=0) <= 2 * qubits:
-        bond = min(bond, (16 if noise is None else 4) * (1 + ansatz.layers))
+        bond = min(bond, (16 if noise is None else 8) * (1 + ansatz.layers))
     state = seconds_at(bond, qubits, pushes, has_sectors)
     if noise is None:
         return 2e-5 * pushes + state + 2e-4 * qubits * bool(shots)
