@@ -30,7 +30,10 @@ def control_facts(run: Judged) -> Facts:
 def verdict_text(run: Judged) -> str | None:
     if run.verdict not in _VERDICTS or not (against := rivals(run)):
         return None
-    return f"{_VERDICTS[str(run.verdict)]} ({against[0].name}), shot for shot"
+    text = f"{_VERDICTS[str(run.verdict)]} ({against[0].name}), shot for shot"
+    if run.verdict == "won":
+        text += "; that is no quantum advantage, since a classical search needs no shots at all"
+    return text
 
 
 def truncation_facts(simulation: Simulation | None) -> Facts:

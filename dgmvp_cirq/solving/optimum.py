@@ -15,6 +15,7 @@ from dgmvp_cirq.solving.result import Result
 
 _ROWS_AT_ONCE = 2**16
 _MOST_TIES = 200
+_QUICKLY_LISTED = 500_000
 _GUESSES = 2**14
 _TRUSTED_SHARE = 0.1
 
@@ -30,12 +31,19 @@ class Optimum:
     def __init__(self, ansatz: BaseAnsatz, result: Result | None) -> None:
         self._encoding, self._held = ansatz.encoding, ansatz.encoding.reachable
         self.notes: list[str] = []
-        self.is_listed = self._held.num_portfolios <= feasible.MAX_ENUMERATED
-        costs = [float(self._held.costs.min())] if self.is_listed else []
+        held, worst = self._held, ansatz.problem.max_cost
+        count = held.num_portfolios
+        self.is_listed = can_list = count <= feasible.MAX_ENUMERATED
         self._known: list[Portfolio] = []
-        if not (self.is_listed and self._held is ansatz.problem):
+        if not (can_list and held is ansatz.problem):
             self._known = known_answers(result) or [best_known(ansatz.problem, self.notes)]
-        self.bounds = min(costs + [answer.cost for answer in self._known]), ansatz.problem.max_cost
+            self.bounds = min(answer.cost for answer in self._known), worst
+            # Listing millions takes seconds, and only ties or an unproven optimum need it.
+            if can_list and count > _QUICKLY_LISTED and "costs" not in vars(held):
+                is_proven = result.exact is not None if result else not self.notes
+                self.is_listed = not is_proven or len(self._found()) > 1
+        if self.is_listed:
+            self.bounds = min([float(held.costs.min()), *(one.cost for one in self._known)]), worst
 
     @cached_property
     def mask(self) -> np.ndarray:

@@ -184,6 +184,6 @@ def _distribution(runner: Runner, costs: np.ndarray, shares: np.ndarray) -> Dist
         total = total.cumsum()
         return tuple((total / total[-1]).tolist())
 
-    return Distribution(
-        tuple(grid.tolist()), cumulative(costs, shares), cumulative(everything, None)
-    )
+    # Draws miss the optimum, whose chance is known.
+    uniform = tuple(max(share, runner.optimum.p_uniform) for share in cumulative(everything, None))
+    return Distribution(tuple(grid.tolist()), cumulative(costs, shares), uniform)

@@ -9,6 +9,7 @@ import numpy as np
 from dgmvp_cirq.problem.metrics import approximation_ratio
 from dgmvp_cirq.simulate import Summary
 from dgmvp_cirq.simulate.records import Simulation
+from dgmvp_cirq.simulate.summary import share_error
 from dgmvp_cirq.solving.optimum import Optimum, is_trusted
 
 
@@ -23,9 +24,9 @@ def with_truncation(
             summary, shots = _from_state(summary, simulator, angles, chance, optimum), None
     else:
         chance = summary.chance_a_shot
-        # A cutoff's small losses add up as weights do; what a full bond loses may not.
-        error = lost.error(chance) if lost.bond == lost.max_bond else lost.discarded
-    sampling = math.sqrt(max(chance * (1 - chance), 1 / shots) / shots) if shots else 0.0
+        error = lost.error(chance)
+    # What the shots leave open anyway; one count more keeps it from vanishing at a chance of 0.
+    sampling = share_error(chance, shots) + 1 / shots if shots else 0.0
     summary = replace(
         summary, simulation=Simulation(simulator.name, lost.bond, lost.discarded, error)
     )
@@ -33,7 +34,7 @@ def with_truncation(
     if lost.setting == "max_bond":
         remedy = f"raise `max_bond` from {lost.max_bond}"
     run = "ideal" if simulator.noise is None else "noisy"
-    if not is_trusted(chance, error, sampling):
+    if not is_trusted(chance, error, 2 * sampling):
         note = (
             f"warning: truncation discarded {lost.discarded:.2g} of the {run} state's weight, too "
             f"much to give its chance of the optimum; {remedy}"

@@ -162,10 +162,11 @@ def test_a_preset_result_takes_other_layers_everywhere(dgmvp, tmp_path, layers):
     assert solve(PROBLEM, layers, start=first).gammas == fresh
 
 
-def test_every_command_judges_by_the_same_controls(dgmvp, tmp_path):
-    solved = solve(Problem(np.eye(8) + 0.2, lots=12), 0)
+@pytest.mark.parametrize("half", [4, pytest.param(12, marks=pytest.mark.slow)])
+def test_every_command_judges_by_the_same_controls(dgmvp, tmp_path, half):
+    solved = solve(Problem(np.eye(2 * half) + 0.2, lots=3 * half), 0)
     solved.save(tmp_path / "result.json")
-    (tmp_path / "counts.json").write_text('{"00001111": 9}')
+    (tmp_path / "counts.json").write_text(json.dumps({"01" * half: 9}))
     assert [solved.p_uniform, solved.controls.random_rounding] == pytest.approx([1, 1])
     for command in (["simulate"], ["decode", tmp_path / "counts.json"]):
         found = dgmvp(*command, "--result", tmp_path, "--json").json
