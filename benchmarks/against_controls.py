@@ -19,10 +19,7 @@ from rounding import ROWS
 from running import run_script
 
 from dgmvp_cirq import Noise, RoundingAnsatz, read_market
-from dgmvp_cirq.ansatz.rounding.design import make_design
-from dgmvp_cirq.ansatz.rounding.mean_field import StartShape
-from dgmvp_cirq.ansatz.rounding.model import presets
-from dgmvp_cirq.ansatz.rounding.undecided import undecided_holdings
+from dgmvp_cirq.ansatz.rounding.model import mean_field_start
 from dgmvp_cirq.problem import branch_and_bound, local_search
 from dgmvp_cirq.problem.metrics import is_optimal
 from dgmvp_cirq.report.tables import Table, markdown_table
@@ -50,12 +47,9 @@ def chances(problem, best, devices, rng):
     """By source, the chance that a shot taken is the optimum."""
     ansatz, bounds = RoundingAnsatz(problem), (best.cost, problem.max_cost)
     coins = independent_bits(ansatz.encoding, np.full(ansatz.num_qubits, 0.5))
-    # The hedge serves the layers, and a classical rival need not follow it.
-    shape = StartShape(**presets()["start"])._replace(hedge=0.0)
-    design = make_design(problem, undecided_holdings(problem, None), None, shape)
     found = {
         "start": start_control(ansatz).chance(bounds)[0],
-        "start, no hedge": start_control(RoundingAnsatz(problem, design=design)).chance(bounds)[0],
+        "mean field": start_control(mean_field_start(problem)).chance(bounds)[0],
         "fair coins": mended(coins, problem).chance(bounds)[0],
         "local search": float(is_optimal(local_search(problem).cost, *bounds)),
     }
@@ -99,7 +93,7 @@ def print_tables(rows):
     for size, (qubits, *_) in enumerate(SIZES):
         own = [row for row in rows if row["size"] == size]
         values = {key: np.array([row[key] for row in own]) for key in own[0]}
-        controls = ("start", "start, no hedge", "fair coins", "local search")
+        controls = ("start", "mean field", "fair coins", "local search")
         means = ", ".join(f"{name} {values[name].mean():.3f}" for name in controls)
         print(f"\n{qubits.start}–{qubits[-1]} qubits, {len(own)} baskets: {means}")
         print(f"The most weight discarded: {values['discarded'].max():.1e}\n")

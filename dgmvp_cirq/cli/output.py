@@ -23,9 +23,9 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def note(text: str) -> None:
-    """A `note:` that was given before the work is not given again with its result."""
+    """A note or warning that was given before the work is not given again with its result."""
     text = as_flags(text)
-    if not (text.startswith("note:") and text in said):
+    if not (text.startswith(("note:", "warning:")) and text in said):
         said.add(text)
         print(text, file=sys.stderr)
 

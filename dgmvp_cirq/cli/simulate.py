@@ -62,7 +62,7 @@ def command(
     runner, ansatz, noise = Runner(plan), plan.ansatz, plan.noise
     with step_progress() as progress:
         outcomes, summary = simulated(runner, partial(progress, "simulating"))
-    size = "Exact outcomes" if outcomes.shots is None else f"{outcomes.shots:,} shots"
+    size = "The whole distribution" if outcomes.shots is None else f"{outcomes.shots:,} shots"
     heading, circuit = f"{size} on the {runner.simulator.name} back end", None
     if runner.simulator_compiles:
         counts = runner.compiled.bind(ansatz.parameters(plan.angles)).resources()

@@ -71,6 +71,8 @@ def chance_notes(case: EstimateCase, solved: Result | None, given: Result) -> li
         ]
     if _cannot_hold(solved):
         return [f"{name} cannot hold the optimum, so no number of shots would show it"]
+    if solved is not given and ideal_chance(solved) is None:
+        return [f"{name} is too large to simulate, so its chance of the optimum is unknown"]
     if solved is not given and solved.training:
         return [f"{name} was trained for this comparison, without noise, with default settings"]
     if case.ansatz.has_rough_presets and has_preset_angles(solved):
@@ -111,7 +113,8 @@ def start_notes(results: Sequence[Result | None]) -> list[str]:
     A lead is a ratio of chances.
     """
     known = [one for one in results if one]
-    others = max((ideal_chance(one) or 0 for one in known if not one.controls), default=None)
+    chances = (ideal_chance(one) for one in known if not one.controls)
+    others = max((chance for chance in chances if chance is not None), default=None)
     notes = []
     for one in known:
         start, chance = one.controls and one.controls.no_layers, ideal_chance(one)
@@ -154,6 +157,7 @@ def classical_summary(result: Result, others: Sequence[Result | None]) -> dict[s
         "plain_rounding_is_optimal": _is_optimum(result.warm_start, result),
         "local_search_is_optimal": _is_optimum(result.local_search, result),
         "start_sampler": _best_draws(each.p_start for each in (result, *others) if each),
+        "mean_field": _best_draws(each.p_mean_field for each in (result, *others) if each),
         "random_rounding": _best_draws(each.random_rounding for each in controls),
         "no_layers": _best_draws(each.no_layers for each in controls),
         "guessing": _draws(guessing),

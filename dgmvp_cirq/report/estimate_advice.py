@@ -1,5 +1,6 @@
 """An estimate's answer to "which machine, and how many layers?"."""
 
+import math
 from typing import NamedTuple
 
 from dgmvp_cirq.estimation.figures import CONFIDENCE
@@ -10,6 +11,7 @@ from dgmvp_cirq.report import digits
 # The keys of an estimate's `classical` that have a chance a draw, with a name and a meaning.
 DRAWS = {
     "start_sampler": ("the start's bits, repaired", "draws each bit by itself, then repairs"),
+    "mean_field": ("a mean-field guess's bits, repaired", "does the same from a sharper guess"),
     "random_rounding": ("random rounding", "rounds up by chance, as sharply as suits the optimum"),
     "no_layers": ("no layers", "draws from the rounding circuit's start, which needs no qubits"),
     "guessing": ("guessing", "is uniform among the portfolios that the circuit can hold"),
@@ -21,6 +23,7 @@ class Option(NamedTuple):
     chance: float
     layers: int
     row: Row
+    has_other_angles: bool = False
 
 
 def error_free_chance(row: Row) -> float:
@@ -40,14 +43,22 @@ def advice(estimate: Estimate) -> str:
     rows = [row for row in rows if not row["assumed"]] or rows
     if not rows:
         return ""
-    keys = [k for k in varying(estimate.rows) if k in ("circuit", "qubits", "couplings", "gateset")]
+    keys = [
+        k
+        for k in varying(estimate.rows)
+        if k in ("circuit", "qubits", "couplings", "reach", "gateset")
+    ]
 
     def named(option: Option) -> str:
         layers = digits.counted(option.layers, "layer") if option.layers else "no layers"
-        return f"{case_label(option.row, [*keys, 'device'])} with {layers}"
+        angles = " at preset angles" if option.has_other_angles and option.layers else ""
+        return f"{case_label(option.row, [*keys, 'device'])} with {layers}{angles}"
 
     ranked = sorted(map(_best_layers, rows), key=lambda option: -option.chance)
-    best, *others = {named(option): option for option in ranked}.values()
+    distinct: dict[str, Option] = {}
+    for option in ranked:
+        distinct.setdefault(named(option), option)
+    best, *others = distinct.values()
     shots = digits.count(shots_for_confidence(best.chance, CONFIDENCE))
     sentences = [
         f"Best choice: {named(best)}. About {digits.chance(best.chance)} of its shots should be "
@@ -69,6 +80,8 @@ def advice(estimate: Estimate) -> str:
 
 
 def _best_layers(row: Row) -> Option:
-    if best := row["best_depth"]:
-        return Option(best["chance"], best["layers"], row)
-    return Option(error_free_chance(row), row["layers"], row)
+    """The row as it is, unless presets with other layers do better."""
+    own, best = Option(error_free_chance(row), row["layers"], row), row["best_depth"]
+    if not best or best["chance"] <= own.chance or math.isclose(best["chance"], own.chance):
+        return own
+    return Option(best["chance"], best["layers"], row, has_other_angles=True)

@@ -29,7 +29,8 @@ def scope(result: Result) -> str:
         text = f"{problem.choose} of {problem.num_assets} assets in equal parts"
     elif problem.has_limits:
         text += " within limits"
-    text += f": {describe_count(problem.num_portfolios)} portfolios"
+    count = problem.num_portfolios
+    text += ": one portfolio" if count == 1 else f": {describe_count(count)} portfolios"
     if not qubits:
         text += ". Nothing is left for a circuit to decide."
     elif is_rounding(result):
@@ -50,7 +51,7 @@ def _cost_sentence(problem: Problem) -> str:
         return ""
     parts = [] if problem.expected_returns is None else ["less the expected return"]
     if problem.horizon:
-        parts.append(f"plus the fees spread over {problem.horizon:g} periods")
+        parts.append(f"plus the fees spread over a horizon of {problem.horizon:g}")
     each = ", each" if len(parts) > 1 else ""
     return f" The cost is the variance {' and '.join(parts)}{each} ÷ {problem.risk_aversion:g}."
 

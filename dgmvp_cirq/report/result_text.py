@@ -50,6 +50,8 @@ def _outcome(result: Result) -> Facts:
         return digits.chance_with(value, errors.get(name))
 
     seen = f"seen in {run.best_count:,} of {run.shots:,} final shots"
+    if result.best and not metrics:
+        seen = "from a truncated state, whose chances cannot be trusted"
     facts = [("best sampled", seen if result.best else "none: no final shot kept the budget")]
     if run.noisy or (result.p_postselect or 0) < _ALL:
         where = "on the sampler" if run.noisy else "without noise"
@@ -63,8 +65,11 @@ def _outcome(result: Result) -> Facts:
     facts += control_facts(result)
     if result.shots_for_99 and (against := rivals(result)):
         draws = digits.count(shots_for_confidence(against[0].chance))
-        shots = f"{digits.count(result.shots_for_99)} (the strongest control: {draws})"
-        facts.append(("shots to see it, at 99%", shots))
+        shots = digits.count(result.shots_for_99)
+        if result.repaired:
+            fewer = digits.count(shots_for_confidence(result.repaired.p_global_min))
+            shots += f", or {fewer} with repair"
+        facts.append(("shots to see it, at 99%", f"{shots} (the strongest control: {draws})"))
     if metrics:
         mean = f"{metrics.alpha_mean:.4g}"
         mean += f" ± {errors['alpha_mean']:.2g}" if "alpha_mean" in errors else ""
@@ -102,5 +107,5 @@ def _circuit(result: Result) -> Facts:
     if target.agreement is not None:
         facts.append(("", f"on qsim it agrees with the simulated state to {target.agreement:.6f}"))
     elif result.final_run:
-        facts.append(("", "too large to check on qsim here; see `dgmvp compile --verify`"))
+        facts.append(("", "not checked on qsim here; `dgmvp compile --verify` checks it"))
     return facts + said.layer_facts(result)

@@ -41,8 +41,9 @@ class Summary:
         f_min: The cost at which α is 0.
         notes: What a reader should be told about these figures.
         mean_cost: The mean of the cost, which without expected returns is `mean_variance`.
-        p_uniform, controls, p_start, p_start_error, repaired, verdict, simulation: As in a result.
-            They take the circuit, so `summarize` leaves them None.
+        p_uniform, controls, repaired, verdict, simulation: As in a result. They take the circuit,
+            so `summarize` leaves them None.
+        p_start, p_start_error, p_mean_field, p_mean_field_error: The same.
         prediction: For a device's counts, those beside what simulation predicts.
     """
 
@@ -63,6 +64,8 @@ class Summary:
     controls: Controls | None = None
     p_start: float | None = None
     p_start_error: float | None = None
+    p_mean_field: float | None = None
+    p_mean_field_error: float | None = None
     repaired: Repaired | None = None
     verdict: str | None = None
     simulation: Simulation | None = None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dgmvp_cirq.ansatz.rounding.model import mean_field_start
 from dgmvp_cirq.errors import TooLargeError
 from dgmvp_cirq.simulate import Outcomes, Summary, summarize
 from dgmvp_cirq.simulate.records import Controls, Simulation
@@ -42,10 +43,14 @@ def assess(
     summary = _with_controls(replace(summary, notes=tuple(notes)), runner, outcomes)
     if summary._is_withheld:
         return replace(summary, repaired=None)
-    chance = summary.repaired.p_global_min if summary.repaired else summary.chance_a_shot
-    errors = summary.standard_errors
-    is_sampled = summary.repaired or errors is None or "p_global_min" in errors
-    shots = outcomes.shots if is_sampled else None
+    errors, repaired = summary.standard_errors, summary.repaired
+    shots = outcomes.shots if errors is None or "p_global_min" in errors else None
+    if repaired and shots is None and outcomes.feasible.all():
+        # Nothing was repaired, and the state knows its chance better than its shots do.
+        exact = repaired.standard_errors | {"p_global_min": 0.0}
+        repaired = replace(repaired, p_global_min=summary.chance_a_shot, standard_errors=exact)
+        summary = replace(summary, repaired=repaired)
+    chance = repaired.p_global_min if repaired else summary.chance_a_shot
     return replace(summary, verdict=verdict(chance, shots, rivals(summary)))
 
 
@@ -65,7 +70,7 @@ def simulated(
     runner: Runner, progress: Callable[[int, int], None] | None = None
 ) -> tuple[Outcomes, Summary]:
     """Runs the plan at its angles, and judges that."""
-    plan, notes = runner.plan, []
+    plan, notes = runner.plan, list(runner.plan.notes)
     outcomes = runner.run(plan.angles, plan.shots, np.random.default_rng(plan.seed), progress)
     if plan.target and not runner.simulator_compiles:
         notes.append(
@@ -93,6 +98,9 @@ def _with_controls(summary: Summary, runner: Runner, outcomes: Outcomes) -> Summ
         chance, error = start.chance(bounds)
         repaired = repaired_figures(ansatz, outcomes, start, bounds) if plan.repair else None
         summary = replace(summary, p_start=chance, p_start_error=error, repaired=repaired)
+    if guess := mean_field_start(ansatz.problem):
+        chance, error = start_control(guess).chance(bounds)
+        summary = replace(summary, p_mean_field=chance, p_mean_field_error=error)
     if not (chances := ansatz.classical_chances(optimum.bits)):
         return summary
     try:

@@ -171,6 +171,7 @@ class _Job(Runner):
             raise Interrupted(replace(result, interrupted=True))
         if not has_ideal:
             return result
+        ideal = summary
         if plan.is_noisy:
             outcomes = self.ideal.run(
                 angles, None, None if self.ideal.is_exact else FINAL_SHOTS, rng
@@ -181,6 +182,8 @@ class _Job(Runner):
             )
         if self.compiled.device.two_qubit_error:
             result = replace(result, depths=chances_by_layers(self))
+        if ideal._is_withheld:
+            return result
         self._report("checking the circuit", 0, 1)
         return with_agreement(_with_training_advice(result, plan), plan.ansatz, outcomes)
 

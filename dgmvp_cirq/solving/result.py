@@ -80,6 +80,7 @@ class Result:
         p_uniform: The chance of the optimum when guessing among the circuit's portfolios.
         p_start, p_start_error: The chance from independent bits with the start's marginals,
             repaired, and its standard error.
+        p_mean_field, p_mean_field_error: The same from a mean-field guess, whatever the circuit.
         repaired: With `repair`, the figures of the repaired shots, and controls repaired alike.
         verdict: A shot taken, repaired if asked, against the strongest control: `won`, `lost`,
             `tied`, or `undecided` if the shots are too few to tell.
@@ -131,6 +132,8 @@ class Result:
     p_uniform: float | None = None
     p_start: float | None = None
     p_start_error: float | None = None
+    p_mean_field: float | None = None
+    p_mean_field_error: float | None = None
     repaired: Repaired | None = None
     verdict: str | None = None
     simulation: Simulation | None = None
@@ -360,6 +363,16 @@ class Result:
             parts = (getattr(answer, part, self.assets) for part in ("lots", "weights"))
             if any(len(part) != len(self.assets) for part in parts):
                 raise InputError(f"{name} must have one entry for each asset")
+        if self.repaired and len(self.repaired.best.lots) != len(self.assets):
+            raise InputError("repaired.best must have one entry for each asset")
+        shares = [self.p_start, self.p_start_error, self.p_mean_field, self.p_mean_field_error]
+        if repaired := self.repaired:
+            shares += [repaired.p_global_min, *vars(repaired.controls).values()]
+            shares += [
+                repaired.standard_errors.get(name, -1) for name in ("p_global_min", "uniform")
+            ]
+        if not all(p is None or (isinstance(p, int | float) and 0 <= p <= 1) for p in shares):
+            raise InputError("its controls and repaired figures must be chances from 0 to 1")
         try:
             self.to_dict()
         except ValueError:

@@ -29,6 +29,7 @@ def guessing(run: Judged) -> str:
 def rivals(run: Judged) -> list[Rival]:
     """The strongest first."""
     ways = [("the start's bits, repaired", run.p_start, run.p_start_error)]
+    ways.append(("a mean-field guess's bits, repaired", run.p_mean_field, run.p_mean_field_error))
     if controls := run.controls:
         ways.append(("random rounding at its best", controls.random_rounding, None))
         ways.append(("the start, with no layers", controls.no_layers, None))
@@ -51,4 +52,5 @@ def verdict(chance: float, shots: int | None, against: list[Rival]) -> str:
         margin = 2 * error + _EQUAL * max(chance, rival.chance)
         leads.append((chance > rival.chance + margin) - (chance < rival.chance - margin))
         is_exact &= leads[-1] == 1 or not error
+    is_exact |= not shots and not chance
     return {1: "won", -1: "lost", 0: "tied" if is_exact else "undecided"}[min(leads)]

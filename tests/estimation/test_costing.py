@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from dgmvp_cirq import InputError, Problem, estimate, report, solve
 from dgmvp_cirq.ansatz import RoundingAnsatz
 from dgmvp_cirq.market import read_market
+from dgmvp_cirq.report.estimate_advice import advice, error_free_chance
 from dgmvp_cirq.report.estimate_tables import tables
 from dgmvp_cirq.report.estimate_text import scope
 from dgmvp_cirq.simulate.records import Controls
@@ -95,7 +96,9 @@ def test_a_page_refuses_the_circuit_of_another_result(rounded):
 
 @pytest.mark.parametrize(("random", "start"), [(0.2, 0.9), (0.9, 0.2)])
 def test_the_headline_stands_beside_the_best_classical_draw(rounded, random, start):
-    result = replace(rounded, controls=Controls(0.1, random, start), p_uniform=0.1, p_start=0.1)
+    result = replace(
+        rounded, controls=Controls(0.1, random, start), p_uniform=0.1, p_start=0.1, p_mean_field=0.1
+    )
     text = Page(result._repr_html_()).text
     assert "control90%" in text and "20%" not in text[: text.index("Allocation")]
 
@@ -112,14 +115,14 @@ def test_the_opening_gives_each_circuit_its_own_sizes():
 
 
 def test_the_best_depth_falls_as_errors_rise(rounded):
-    def advice(error):
+    def advised(error):
         others = {"one_qubit_error": 0, "readout_error": 0, "t1_us": 1e12, "t2_us": 1e12}
         found = estimate(result=rounded, two_qubit_error=error, **others)
         (row,), (line,) = found.rows, cells(found, "depth")
         assert line["best"].startswith(f"{row['best_depth']['layers']} layer")
         return row["best_depth"]
 
-    clean, noisy = advice(0), advice(0.2)
+    clean, noisy = advised(0), advised(0.2)
     assert noisy["layers"] == 0 < clean["layers"]
     assert clean["chance"] == max(clean["chances"])
     expected = rounded.controls.no_layers, rounded.metrics.p_global_min
@@ -180,7 +183,14 @@ def test_an_optimum_out_of_reach_is_never_seen(rounded, simulated):
 
 def test_a_result_without_chances_gets_them_and_keeps_its_search(rounded):
     found = estimate(
-        result=replace(rounded, metrics=None, p_uniform=None, p_start=None, controls=Controls())
+        result=replace(
+            rounded,
+            metrics=None,
+            p_uniform=None,
+            p_start=None,
+            p_mean_field=None,
+            controls=Controls(),
+        )
     )
     assert found.rows[0]["fits"]
     assert found.rows[0]["p_global_min"] == pytest.approx(rounded.metrics.p_global_min)
@@ -198,3 +208,12 @@ def test_the_rows_of_a_format_1_file_still_render():
     del stored["format"]
     found = report.Estimate(**stored)
     assert f"{stored['rows'][0]['t_count']:,}" in found.to_markdown()
+
+
+def test_the_advice_names_the_best_row_and_says_when_it_changes_the_angles(rounded):
+    found = estimate(result=rounded, circuit="paper", layers=1, reach=[1, 2], drawn=False)
+    best = max(found.rows, key=error_free_chance)
+    assert advice(found).startswith(f"Best choice: reach {best['reach']}")
+    poor = solve(rounded.problem(), start=([40, 40], [2, 2]))
+    clean = {"two_qubit_error": 0, "t1_us": 1e12, "t2_us": 1e12}
+    assert "preset angles" in advice(estimate(result=poor, **clean))

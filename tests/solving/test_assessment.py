@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from dgmvp_cirq import Noise, Problem, QsimSimulator, Result, read_market, report, solve
+from dgmvp_cirq import InputError, Noise, Problem, QsimSimulator, Result, read_market, report, solve
 from dgmvp_cirq.ansatz.encoding import bits_of
 from dgmvp_cirq.solving import repairing
 from dgmvp_cirq.solving.rivals import Rival, verdict
@@ -55,7 +55,8 @@ def test_the_repaired_chances_are_those_of_a_slow_count(solved):
         [start] * 3
     )
     assert found.controls.uniform == pytest.approx(hits.mean())
-    assert solved.verdict == ("won" if found.p_global_min > start else "lost")
+    strongest = max(start, solved.p_mean_field)
+    assert solved.verdict == ("won" if found.p_global_min > strongest else "lost")
 
 
 def test_repair_changes_no_other_figure_and_is_suggested(solved, tmp_path):
@@ -136,3 +137,30 @@ def test_counts_stand_beside_their_prediction_which_finds_a_bad_qubit(
         page = Page((tmp_path / "c.html").read_text())
         assert f"device qubit {solved.compilation.final_layout[stuck]}" in page.text
         assert "<chip>" in page.text and "chip" not in page.tags
+
+
+def test_every_family_meets_the_same_mean_field_rival():
+    problem = Problem(read_market(assets=["AAPL", "JPM", "KO", "MRK", "PG", "XOM"]), choose=3)
+    xy, rounding = (solve(problem, 1, circuit=name, train=False) for name in ("xy", "rounding"))
+    assert xy.p_mean_field == rounding.p_mean_field > xy.p_start and xy.verdict == "lost"
+
+
+def test_with_nothing_to_decide_the_mean_field_rival_is_certain():
+    assert solve(Problem(np.eye(3), bits=2), 1, start=([0], [1]), train=False).p_mean_field == 1
+
+
+def test_python_hears_what_the_command_line_does(solved):
+    notes = solved.simulate(device="iqm:garnet", noise=Noise("depolarizing"), shots=5).notes
+    assert any("lays it out" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("standard_errors", {}), ("p_global_min", -1), ("controls", {"start": 2, "uniform": 0})],
+)
+def test_damaged_repaired_figures_are_refused(solved, tmp_path, key, value):
+    content = solved.to_dict()
+    content["repaired"][key] = value
+    (tmp_path / "result.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="0 to 1"):
+        Result.load(tmp_path)

@@ -98,3 +98,12 @@ def test_training_and_estimates_work_past_the_exact_engine(wide):
 def test_an_accuracy_needs_a_back_end_that_truncates():
     with pytest.raises(InputError, match=r"max_bond.*qsim"):
         solve(SMALL, backend="qsim", max_bond=4)
+
+
+def test_repair_leaves_an_ideal_chance_as_it_is(wide):
+    assert wide.simulate(repair=True).repaired.p_global_min == wide.metrics.p_global_min
+
+
+def test_a_withheld_state_is_not_held_against_the_compiler():
+    found = solve(SMALL, max_bond=1)
+    assert found.metrics is found.verdict is found.compilation.agreement is None

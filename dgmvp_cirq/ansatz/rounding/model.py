@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 # The spread of a usual start. Its preset gammas are about ten times the betas.
 _USUAL_SPREAD = 0.08
+_MOST_SAMPLED_BITS = 200
 
 
 class RoundingAnsatz(BaseAnsatz):
@@ -243,6 +244,18 @@ class RoundingAnsatz(BaseAnsatz):
 def presets() -> dict[str, Any]:
     """What benchmarks/fit_presets.py wrote."""
     return json.loads(files(__package__).joinpath("presets.json").read_text())
+
+
+def mean_field_start(problem: Problem) -> RoundingAnsatz | None:
+    """The start that suits a classical sampler: without the hedge, which serves the layers.
+
+    None if so many holdings are undecided that it would take seconds.
+    """
+    holdings = undecided_holdings(problem, None)
+    if len(holdings.assets) > _MOST_SAMPLED_BITS:
+        return None
+    shape = StartShape(**presets()["start"] | {"hedge": 0.0})
+    return RoundingAnsatz(problem, 0, design=make_design(problem, holdings, 0, shape))
 
 
 def _designed(problem: Problem, qubits: int | None, couplings: int | str | None) -> RoundingDesign:
