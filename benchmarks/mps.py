@@ -34,6 +34,7 @@ CUTOFFS = 10 ** -np.arange(3.5, 9.1, 0.5)
 # The most that the likeliest outcomes' chances may be wrong by in all: ideal, and under noise.
 OUTCOMES, IDEAL_ERROR, NOISY_ERROR = 64, 3e-4, 3e-3
 NOISE = Noise("depolarizing", two_qubit_error=1e-3, one_qubit_error=1e-4)
+PEER_BYTES = 6 * 2**30
 DEVICE, SHOTS, PEER_SHOTS, MAX_BOND = "grid", 256, 6, 256
 
 
@@ -71,10 +72,11 @@ def run_aer(options, gates, qubits, cutoff, rows):
         matrix_product_state_truncation_threshold=cutoff,
         matrix_product_state_max_bond_dimension=MAX_BOND,
         max_parallel_threads=1,
+        max_memory_mb=-1,  # Its estimate ignores truncation; `limited` bounds what it really takes.
         **options,
     )
     seconds, result = timed(lambda: simulator.run(circuit, shots=1).result())
-    if not result.success:  # It refuses by an estimate of memory that ignores truncation.
+    if not result.success:
         return None
     sites, weights = result.data()["matrix_product_state"]
     vectors = np.ones((len(rows), 1))
@@ -131,6 +133,7 @@ def limited(call, seconds):
 
     def child():
         resource.setrlimit(resource.RLIMIT_CPU, (int(seconds) + 2,) * 2)
+        resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES,) * 2)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         sender.send(call())
 

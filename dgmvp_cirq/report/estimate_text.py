@@ -6,7 +6,8 @@ from dgmvp_cirq.ansatz.base import takes_option
 from dgmvp_cirq.estimation.model import FORMAT, SIZE_KEYS, Estimate, Row, case_label
 from dgmvp_cirq.names import FAMILIES
 from dgmvp_cirq.report.estimate_advice import advice
-from dgmvp_cirq.report.estimate_tables import case_keys, tables
+from dgmvp_cirq.report.estimate_cells import case_keys
+from dgmvp_cirq.report.estimate_tables import tables
 from dgmvp_cirq.report.tables import markdown_table, markdown_text
 
 _NOUNS = {"n": "asset", "bits": "bit", "lots": "lot", "couplings": "coupling", "layers": "layer"}

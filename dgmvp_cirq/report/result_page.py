@@ -74,7 +74,7 @@ def result_html(result: Result) -> str:
     """The head of the page, for a notebook."""
     allocation = _allocation(result)
     if allocation and result.distribution:
-        spread = plot(partial(solution.plot_distribution, result), "Beside uniform guessing")
+        spread = plot(partial(solution.plot_distribution, result), "Beside the classical controls")
         allocation = replace(allocation, plots=[*allocation.plots, spread])
     return render("inline", **_content(result, [_trading(result), allocation]))
 
@@ -203,7 +203,7 @@ def _outcomes(result: Result) -> Section | None:
         "What the circuit returns",
         facts=[(name, digits.typeset(value)) for name, value in facts],
         tables=[Table(headings, rows, caption=caption)] if rows else [],
-        plots=[plot(spread, "Beside uniform guessing")] if result.distribution else [],
+        plots=[plot(spread, "Beside the classical controls")] if result.distribution else [],
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from dgmvp_cirq.errors import InputError
 from dgmvp_cirq.report import result_facts as said
 from dgmvp_cirq.report.plots import style
 from dgmvp_cirq.solving.result import Result
-from dgmvp_cirq.solving.rivals import guessing
+from dgmvp_cirq.solving.rivals import guessing, rivals
 from transpile.display.drawing import FAINT, MUTED, new_axes
 
 _MAX_LABELS = 40
@@ -145,6 +146,8 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
 def plot_distribution(result: Result, ax: Axes | None = None) -> Axes:
     """The chance of a portfolio at least this good, from the circuit and from uniform guessing.
 
+    A dot marks the chance of the optimum by the strongest classical control.
+
     Args:
         result: What `solve` gave, or a loaded one.
         ax: Where to draw; by default a new figure.
@@ -173,7 +176,13 @@ def plot_distribution(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_xticks(ticks, [f"{tick:.0e}" if 0 < tick < 9e-5 else f"{tick:g}" for tick in ticks])
     ax.set(xlim=(0, ticks[-1]), yscale="log", ylabel="chance of this α or better")
     ax.set_xlabel("α: 0 is the optimum, 1 the worst portfolio")
-    style.legend_above(ax, lines, list(curves)[: len(lines)], 2)
+    marks: list[Any] = [*lines]
+    labels = list(curves)[: len(lines)]
+    best = next(iter(rivals(result)), None)
+    if best and best.chance > (result.p_uniform or 0):
+        marks.append(ax.scatter(0, best.chance, color=style.ORANGE, clip_on=False, zorder=3))
+        labels.append("strongest control")
+    style.legend_above(ax, marks, labels, 2)
     return ax
 
 
