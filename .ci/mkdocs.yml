@@ -26,8 +26,8 @@ plugins:
               warnings: false
 nav:
   - index.md
-  - tutorial.md
-  - How to: [cli.md, python.md, data.md, hardware.md, reports.md, studies.md]
-  - Explanations:
-      [algorithm.md, rounding.md, training.md, classical.md, engine.md, compiler.md, noise.md, paper.md]
+  - How to: [how-to-estimate.md, tutorial.md, how-to-simulate.md]
+  - Guides: [cli.md, python.md, data.md, rebalancing.md, hardware.md, reports.md, studies.md]
+  - Circuits: [algorithm.md, rounding.md, standard-circuits.md, controls.md, training.md, paper.md]
+  - Methods: [classical.md, engine.md, mps.md, compiler.md, noise.md]
   - Reference: [reference.md, devices.md, formats.md, benchmarks.md, architecture.md]

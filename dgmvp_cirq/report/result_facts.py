@@ -49,11 +49,12 @@ def scope(result: Result) -> str:
 def _cost_sentence(problem: Problem) -> str:
     if problem.risk_aversion is None:
         return ""
-    parts = [] if problem.expected_returns is None else ["less the expected return"]
+    aversion, parts = f"{problem.risk_aversion:g}", []
+    if problem.expected_returns is not None:
+        parts.append(f"less the expected return ÷ {aversion}")
     if problem.horizon:
-        parts.append(f"plus the fees spread over a horizon of {problem.horizon:g}")
-    each = ", each" if len(parts) > 1 else ""
-    return f" The cost is the variance {' and '.join(parts)}{each} ÷ {problem.risk_aversion:g}."
+        parts.append(f"plus the fees ÷ ({aversion} × a horizon of {problem.horizon:g})")
+    return f" The cost is the variance {', '.join(parts)}."
 
 
 def answers(result: Result) -> dict[str, Any]:
