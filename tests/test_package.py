@@ -71,4 +71,5 @@ def test_the_main_job_runs_when_installed_elsewhere(source, tmp_path):
     command = ("solve", "--bits", 2, "--layers", 2, "--device", "line", "--out", "out", "--json")
     result = json.loads(run(python.with_name("dgmvp"), *command, cwd=tmp_path))
     assert result["best"]["lots"] == result["exact"]["lots"]
-    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".json", ".qasm", ".html"}
+    written = {path.suffix for path in (tmp_path / "out").iterdir()}
+    assert written == {".json", ".qasm", ".html", ".lp"}

@@ -312,18 +312,29 @@ def test_what_is_no_sampler_is_refused(thing):
         solve(SMALL, backend=thing)
 
 
-@pytest.mark.slow
-def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():
-    problem = Problem(np.diag(np.linspace(1, 2, 40)), lots=100)
-
+def always(bits):
     class Stuck(Batching):
         def run(self, program, repetitions):
-            start = RoundingAnsatz(problem).start_bits()
-            return cirq.ResultDict(measurements={"c": np.tile(start, (repetitions, 1))})
+            return cirq.ResultDict(measurements={"c": np.tile(bits, (repetitions, 1))})
 
-    result = solve(problem, backend=Stuck(), final_shots=10)
+    return Stuck()
+
+
+@pytest.mark.slow
+def test_a_wide_run_on_a_sampler_gets_its_ideal_chance():
+    problem = Problem(np.diag(np.linspace(1, 2, 40)), lots=100)
+    result = solve(problem, backend=always(RoundingAnsatz(problem).start_bits()), final_shots=10)
     assert result.best.lots == result.initial_lots
+    assert result.ideal_metrics.p_global_min == pytest.approx(solve(problem).metrics.p_global_min)
+
+
+@pytest.mark.slow
+def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():
+    returns = np.random.default_rng(0).normal(size=(40, 60))
+    problem = Problem(np.cov(returns), choose=20)
+    sampler = always([1, 0] * 20)
+    result = solve(problem, circuit="xy", layers=1, backend=sampler, final_shots=10, max_bond=8)
     assert (result.final_run.kept_shots, result.ideal_metrics) == (10, None)
-    assert "no ideal chances" in result.notes[-1]
+    assert "max_bond" in result.notes[-1]
     assert result_text(result)
     assert "10 shots on sampler" in solve_report(result)
