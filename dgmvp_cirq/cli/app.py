@@ -1,5 +1,7 @@
 """The command table, and the one place where bad input becomes a message and exit code 2."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -50,6 +52,12 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _collect_garbage_rarely() -> None:
+    """Searching Cirq's and numba's long-lived objects for cycles took a third of a short run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line.
 
@@ -59,6 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     Returns:
         The exit code.
     """
+    if arguments is None:
+        _collect_garbage_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A pipe's encoding may lack α or µ.
     output.said.clear()

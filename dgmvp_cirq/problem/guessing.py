@@ -18,7 +18,7 @@ def uniform_draws(feasible: FeasibleSet, count: int, rng: np.random.Generator) -
         after.append(ways)
         ways = np.convolve(ways, np.ones(room + 1))[: spare + 1]
         ways /= ways.max()
-    lots, left = np.tile(feasible.base, (count, 1)), np.full(count, spare)
+    lots, left = np.tile(feasible.base.astype(np.int32), (count, 1)), np.full(count, spare)
     for asset, room, ways in zip(feasible.free, feasible.room, after[::-1], strict=True):
         rest = left[:, None] - np.arange(room + 1)
         below = np.where(rest >= 0, ways[rest.clip(min=0)], 0).cumsum(axis=1)

@@ -70,7 +70,10 @@ class Optimum:
         if self.is_listed:
             return self._held.costs
         lots = uniform_draws(self._held.feasible, _GUESSES, np.random.default_rng(0))
-        return None if lots is None else self._held.cost(lots)
+        if lots is None:
+            return None
+        # Costing copies its rows several times.
+        return np.concatenate([self._held.cost(part) for part in np.array_split(lots, 16)])
 
     @property
     def p_uniform(self) -> float:

@@ -57,8 +57,7 @@ def independent_bits(encoding: Encoding, marginals: np.ndarray) -> Outcomes:
         bits[:, doubtful] = np.arange(len(bits))[:, None] >> np.arange(len(doubtful)) & 1
         shares = np.where(bits, marginals, 1 - marginals).prod(axis=1)
         return measured_outcomes(encoding, bits, shares, None)
-    draws = np.random.default_rng(0).random((CONTROL_DRAWS, len(marginals)), np.float32)
-    bits = draws < marginals
+    bits = np.random.default_rng(0).random((CONTROL_DRAWS, len(marginals)), np.float32) < marginals
     packed = np.packbits(bits, axis=1)
     keys = packed.view(f"V{packed.shape[1]}").ravel()
     _, first, counts = np.unique(keys, return_index=True, return_counts=True)
