@@ -37,7 +37,7 @@ def test_a_numbering_beside_dates_is_no_asset(read, form):
 @pytest.mark.parametrize("form", NUMBERINGS)
 def test_a_numbering_in_place_of_dates_is_no_asset(read, form, rows):
     assert_prices(
-        read(PRICES.set_axis(NUMBERINGS[form])[:rows].to_csv(index_label="K")), PRICES[:rows]
+        read(PRICES.set_axis(NUMBERINGS[form]).iloc[:rows].to_csv(index_label="K")), PRICES[:rows]
     )
 
 

@@ -59,7 +59,10 @@ class IonQServer:
     codes, RequestException = requests.codes, requests.RequestException
 
     def post(self, url, json, headers):
-        self.job = json | {"id": "1", "status": "completed", "stats": json["input"]}
+        # cirq-ionq 1.6 speaks the API's version 0.3, with `body`, `target` and `qubits`.
+        body, target = json.get("input") or json["body"], json.get("backend") or json["target"]
+        self.job = json | {"id": "1", "status": "completed", "input": body, "stats": body}
+        self.job |= {"target": target, "qubits": body["qubits"]}
         return self.reply(self.job)
 
     def get(self, url, **options):

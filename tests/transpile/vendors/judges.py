@@ -100,10 +100,11 @@ def by_ionq(folder, scratch):
     job = json.loads((folder / "circuit.json").read_text())
     circuit, size = ionq_circuits(job)[0], job["input"]["qubits"]
     measured = circuit + cirq.Circuit(cirq.measure(*cirq.LineQubit.range(size), key="c"))
-    theirs = cirq_ionq.Serializer().serialize_single_circuit(measured)
-    assert (theirs.input["gateset"], theirs.input["qubits"]) == ("native", size)
-    assert theirs.metadata.items() <= job["metadata"].items()
-    for their, our in zip(theirs.input["circuit"], job["input"]["circuit"], strict=True):
+    serialized = vars(cirq_ionq.Serializer().serialize_single_circuit(measured))
+    theirs = serialized.get("input") or serialized["body"]
+    assert (theirs["gateset"], theirs["qubits"]) == ("native", size)
+    assert serialized["metadata"].items() <= job["metadata"].items()
+    for their, our in zip(theirs["circuit"], job["input"]["circuit"], strict=True):
         # cirq-ionq calls zz's angle a phase; IonQ's API and qiskit-ionq call it the angle.
         their = {
             ("angle" if (their["gate"], k) == ("zz", "phase") else k): v for k, v in their.items()

@@ -34,11 +34,13 @@ class _AngleService:
     def create_job(self, circuit: cirq.Circuit, **options: Any) -> Any:
         import cirq_ionq
 
-        body = cirq_ionq.Serializer().serialize_single_circuit(circuit).input
+        serialized = cirq_ionq.Serializer().serialize_single_circuit(circuit)
+        key = "input" if hasattr(serialized, "input") else "body"  # Its name before 1.7.
+        body = getattr(serialized, key)
         for gate in body["circuit"]:
             if gate["gate"] == "zz" and "phase" in gate:
                 gate["angle"] = gate.pop("phase")
-                options["extra_query_params"] = {"input": body}
+                options["extra_query_params"] = {key: body}
         return self._service.create_job(circuit=circuit, **options)
 
 
