@@ -191,13 +191,14 @@ class _Job(Runner):
 def _with_training_advice(result: Result, plan: RunPlan) -> Result:
     """Preset angles suit the median problem, and on some they undo the start's work."""
     metrics = result.ideal_metrics or result.metrics
-    start = result.controls and result.controls.no_layers
+    start = result.controls.no_layers if result.controls else None
+    floor, way = max((start or 0, "no layers"), (result.p_uniform or 0, "guessing"))
     if plan.settings or not has_preset_angles(result):
         return result
     if plan.ansatz.has_rough_presets:
         advice = "these angles are only a start; `train` the circuit before comparing it"
-    elif metrics and start and metrics.p_global_min <= _CLEARLY_WORSE * start:
-        advice = "on this problem the preset angles do worse than no layers; `train` fits them"
+    elif metrics and floor and metrics.p_global_min <= _CLEARLY_WORSE * floor:
+        advice = f"on this problem the preset angles do worse than {way}; `train` fits them"
     else:
         return result
     return replace(result, notes=(*result.notes, advice))

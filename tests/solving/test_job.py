@@ -11,6 +11,7 @@ from dgmvp_cirq import (
     Settings,
     SubspaceSimulator,
     optimize,
+    read_market,
     solve,
 )
 from dgmvp_cirq.optimize import PAPER, Interrupted
@@ -152,3 +153,14 @@ def test_assets_out_of_the_circuits_reach_are_named(solved):
     result = solve(random_problem(8, 1), 1, settings=Settings(evaluations=20))
     assert any("no angles can bring a lot to" in note for note in result.notes)
     assert not any("no angles" in note for note in solved.notes)
+
+
+def test_presets_that_lose_to_guessing_get_the_advice_to_train():
+    market, held = read_market(shrinkage="ledoit-wolf"), {"AAPL": 0.3, "KO": 0.25, "XOM": 0.45}
+    problem = Problem(market, lots=100, holdings=held, fees="10bp,AAPL=5bp", risk_aversion=2)
+    preset = solve(problem)
+    assert preset.controls.no_layers < preset.metrics.p_global_min < preset.p_uniform
+    assert any("`train`" in note for note in preset.notes)
+    trained = preset.resume(train=True)
+    assert trained.metrics.p_global_min > trained.p_uniform
+    assert not any("`train`" in note for note in trained.notes)
