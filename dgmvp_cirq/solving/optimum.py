@@ -10,6 +10,7 @@ from dgmvp_cirq.ansatz.encoding import bits_of
 from dgmvp_cirq.problem import Portfolio, feasible
 from dgmvp_cirq.problem.guessing import uniform_draws
 from dgmvp_cirq.problem.metrics import FINAL_SHOTS, is_optimal
+from dgmvp_cirq.simulate.protocol import slices
 from dgmvp_cirq.simulate.summary import best_known
 from dgmvp_cirq.solving.result import Result
 
@@ -73,7 +74,7 @@ class Optimum:
         if lots is None:
             return None
         # Costing copies its rows several times.
-        return np.concatenate([self._held.cost(part) for part in np.array_split(lots, 16)])
+        return np.concatenate([self._held.cost(lots[part]) for part in slices(len(lots))])
 
     @property
     def p_uniform(self) -> float:
