@@ -341,3 +341,15 @@ def test_a_sampler_runs_a_circuit_that_is_too_large_to_simulate():
     assert "max_bond" in result.notes[-1]
     assert result_text(result)
     assert "10 shots on sampler" in solve_report(result)
+
+
+@pytest.mark.slow
+def test_a_sampler_runs_a_circuit_whose_simulation_is_refused(monkeypatch):
+    monkeypatch.setattr("dgmvp_cirq.simulate.mps.limits.free_memory", lambda: 0)
+    problem = Problem(np.diag(np.linspace(1, 2, 40)), lots=100)
+    sampler = always(RoundingAnsatz(problem).start_bits())
+    result = solve(problem, backend=sampler, final_shots=10, max_bond=4096)
+    assert (result.final_run.kept_shots, result.ideal_metrics) == (10, None)
+    assert "no ideal chances" in result.notes[-1]
+    assert result_text(result)
+    assert "10 shots on sampler" in solve_report(result)
